@@ -1,0 +1,7 @@
+import { generateDemo } from './lib/demo.mjs';
+import { providerOf } from './lib/prisma.mjs';
+import { exclusively } from './lib/steps.mjs';
+
+exclusively(() => {
+  generateDemo(providerOf(process.env.DATABASE_URL));
+});

@@ -1,0 +1,16 @@
+import { install } from './lib/build.mjs';
+import { generate, providerOf } from './lib/prisma.mjs';
+import { at, exclusively, run } from './lib/steps.mjs';
+
+const provider = providerOf(process.env.TEST_DATABASE_URL);
+
+exclusively(() => {
+  install();
+  generate('prisma/schema.prisma', provider, `build/generated/${provider}/demo`);
+  generate('test/prisma', provider, `build/generated/${provider}/test`);
+});
+
+const flags = ['--experimental-vm-modules', '--disable-warning=ExperimentalWarning'];
+run(process.execPath, [...flags, at('node_modules/jest/bin/jest.js'), ...process.argv.slice(2)], {
+  stdio: 'inherit',
+});
