@@ -1,0 +1,121 @@
+import { ENGLISH, type MessageKey } from './messages.en.js';
+import { CHINESE } from './messages.zh.js';
+import { own } from './objects.js';
+
+export interface ErrorDetail {
+  readonly message: string;
+  readonly code: string;
+}
+
+/** A built-in message that has yet to be put in the caller's language. */
+export interface Phrase {
+  readonly key: MessageKey;
+  readonly params?: Readonly<Record<string, string | number | Phrase>> | undefined;
+}
+
+export type Message = Phrase | ErrorDetail;
+
+/** Templates by locale, then by message key or error code. */
+export type Messages = Readonly<Record<string, Catalogue>>;
+type Catalogue = Readonly<Partial<Record<MessageKey | (string & {}), string>>>;
+
+/** One field's templates by error code, each for all languages or by locale. */
+export type FieldMessages = Readonly<Record<string, string | Readonly<Record<string, string>>>>;
+
+const BUILT_IN: Messages = { en: ENGLISH, zh: CHINESE };
+const codeOf = (key: string): string => key.split('.', 1)[0] ?? key;
+const languageOf = (locale: string): string => locale.toLowerCase().split(/[-_]/, 1)[0] ?? locale;
+const BUILT_IN_CODES = new Set(Object.keys(ENGLISH).map(codeOf));
+
+/** The entry for the locale itself, or else for its language in any region. */
+function closest(locale: string, available: readonly string[]): string | undefined {
+  return (
+    available.find((other) => other.toLowerCase() === locale.toLowerCase()) ??
+    available.find((other) => languageOf(other) === languageOf(locale))
+  );
+}
+
+function entryFor<T>(locale: string, byLocale: Readonly<Record<string, T>>): T | undefined {
+  const key = closest(locale, Object.keys(byLocale));
+  return key === undefined ? undefined : byLocale[key];
+}
+
+export class Translator {
+  private readonly locales: readonly string[];
+
+  constructor(
+    readonly defaultLocale = 'en',
+    private readonly messages: Messages = {},
+  ) {
+    this.locales = [...Object.keys(messages), 'en', 'zh-CN'];
+  }
+
+  /** The best language on offer for an Accept-Language header. */
+  negotiate(header: string | undefined): string {
+    const wishes = (header ?? '')
+      .split(',', 20)
+      .map((wish) => {
+        const [tag = '', quality = 'q=1'] = wish.split(';').map((part) => part.trim());
+        return { tag, weight: Number(quality.slice(2)) };
+      })
+      .filter(({ weight }) => weight > 0)
+      .sort((a, b) => b.weight - a.weight);
+    for (const { tag } of wishes) {
+      const locale = closest(tag, this.locales);
+      if (locale) return locale;
+    }
+    return this.defaultLocale;
+  }
+
+  speaks(locale: string): boolean {
+    return closest(locale, this.locales) !== undefined;
+  }
+
+  say(message: Message, locale: string, overrides?: FieldMessages): ErrorDetail {
+    if ('message' in message) {
+      // An app's own codes can be translated. A built-in code says too little to replace its sentence.
+      const { code } = message;
+      const translated = BUILT_IN_CODES.has(code) ? undefined : own(entryFor(locale, this.messages), code);
+      return { message: translated ?? message.message, code };
+    }
+    const { key, params } = message;
+    const code = codeOf(key);
+    const override = own(overrides, code);
+    const template =
+      (typeof override === 'object' ? entryFor(locale, override) : override) ??
+      this.template(key, locale) ??
+      this.template(key, this.defaultLocale) ??
+      ENGLISH[key];
+    const text = template.replace(/\{(\w+)\}/g, (placeholder, name: string) => {
+      const value = own(params, name) ?? placeholder;
+      return typeof value === 'object' ? this.say(value, locale).message : String(value);
+    });
+    return { message: text, code };
+  }
+
+  private template(key: MessageKey, locale: string): string | undefined {
+    const custom = entryFor(locale, this.messages);
+    return custom?.[key] ?? custom?.[codeOf(key)] ?? entryFor(locale, BUILT_IN)?.[key];
+  }
+}
+
+/** What kind of thing a client sent, for a message that asks for another kind. */
+export function kindOf(input: unknown): Phrase {
+  if (input === null || input === undefined) return { key: 'kind.null' };
+  if (Array.isArray(input)) return { key: 'kind.list' };
+  const type = typeof input;
+  return {
+    key: type === 'string' || type === 'number' || type === 'boolean' ? `kind.${type}` : 'kind.object',
+  };
+}
+
+/** A client's value as a message repeats it: quoted, and cut short. */
+export function quote(input: unknown): string {
+  let text: string;
+  try {
+    text = JSON.stringify(input, (_, value: unknown) => (typeof value === 'bigint' ? String(value) : value));
+  } catch {
+    text = '…';
+  }
+  return text.length > 80 ? `${text.slice(0, 80).toWellFormed()}…` : text;
+}

@@ -1,0 +1,76 @@
+import type { ColumnName, FieldName, ModelTypes, RelationName, TargetOf } from '../schema/model.types.js';
+
+export declare const DECLARED: unique symbol;
+
+/** What `ModelSerializer` was given, as the compiler sees it on an instance. Nothing is there at run time. */
+export interface Declared {
+  readonly types: ModelTypes;
+  readonly fields: string;
+  readonly depth: number;
+  readonly hyperlinked: boolean;
+  readonly extra: object;
+  readonly readOnly: string;
+  /** An instance of the base DTO. */
+  readonly base: object;
+  readonly exclude: string;
+}
+
+export interface HasModel<D extends Declared = Declared> {
+  readonly [DECLARED]?: D;
+}
+
+export type DeclaredOf<Instance> = typeof DECLARED extends keyof Instance
+  ? NonNullable<Instance[typeof DECLARED]>
+  : never;
+
+export type TypesOfDto<Instance> = [DeclaredOf<Instance>] extends [never]
+  ? never
+  : DeclaredOf<Instance> extends { readonly types: infer T extends ModelTypes }
+    ? T
+    : never;
+
+/** The names that a DTO has as fields, its base's included. */
+export type NamesOf<Instance> =
+  | (keyof Instance & string)
+  | ([DeclaredOf<Instance>] extends [never]
+      ? never
+      : DeclaredOf<Instance> extends { readonly fields: infer F extends string; readonly base: infer Base }
+        ? F | NamesOf<Base>
+        : never);
+
+/** Accepts anything when there is no mistake, and otherwise has the compiler print the sentence. */
+export type Unless<Mistake extends string> = [Mistake] extends [never] ? unknown : Record<Mistake, never>;
+
+type Unknown<Name, T extends ModelTypes> = `'${Name & string}' names no field of ${T['name']}`;
+
+export type SelectMistake<T extends ModelTypes, Select> = string extends keyof Select
+  ? never
+  : {
+      [Name in keyof Select]-?: Name extends RelationName<T>
+        ? Select[Name] extends { readonly select: infer Inner } | { readonly include: infer Inner }
+          ? SelectMistake<TargetOf<T, Name>, Inner>
+          : never
+        : Name extends ColumnName<T>
+          ? never
+          : Name extends '_count'
+            ? Select[Name] extends { readonly select: infer Inner }
+              ? SelectMistake<T, Inner>
+              : never
+            : Unknown<Name, T>;
+    }[keyof Select];
+
+/** A path may go on past a column, into its JSON. */
+export type SourceMistake<T extends ModelTypes, Path> = string extends Path
+  ? never
+  : Path extends FieldName<T> | '*' | `${ColumnName<T>}.${string}`
+    ? never
+    : Path extends `${infer Head}.${infer Rest}`
+      ? Head extends RelationName<T>
+        ? SourceMistake<TargetOf<T, Head>, Rest>
+        : Unknown<Head, T>
+      : Unknown<Path, T>;
+
+/** Marks each key of `Given` that `Known` lacks. */
+export type OnlyKeys<Given, Known extends PropertyKey, What extends string> = {
+  readonly [Name in Exclude<keyof Given, Known>]: `'${Name & string}' is not ${What}`;
+};

@@ -1,0 +1,193 @@
+import type { Decimal } from '@prisma/client/runtime/client';
+import { DeclarationError } from '../common/declaration-error.js';
+import { own } from '../common/objects.js';
+import type { Column, ScalarType } from '../schema/model.js';
+import { type Codec, type CodecSettings, fail, refine } from './codec.js';
+import { timeAsDate } from './dates.js';
+import { writeDuration } from './duration.js';
+import type { FieldOptions, TypeName } from './options.js';
+import { createCodec, typeOptions } from './registry.js';
+import { toText } from './wire.js';
+
+const INTEGER_BITS: Readonly<Record<string, number>> = {
+  TinyInt: 8,
+  SmallInt: 16,
+  MediumInt: 24,
+  BigInt: 64,
+};
+
+function integerRange({
+  type,
+  native: [name = type] = [],
+}: Pick<Column, 'type'> & { native?: readonly string[] }) {
+  if (name === 'Year') return { min: 1901n, max: 2155n };
+  const bits = BigInt(own(INTEGER_BITS, name.replace('Unsigned', '')) ?? (type === 'BigInt' ? 64 : 32));
+  const unsigned = name.startsWith('Unsigned') || name === 'Oid';
+  return unsigned
+    ? { min: 0n, max: 2n ** bits - 1n }
+    : { min: -(2n ** (bits - 1n)), max: 2n ** (bits - 1n) - 1n };
+}
+
+function textOptions(column: Column): FieldOptions {
+  const [name, length] = column.native ?? (column.model.provider === 'mysql' ? ['VarChar', '191'] : []);
+  if (name === 'Uuid') return { type: 'uuid' };
+  if (name === 'Inet') return { type: 'ip' };
+  const allowBlank = !!column.nullable || column.default === '';
+  return { type: 'string', allowBlank, ...(Number(length) > 0 && { maxLength: Number(length) }) };
+}
+
+/** The options that the schema implies for one value of a column. */
+function scalarOptions(column: Column): FieldOptions {
+  const [native, precision, scale] = column.native ?? [];
+  switch (column.type) {
+    case 'String':
+      return textOptions(column);
+    case 'Int': {
+      const { min, max } = integerRange(column);
+      return { type: 'integer', min: Number(min), max: Number(max) };
+    }
+    case 'BigInt':
+      return { type: 'bigint', ...integerRange(column) };
+    case 'Decimal':
+      if (native === 'Money') return { type: 'decimal', maxDigits: 18, decimalPlaces: 2 };
+      return {
+        type: 'decimal',
+        ...(precision && { maxDigits: Number(precision), decimalPlaces: Number(scale ?? 0) }),
+      };
+    case 'DateTime':
+      return {
+        type: native === 'Date' ? 'date' : native === 'Time' || native === 'Timetz' ? 'time' : 'datetime',
+      };
+    case 'Enum':
+      return { type: 'choice', choices: column.values?.map(([name]) => name) ?? [] };
+    case 'Bytes':
+      return {
+        type: 'bytes',
+        ...(Number(precision) > 0 && native !== 'Bit' && { maxLength: Number(precision) }),
+      };
+    default:
+      return { type: column.type.toLowerCase() as TypeName };
+  }
+}
+
+/** The declared options over the implied ones, of which only those stay that the declared type understands. */
+function overlay(implied: FieldOptions, declared: FieldOptions, place: string): FieldOptions {
+  const type = declared.type ?? implied.type;
+  const understood: readonly string[] = typeOptions({ type }, place);
+  // A duration's bounds are durations, and a file's length is that of its name.
+  const kept = type === 'duration' || type === 'file' ? [] : understood;
+  const entries = Object.entries(implied).filter(([name]) => kept.includes(name));
+  if (type === 'uuid' && implied.type !== 'uuid') return { ...declared, type };
+  return { ...Object.fromEntries(entries), ...declared, type };
+}
+
+/** A field's options once all that the schema knows of its column is added. */
+export function columnOptions(column: Column, declared: FieldOptions, place: string): FieldOptions {
+  const implied = scalarOptions(column);
+  if (!column.list || typeof declared.type === 'object' || declared.type === 'hidden') {
+    return overlay(implied, declared, place);
+  }
+  const { choices, display, child, ...rest } = declared;
+  const item = { ...(choices && { choices }), ...(display && { display }), ...child };
+  return { type: 'list', ...rest, child: overlay(implied, item, place) };
+}
+
+/** Beside the column's own type, the types that it can hold. Text and JSON hold nearly any. */
+const HOLDS: Readonly<Partial<Record<ScalarType, readonly TypeName[]>>> = {
+  Int: ['integer', 'duration'],
+  BigInt: ['bigint', 'integer', 'duration'],
+  Float: ['float', 'integer', 'decimal', 'duration'],
+  Decimal: ['decimal', 'integer', 'bigint', 'float'],
+  Boolean: ['boolean'],
+  DateTime: ['datetime', 'date', 'time'],
+  Bytes: ['bytes', 'file'],
+  Enum: [],
+};
+
+function checkDecimal(column: Column, value: Decimal): unknown {
+  // SQLite keeps a decimal as a float, and would drop the further digits without a word.
+  if (column.model.provider === 'sqlite') {
+    return value.equals(value.toNumber()) && value.precision() <= 15
+      ? value
+      : fail('max_digits', { max: 15 });
+  }
+  // Without a native type Prisma makes the column DECIMAL(65, 30), which rounds.
+  return !column.native && value.decimalPlaces() > 30 ? fail('max_decimal_places', { max: 30 }) : value;
+}
+
+/** Makes the type's value into the one that Prisma takes for the column. */
+function fitToColumn(codec: Codec, type: TypeName, column: Column): Codec {
+  const whole = (value: unknown, convert: (value: number) => unknown): unknown =>
+    Number.isInteger(value) ? convert(value as number) : fail('invalid.milliseconds');
+  switch (`${type} in ${column.type}`) {
+    case 'time in DateTime':
+      return refine(codec, (value) => timeAsDate(value as string));
+    case 'duration in Int':
+      return refine(codec, (value) =>
+        whole(value, (count) => (Math.abs(count) < 2 ** 31 ? count : fail('overflow'))),
+      );
+    case 'duration in BigInt':
+      return refine(codec, (value) => whole(value, BigInt));
+    case 'duration in String':
+      return refine(codec, (value) => writeDuration(value as number));
+    case 'date in String':
+      return refine(codec, (value) => toText(value).slice(0, 10));
+    case 'decimal in Float':
+      return refine(codec, Number);
+    case 'decimal in Decimal':
+      return refine(codec, (value) => checkDecimal(column, value as Decimal));
+    case 'file in String':
+      return codec;
+    case 'json in String':
+    case 'list in String':
+    case 'dict in String':
+      return {
+        ...refine(codec, (value, ctx) => JSON.stringify(codec.format(value, ctx))),
+        format: (value, ctx) => (value === '' ? null : codec.format(JSON.parse(toText(value)), ctx)),
+      };
+    default:
+      return column.type === 'String' && codec.verbatim !== 'string' ? refine(codec, toText) : codec;
+  }
+}
+
+export function columnCodec(column: Column, options: FieldOptions, settings: CodecSettings): Codec {
+  const { type } = options;
+  if (type === 'choice' && column.type !== 'Enum') {
+    return columnCodec(column, { ...options, type: scalarOptions(column).type }, settings);
+  }
+  const codec = createCodec(options, settings);
+  if (typeof type !== 'string' || type === 'hidden' || type === 'choice' || options.readOnly) {
+    return type === 'json' || type === 'list' || type === 'dict' ? fitted(codec, type, column) : codec;
+  }
+  const holds = column.list ? ['list'] : HOLDS[column.type];
+  if (holds && !holds.includes(type)) {
+    const fix = `Use ${[...holds, 'choice'].map((name) => `'${name}'`).join(' or ')}, or make the field readOnly.`;
+    throw new DeclarationError(
+      settings.place,
+      `a column of type ${column.type} cannot store a '${type}'. ${fix}`,
+    );
+  }
+  return fitted(codec, type, column);
+}
+
+function fitted(codec: Codec, type: TypeName, column: Column): Codec {
+  return column.list ? codec : fitToColumn(codec, type, column);
+}
+
+/**
+ * Reads a value that is compared with a column and not stored in it: a key, a slug, a filter's value.
+ * Only the column's type binds it, since stored rows need not meet the rules for new ones.
+ */
+export function lookupCodec(column: Column, settings: CodecSettings, declared: FieldOptions = {}): Codec {
+  const implied = scalarOptions(column);
+  const { type = implied.type, decimalPlaces = implied.decimalPlaces } = { ...column.options, ...declared };
+  const isText = implied.type === 'string';
+  const keepsType = isText ? false : type === 'date' || type === 'time' || type === 'duration';
+  let options = keepsType ? { type } : implied;
+  if (isText) options = { type: 'string', trim: false, allowBlank: true };
+  if (implied.type === 'decimal') options = { type: 'decimal' };
+  const codec = createCodec(options, settings);
+  if (implied.type === 'decimal')
+    return { ...createCodec({ type: 'decimal', decimalPlaces }, settings), parse: codec.parse };
+  return fitToColumn(codec, options.type as TypeName, column);
+}

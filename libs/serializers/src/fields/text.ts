@@ -1,0 +1,133 @@
+import { checkNames, DeclarationError } from '../common/declaration-error.js';
+import { canonicalIp, isEmail, isUrl } from './addresses.js';
+import {
+  type Check,
+  checker,
+  type Codec,
+  type CodecFactory,
+  fail,
+  type JsonSchema,
+  refine,
+  schemaOf,
+} from './codec.js';
+import { toText } from './wire.js';
+
+/** Characters as a database counts them: an emoji is one, though it takes two code units. */
+function lengthOf(text: string): number {
+  let length = text.length;
+  for (let index = 0; index < text.length; index++) {
+    if ((text.charCodeAt(index) & 0xfc00) === 0xdc00) length--;
+  }
+  return length;
+}
+
+function compilePattern(pattern: string | RegExp, place: string): RegExp {
+  // With g or y, a regular expression remembers where its last match ended.
+  if (typeof pattern !== 'string') return new RegExp(pattern.source, pattern.flags.replace(/[gy]/g, ''));
+  for (const flags of ['u', '']) {
+    try {
+      return new RegExp(pattern, flags);
+    } catch {
+      continue;
+    }
+  }
+  throw new DeclarationError(place, `pattern '${pattern}' is not a regular expression.`);
+}
+
+function textType(check?: Check<string>, keywords?: JsonSchema): CodecFactory {
+  return ({ allowBlank, trim = true, minLength, maxLength, pattern }, { place }) => {
+    const expression = pattern === undefined ? undefined : compilePattern(pattern, place);
+    const checked = checker<string>([
+      maxLength !== undefined &&
+        ((text) =>
+          text.length > maxLength && lengthOf(text) > maxLength
+            ? { key: 'max_length', params: { max: maxLength } }
+            : undefined),
+      minLength !== undefined &&
+        ((text) =>
+          text.length < minLength * 2 && lengthOf(text) < minLength
+            ? { key: 'min_length', params: { min: minLength } }
+            : undefined),
+      (text) => (text.includes('\0') ? { key: 'null_characters_not_allowed' } : undefined),
+      (text) => (text.isWellFormed() ? undefined : { key: 'surrogate_characters_not_allowed' }),
+      expression &&
+        ((text) =>
+          expression.test(text)
+            ? undefined
+            : { key: 'invalid.pattern', params: { pattern: expression.source } }),
+      check,
+    ]);
+    const filled = schemaOf({
+      type: 'string',
+      ...keywords,
+      minLength: minLength ?? (allowBlank ? undefined : 1),
+      maxLength,
+      ...(expression && { pattern: expression.source }),
+    });
+    const refusesBlank = keywords ?? expression ?? minLength;
+    return {
+      parse(input) {
+        let text: string;
+        if (typeof input === 'string') text = trim ? input.trim() : input;
+        else if (Number.isFinite(input)) text = String(input);
+        else return fail('invalid.string');
+        if (text === '') return allowBlank ? '' : fail('blank');
+        return checked(text);
+      },
+      format: toText,
+      verbatim: 'string',
+      schema:
+        allowBlank && refusesBlank
+          ? { type: 'string', anyOf: [filled, { type: 'string', maxLength: 0 }] }
+          : filled,
+    };
+  };
+}
+
+const SLUG = /^[\w-]+$/;
+
+export const string = textType();
+export const email = textType((text) => (isEmail(text) ? undefined : { key: 'invalid.email' }), {
+  format: 'email',
+});
+export const url = textType((text) => (isUrl(text) ? undefined : { key: 'invalid.url' }), { format: 'uri' });
+export const slug = textType((text) => (SLUG.test(text) ? undefined : { key: 'invalid.slug' }), {
+  pattern: SLUG.source,
+});
+
+export const ip: CodecFactory = (options, settings) => {
+  const only = typeof options.format === 'string' ? options.format : undefined;
+  if (only) checkNames(settings.place, 'format', [only], ['ipv4', 'ipv6']);
+  const versions = only?.replace('ip', 'IP') ?? 'IPv4/IPv6';
+  const canonical = (text: string): string | undefined => {
+    if (only && text.includes(':') !== (only === 'ipv6')) return undefined;
+    const address = canonicalIp(text);
+    return only === 'ipv6' && address?.includes('.') ? `::ffff:${address}` : address;
+  };
+  const check: Check<string> = (text) =>
+    canonical(text) ? undefined : { key: 'invalid.ip', params: { versions } };
+  const codec = textType(check, only ? { format: only } : undefined)(options, settings);
+  return refine(codec, (text) => canonical(text as string) ?? '');
+};
+
+export const uuid: CodecFactory = ({ format, allowBlank }, { place }): Codec => {
+  const style = typeof format === 'string' ? format : 'hyphens';
+  checkNames(place, 'format', [style], ['hyphens', 'hex', 'urn']);
+  return {
+    parse(input) {
+      if (input === '' && allowBlank) return '';
+      const isCounter = typeof input === 'number' && Number.isSafeInteger(input) && input >= 0;
+      const text = isCounter ? input.toString(16).padStart(32, '0') : input;
+      if (typeof text !== 'string' || text.length > 64) return fail('invalid.uuid');
+      const hex = text.replace(/^urn:uuid:|^\{|\}$|-/g, '').toLowerCase();
+      if (!/^[\da-f]{32}$/.test(hex)) return fail('invalid.uuid');
+      return hex.replace(/^(.{8})(.{4})(.{4})(.{4})/, '$1-$2-$3-$4-');
+    },
+    format(value) {
+      const text = toText(value);
+      if (style === 'hex') return text.replaceAll('-', '');
+      return style === 'urn' && text ? `urn:uuid:${text}` : text;
+    },
+    schema: style === 'hyphens' && !allowBlank ? { type: 'string', format: 'uuid' } : { type: 'string' },
+  };
+};

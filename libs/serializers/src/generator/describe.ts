@@ -1,0 +1,78 @@
+import type { DMMF } from '@prisma/generator-helper';
+import { isRecord } from '../common/objects.js';
+import type { ColumnSource, ModelSource, RelationSource, ScalarType, UniqueKey } from '../schema/model.js';
+import { readComment } from './annotation.js';
+
+function describeColumn(field: DMMF.Field, datamodel: DMMF.Datamodel): Omit<ColumnSource, 'name'> {
+  const values = datamodel.enums.find(({ name }) => name === field.type)?.values;
+  const given: unknown = field.default;
+  const generated = field.isUpdatedAt ? 'updatedAt' : isRecord(given) ? String(given.name) : undefined;
+  return {
+    type: values ? 'Enum' : (field.type as ScalarType),
+    ...(field.dbName && { dbName: field.dbName }),
+    ...(field.nativeType && { native: [field.nativeType[0], ...field.nativeType[1]] }),
+    ...(values && { values: values.map(({ name, dbName }) => [name, dbName ?? name] as const) }),
+    ...(generated ? { generated } : given !== undefined && { default: given }),
+  };
+}
+
+function describeRelation(
+  field: DMMF.Field,
+  datamodel: DMMF.Datamodel,
+): Omit<RelationSource, 'name'> | undefined {
+  const back = datamodel.models
+    .find(({ name }) => name === field.type)
+    ?.fields.find((other) => other !== field && other.relationName === field.relationName);
+  // The other end is missing when it, or its model, is marked as ignored.
+  if (!back) return undefined;
+  return {
+    target: field.type,
+    back: back.name,
+    relation: field.relationName ?? '',
+    ...(field.relationFromFields?.length && {
+      fields: field.relationFromFields,
+      references: field.relationToFields ?? [],
+    }),
+    ...(field.relationOnDelete && { onDelete: field.relationOnDelete }),
+  };
+}
+
+function describeUniques(model: DMMF.Model, datamodel: DMMF.Datamodel): UniqueKey[] {
+  return datamodel.indexes
+    .filter((index) => index.model === model.name && (index.type === 'id' || index.type === 'unique'))
+    .map((index) => {
+      const columns = index.fields.map(({ name }) => name);
+      return {
+        columns,
+        ...(columns.length > 1 && { name: index.name ?? columns.join('_') }),
+        ...(index.dbName && { dbName: index.dbName }),
+        ...(index.type === 'id' && { primary: true }),
+      };
+    })
+    .filter(({ columns }) => columns.every((column) => model.fields.some(({ name }) => name === column)));
+}
+
+/** All that the library needs of Prisma's data model, as plain data. */
+export function describeModels(datamodel: DMMF.Datamodel): ModelSource[] {
+  return datamodel.models.map((model) => {
+    const fields = model.fields.flatMap((field) => {
+      if (field.kind === 'unsupported') return [];
+      const details = (field.kind === 'object' ? describeRelation : describeColumn)(field, datamodel);
+      if (!details) return [];
+      return {
+        name: field.name,
+        ...details,
+        ...(field.isList && { list: true }),
+        ...(!field.isRequired && { nullable: true }),
+        ...readComment(`${model.name}.${field.name}`, field.documentation),
+      };
+    });
+    return {
+      name: model.name,
+      ...(model.dbName && { dbName: model.dbName }),
+      ...(model.documentation && { doc: model.documentation }),
+      fields,
+      uniques: describeUniques(model, datamodel),
+    };
+  });
+}

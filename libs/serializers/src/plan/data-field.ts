@@ -1,0 +1,201 @@
+import type { SerializerContext } from '../common/context.js';
+import { DeclarationError } from '../common/declaration-error.js';
+import { Failure } from '../fields/codec.js';
+import { columnCodec, columnOptions } from '../fields/column.js';
+import type { FieldOptions } from '../fields/options.js';
+import { checkOptions, COUNT_OPTIONS, createCodec, typeOptions } from '../fields/registry.js';
+import { type Column, isAutomatic, isRequired, type Relation } from '../schema/model.js';
+import { COMMON_OPTIONS, type Draft, type Implied, planBase, planValidator } from './field-base.js';
+import { codecSettings, isConcealed } from './host.js';
+import type { Callback, Field, Plan, Source, ValueField } from './plan.js';
+import { planReference } from './reference.js';
+import { planRelationField } from './relation-field.js';
+import { resolvePath } from './source.js';
+
+const SECRET_WORD = /^pass(?:word|wd|phrase)|^pwd$|(?:password|secret|token)s?$/;
+
+function looksSecret({ name, type }: Column): boolean {
+  const words = name.split(/_|\d+|(?<=[a-z])(?=[A-Z])/).map((word) => word.toLowerCase());
+  return (
+    type === 'String' &&
+    (words.some((word) => SECRET_WORD.test(word)) || /(?:api|private)key/.test(words.join('')))
+  );
+}
+
+/** The schema's annotation under the DTO's options, less what those make meaningless. */
+function overAnnotation(annotation: FieldOptions, declared: FieldOptions, place: string): FieldOptions {
+  checkOptions(place, annotation);
+  const understood: readonly string[] = [...COMMON_OPTIONS, ...typeOptions(declared, place)];
+  const retyped = declared.type !== undefined && declared.type !== annotation.type;
+  const rereferenced = declared.slug !== undefined || declared.link !== undefined;
+  const kept = Object.entries(annotation).filter(
+    ([name]) =>
+      (!retyped || understood.includes(name)) && !(rereferenced && (name === 'slug' || name === 'link')),
+  );
+  return { ...Object.fromEntries(kept), ...declared };
+}
+
+/** Keeps a write-only column out of the output, unless this very field says `writeOnly: false`. */
+function conceal(draft: Draft, column: Column, options: FieldOptions, declared: FieldOptions): FieldOptions {
+  const { host, gathered, name, place } = draft;
+  const columnName = `${column.model.name}.${column.name}`;
+  const implicit = gathered.implicit.has(name) && !gathered.members.has(name);
+  if (declared.writeOnly !== undefined || options.type === 'hidden' || draft.overlay?.readable === false)
+    return options;
+  if (!isConcealed(host, column)) {
+    if (!implicit || options.writeOnly !== undefined || !looksSecret(column)) return options;
+    const fix =
+      'Mark it in the schema with /// @serializer({ writeOnly: true }), or writeOnly: false to show it.';
+    throw new DeclarationError(place, `would show ${columnName}, which is named like a secret. ${fix}`);
+  }
+  if (declared.readOnly && !implicit) {
+    throw new DeclarationError(
+      place,
+      `${columnName} is write-only. Remove the field, or add writeOnly: false to show it.`,
+    );
+  }
+  return { ...options, writeOnly: true };
+}
+
+/** Without a column, the compiler's type metadata is all there is, and it can be trusted only this far. */
+function inferType(draft: Draft, options: FieldOptions, designType: unknown): FieldOptions {
+  if (options.type !== undefined || options.choices || options.format || options.source === '*')
+    return options;
+  if (options.child) return { ...options, type: 'list' };
+  if (draft.overlay?.loose) return options;
+  if (designType === String) return { ...options, type: 'string' };
+  if (designType === Boolean) return { ...options, type: 'boolean' };
+  throw new DeclarationError(
+    draft.place,
+    "has no column to take its type from. Give it one, as in @SerializerField({ type: 'integer' }).",
+  );
+}
+
+function itemValidators(draft: Draft, { child }: FieldOptions): Callback[][] {
+  if (!child) return [];
+  const own = (child.validators ?? []).map((option) => planValidator(draft.host, option, draft.place));
+  const deeper = itemValidators(draft, child);
+  return own.length || deeper.length ? [own, ...deeper] : [];
+}
+
+function planValueField(
+  draft: Draft,
+  source: Source,
+  given: FieldOptions,
+  implied: Implied,
+  designType: unknown,
+): ValueField {
+  const { host, place } = draft;
+  const column = source.keys.length ? undefined : source.column;
+  const loose = source.column && given.type === undefined;
+  const options = column
+    ? columnOptions(column, given, place)
+    : loose
+      ? given
+      : inferType(draft, given, designType);
+  const ofItems: (keyof FieldOptions)[] = column?.list ? ['choices', 'display'] : [];
+  checkOptions(place, { ...given, type: options.type }, [
+    ...COMMON_OPTIONS,
+    'format',
+    ...typeOptions(options, place),
+    ...ofItems,
+  ]);
+  if (options.display && !options.choices)
+    throw new DeclarationError(place, 'display shows the label of a choice, and there are no choices.');
+  const base = planBase(draft, { ...options, ...(given.display && { display: true }) }, implied);
+  const settings = codecSettings(host, place);
+  const effective = { ...options, allowNull: base.allowNull, readOnly: !base.writable };
+  const codec = column ? columnCodec(column, effective, settings) : createCodec(effective, settings);
+  if (options.type === 'file' && column?.type === 'String') host.storage(place);
+
+  // A default in the schema's annotation is JSON, so a date or a decimal there has to be parsed.
+  const literal = typeof given.default === 'string' || typeof given.default === 'number';
+  const parsed = (ctx: SerializerContext): unknown => {
+    const value = codec.parse(given.default, ctx, false);
+    return value instanceof Failure ? given.default : value;
+  };
+  const needsParsing = literal && !codec.verbatim && options.type !== 'duration';
+  return {
+    ...base,
+    ...source,
+    ...(needsParsing && { default: parsed }),
+    kind: 'value',
+    codec,
+    itemValidators: itemValidators(draft, options),
+  };
+}
+
+/** Plans a field that has a source: anything but a method or a link. */
+export function planDataField(
+  draft: Draft,
+  given: FieldOptions,
+  designType: unknown,
+  byDepth: (relation: Relation) => Plan,
+): Field {
+  const { host, gathered, name, place } = draft;
+  const { model } = gathered;
+  checkOptions(place, given);
+  if (given.readOnly && (given.writeOnly ?? given.required)) {
+    throw new DeclarationError(
+      place,
+      `cannot be both readOnly and ${given.writeOnly ? 'writeOnly' : 'required'}. Remove one.`,
+    );
+  }
+  // A member that the model lacks is read from the row only if a handler put it there.
+  const unmapped = given.source === undefined && !model?.fields.has(name);
+  const { relation, ...source } = resolvePath(unmapped ? undefined : model, given.source ?? name, place);
+  const { via, column, keys } = source;
+  const derived =
+    given.source === '*' || given.source?.includes('.') ? 'its source' : given.display && 'display';
+  if (derived && (given.readOnly === false || given.writeOnly)) {
+    throw new DeclarationError(place, `${derived} makes it read-only. Take the input in a field of its own.`);
+  }
+  const declared = derived ? { ...given, readOnly: true } : given;
+  const stored = relation ?? (keys.length ? undefined : column);
+  const merged = overAnnotation(stored?.options ?? {}, declared, place);
+  const options = column ? conceal(draft, column, merged, declared) : merged;
+  if (relation) return planRelationField(draft, via, relation, options, () => byDepth(relation));
+
+  const implied: Implied =
+    stored?.kind === 'column'
+      ? {
+          readOnly: isAutomatic(stored, stored.model.key) || options.display,
+          required: isRequired(stored),
+          allowNull: stored.nullable,
+          helpText: stored.doc,
+        }
+      : {};
+  const { serializer, model: target, many = false } = options;
+  if (!serializer && !target) return planValueField(draft, source, options, implied, designType);
+
+  if (designType === Array && options.many === undefined)
+    throw new DeclarationError(place, 'is typed as a list. Add many: true.');
+  const allowed = [
+    ...COMMON_OPTIONS.filter((option) => option !== 'type'),
+    'many' as const,
+    ...(many ? COUNT_OPTIONS : []),
+  ];
+  if (target) {
+    checkOptions(place, options, [...allowed, 'model', 'slug', 'link', 'where']);
+    if (column)
+      throw new DeclarationError(
+        place,
+        `'model' is for a field with no column. Name the field otherwise, or use a relation.`,
+      );
+    const reference = planReference(host, target, options, place);
+    return { ...planBase(draft, options, implied), ...source, kind: 'lookup', target, many, reference };
+  }
+  checkOptions(place, options, [...allowed, 'serializer']);
+  if (column && column.type !== 'Json')
+    throw new DeclarationError(
+      place,
+      `a serializer nests a relation or a Json column, and this is a ${column.type}.`,
+    );
+  return {
+    ...planBase(draft, options, implied),
+    ...source,
+    kind: 'object',
+    many,
+    nested: draft.planOf(serializer as () => unknown),
+  };
+}

@@ -1,0 +1,96 @@
+import { DeclarationError } from '../common/declaration-error.js';
+import { type Class, isPlainObject, isList, isRecord } from '../common/objects.js';
+import type { FieldOptions, Validator, ValidatorOption } from '../fields/options.js';
+import type { Gathered } from './gather.js';
+import type { PlanHost } from './host.js';
+import type { Overlay } from './interop.js';
+import type { Callback, FieldBase, Plan } from './plan.js';
+
+/** One field on its way to being planned. */
+export interface Draft {
+  readonly host: PlanHost;
+  readonly gathered: Gathered;
+  readonly name: string;
+  readonly place: string;
+  readonly hooks: readonly Callback[];
+  readonly overlay: Overlay | undefined;
+  /** The plan of the DTO that a thunk gives. It is made on first use, since DTOs may nest each other. */
+  readonly planOf: (thunk: () => unknown) => () => Plan;
+}
+
+export const COMMON_OPTIONS: readonly (keyof FieldOptions)[] = [
+  'type',
+  'source',
+  'readOnly',
+  'writeOnly',
+  'required',
+  'default',
+  'allowNull',
+  'validators',
+  'errorMessages',
+  'label',
+  'helpText',
+  'visible',
+];
+
+export function planValidator(host: PlanHost, option: ValidatorOption, place: string): Callback {
+  const prototype: unknown = typeof option === 'function' ? option.prototype : undefined;
+  const validator =
+    isRecord(prototype) && 'validate' in prototype ? host.instantiate(option as Class<Validator>) : option;
+  if (typeof validator === 'function' && !/^class\b/.test(String(validator))) return validator as Callback;
+  if (isRecord(validator) && typeof validator.validate === 'function')
+    return (value, ctx) => (validator as Validator).validate(value, ctx);
+  throw new DeclarationError(
+    place,
+    'a validator is a function, or a class or object with a validate(value, ctx) method.',
+  );
+}
+
+function planDefault(given: unknown): FieldBase['default'] {
+  if (given === undefined || typeof given === 'function') return given as FieldBase['default'];
+  // A hook that changes one request's default must not change the next one's.
+  return isList(given) || isPlainObject(given) ? () => structuredClone(given) : () => given;
+}
+
+/** What holds for a field when its options do not say. */
+export interface Implied {
+  readonly readOnly?: boolean | undefined;
+  readonly required?: boolean | undefined;
+  readonly allowNull?: boolean | undefined;
+  readonly helpText?: string | undefined;
+}
+
+export function planBase(draft: Draft, given: FieldOptions, implied: Implied): FieldBase {
+  const { host, gathered, name, place, overlay } = draft;
+  const hidden = given.type === 'hidden';
+  if (hidden && given.default === undefined) {
+    throw new DeclarationError(place, 'a hidden field needs a default, as in default: currentUser.');
+  }
+  const listed = gathered.readOnly === true || gathered.readOnly.includes(name);
+  const writable =
+    !listed && !(given.readOnly ?? (!hidden && implied.readOnly)) && overlay?.writable !== false;
+  const checks = [given.visible, overlay?.visible].filter((check) => check !== undefined);
+  const options: FieldOptions = {
+    ...given,
+    helpText: given.helpText ?? implied.helpText,
+    visible: checks.length > 1 ? (ctx) => checks.every((check) => check(ctx)) : checks[0],
+  };
+  return {
+    name,
+    wire: overlay?.wire ?? name,
+    place,
+    options,
+    readable: !hidden && !given.writeOnly && overlay?.readable !== false,
+    writable,
+    hidden,
+    required:
+      writable &&
+      given.default === undefined &&
+      (given.required ?? overlay?.required ?? implied.required ?? true),
+    allowNull: given.allowNull ?? overlay?.allowNull ?? implied.allowNull ?? false,
+    default: planDefault(given.default),
+    validators: (given.validators ?? []).map((option) => planValidator(host, option, place)),
+    hooks: draft.hooks,
+    transform: overlay?.transform,
+  };
+}

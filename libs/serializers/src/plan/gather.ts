@@ -1,0 +1,168 @@
+import { checkNames, DeclarationError } from '../common/declaration-error.js';
+import { type Class, isList, type Row } from '../common/objects.js';
+import { declarationOf, type Hook, lineage, type Member, type ModelOptions } from '../declare/registry.js';
+import type { FieldOptions } from '../fields/options.js';
+import { defaultFields, type Model } from '../schema/model.js';
+
+/** A member or hook, with the class whose instance runs it. */
+export type Owned<T> = T & { readonly owner: Class };
+
+/** What a DTO declares once its ancestors and its `base` are folded in. */
+export interface Gathered {
+  readonly model: Model | undefined;
+  /** Fields by name, in order. Members that are not among them come after. */
+  readonly listed: readonly string[];
+  /** Those of them that nobody wrote down. */
+  readonly implicit: ReadonlySet<string>;
+  readonly members: ReadonlyMap<string, Owned<Member>>;
+  readonly hooks: ReadonlyMap<string, readonly Owned<Hook>[]>;
+  readonly extra: Readonly<Record<string, FieldOptions | undefined>>;
+  readonly readOnly: readonly string[] | true;
+  readonly depth: number;
+  readonly hyperlinked: boolean;
+  readonly validators: NonNullable<ModelOptions['validators']>;
+}
+
+export const NOTHING: Gathered = {
+  model: undefined,
+  listed: [],
+  implicit: new Set(),
+  members: new Map(),
+  hooks: new Map(),
+  extra: {},
+  readOnly: [],
+  depth: 0,
+  hyperlinked: false,
+  validators: [],
+};
+
+const OPTIONS = ['fields', 'exclude', 'depth', 'base', 'hyperlinked', 'extra', 'readOnly', 'validators'];
+
+export function allFields(model: Model, hyperlinked: boolean): string[] {
+  return [...(hyperlinked && !model.fields.has('url') ? ['url'] : []), ...defaultFields(model)];
+}
+
+function checkModelOptions(
+  place: string,
+  model: Model | undefined,
+  options: ModelOptions | undefined,
+  base: Gathered,
+): void {
+  if (!model?.delegate)
+    throw new DeclarationError(
+      place,
+      'ModelSerializer takes a model first, such as models.User. Run `prisma generate`.',
+    );
+  const { fields, exclude, depth = 0 } = options ?? {};
+  checkNames(place, 'option', Object.keys(options ?? {}), OPTIONS);
+  if (options && 'base' in options && !options.base) {
+    throw new DeclarationError(
+      place,
+      'base is undefined. Its file probably imports this one: move it to a file of its own.',
+    );
+  }
+  if (base.model && base.model !== model) {
+    throw new DeclarationError(
+      place,
+      `base is a DTO of ${base.model.name}. Use a plain DTO, or one of ${model.name}.`,
+    );
+  }
+  if (fields === undefined ? !exclude && !options?.base : fields !== 'all' && !isList(fields)) {
+    throw new DeclarationError(
+      place,
+      "say which fields it has: fields: ['id', ...], fields: 'all', or exclude: [...].",
+    );
+  }
+  if (!Number.isInteger(depth) || depth < 0 || depth > 10)
+    throw new DeclarationError(place, 'depth is a whole number from 0 to 10.');
+}
+
+function withModel(place: string, model: Model, options: ModelOptions, base: Gathered): Gathered {
+  const { fields, exclude = [], readOnly, hyperlinked = base.hyperlinked } = options;
+  const inherits = fields === undefined && base.model;
+  const listed = inherits ? base.listed : isList(fields) ? fields : allFields(model, hyperlinked);
+  checkNames(place, 'field in exclude:', exclude, [
+    ...model.fields.keys(),
+    ...listed,
+    ...base.members.keys(),
+  ]);
+  for (const name of exclude) {
+    const holder = model.relations.find(
+      (relation) => relation.fields?.includes(name) && listed.includes(relation.name),
+    );
+    if (holder && !listed.includes(name) && !exclude.includes(holder.name)) {
+      throw new DeclarationError(
+        place,
+        `'${name}' is shown as the relation '${holder.name}'. Exclude that instead.`,
+      );
+    }
+  }
+  const kept = (name: string): boolean => !exclude.includes(name);
+  const hasField = (name: string): boolean => kept(name) && (listed.includes(name) || base.members.has(name));
+  // What the base says of a field that this DTO leaves out is no mistake.
+  const extra: Record<string, FieldOptions | undefined> = Object.fromEntries(
+    Object.entries(base.extra).filter(([name]) => hasField(name)),
+  );
+  for (const [name, given] of Object.entries(options.extra ?? {})) extra[name] = { ...extra[name], ...given };
+  const inherited = base.readOnly === true || base.readOnly.filter(hasField);
+  const dropped = (hook: Hook): boolean =>
+    hook.kind === 'field' && !!base.model && !hasField(hook.field) && model.fields.has(hook.field);
+  return {
+    model,
+    listed: listed.filter(kept),
+    implicit: inherits ? base.implicit : new Set(isList(fields) ? [] : listed),
+    members: new Map([...base.members].filter(([name]) => kept(name))),
+    hooks: new Map(
+      [...base.hooks].map(([name, hooks]) => [
+        name,
+        hooks.filter((hook) => !dropped(hook) && (hook.kind !== 'field' || kept(hook.field))),
+      ]),
+    ),
+    extra,
+    readOnly:
+      readOnly === false
+        ? []
+        : readOnly === true || inherited === true || [...inherited, ...(readOnly ?? [])],
+    depth: options.depth ?? base.depth,
+    hyperlinked,
+    validators: [...base.validators, ...(options.validators ?? [])],
+  };
+}
+
+export function gather(dto: Class): Gathered {
+  let gathered = NOTHING;
+  for (const type of lineage(dto)) {
+    const declaration = declarationOf(type);
+    if (declaration.model) {
+      const { model, options } = declaration.model;
+      const base = (options as ModelOptions | undefined)?.base;
+      const start = base ? gather(base) : NOTHING;
+      checkModelOptions(dto.name, model, options, start);
+      gathered = withModel(dto.name, model, options, start);
+    }
+    const members = new Map(gathered.members);
+    const hooks = new Map(gathered.hooks);
+    for (const [name, member] of declaration.members) members.set(name, { ...member, owner: dto });
+    for (const [name, list] of declaration.hooks)
+      hooks.set(
+        name,
+        list.map((hook) => ({ ...hook, owner: dto })),
+      );
+    gathered = { ...gathered, members, hooks };
+  }
+  return gathered;
+}
+
+/** Calls a method of the DTO if it has one of that name, and else that of the base that declared it. */
+export function methodCaller(
+  instantiate: (type: Class) => object,
+  dto: Class,
+  owner: Class,
+  name: string,
+): (...args: unknown[]) => unknown {
+  const instance = instantiate(name in (dto.prototype as object) ? dto : owner) as Row;
+  const method = instance[name];
+  if (typeof method !== 'function')
+    throw new DeclarationError(`${dto.name}.${name}`, 'this decorator belongs on a method.');
+  return (method as (...args: unknown[]) => unknown).bind(instance);
+}

@@ -1,0 +1,73 @@
+import type { SerializerContext } from '../common/context.js';
+import { groupBy, type MaybePromise, must, type Row } from '../common/objects.js';
+import type { Model, Relation } from '../schema/model.js';
+import type { Source } from './plan.js';
+
+export type Bound = (ctx: SerializerContext) => MaybePromise<Readonly<Row>>;
+
+/** What to read of a model. Loads are immutable, and may share their branches. */
+export interface Load {
+  readonly model: Model;
+  readonly columns: readonly string[];
+  readonly relations: readonly RelationLoad[];
+  readonly counts: readonly CountLoad[];
+}
+
+export interface RelationLoad {
+  /** The property of the row that gets the result. Loads of one slot differ only in what they select. */
+  readonly slot: string | symbol;
+  readonly relation: Relation;
+  readonly load: Load;
+  readonly where?: Bound | undefined;
+  readonly orderBy?: readonly Row[] | undefined;
+  readonly window?: { readonly skip?: number | undefined; readonly take?: number | undefined } | undefined;
+}
+
+export interface CountLoad {
+  readonly slot: symbol;
+  readonly relation: Relation;
+  readonly where?: Bound | undefined;
+}
+
+/** A row with the slots that loading adds. */
+export type LoadedRow = Record<string | symbol, unknown>;
+
+export function columnLoad(model: Model, columns: readonly string[] = []): Load {
+  return { model, columns, relations: [], counts: [] };
+}
+
+export function relationLoad(branch: RelationLoad): Load {
+  return { ...columnLoad(branch.relation.model), relations: [branch] };
+}
+
+/** The load that reaches `leaf` through a chain of relations. */
+export function through(via: readonly Relation[], leaf: Load): Load {
+  return via.reduceRight((load, relation) => relationLoad({ slot: relation.name, relation, load }), leaf);
+}
+
+export function mergeLoads(model: Model, loads: readonly Load[]): Load {
+  if (loads.length === 1) return must(loads[0]);
+  const bySlot = groupBy(
+    loads.flatMap(({ relations }) => relations),
+    ({ slot }) => slot,
+  );
+  return {
+    model,
+    columns: [...new Set(loads.flatMap(({ columns }) => columns))],
+    relations: [...bySlot.values()].map((same) => {
+      const first = must(same[0]);
+      const inner = new Set(same.map(({ load }) => load));
+      return { ...first, load: mergeLoads(first.relation.target, [...inner]) };
+    }),
+    counts: [...new Set(loads.flatMap(({ counts }) => counts))],
+  };
+}
+
+export function sourceLoad(model: Model, sources: readonly Source[]): Load {
+  return mergeLoads(
+    model,
+    sources.flatMap(({ via, column }) =>
+      column ? [through(via, columnLoad(column.model, [column.name]))] : [],
+    ),
+  );
+}

@@ -1,0 +1,71 @@
+import { checkNames } from '../common/declaration-error.js';
+import type { MethodOptions } from '../declare/registry.js';
+import type { Codec, JsonSchema } from '../fields/codec.js';
+import { columnOptions } from '../fields/column.js';
+import { checkOptions, createCodec } from '../fields/registry.js';
+import { type Column, columnOf } from '../schema/model.js';
+import { type Draft, planBase } from './field-base.js';
+import { codecSettings } from './host.js';
+import type { Load } from './load.js';
+import type { Callback, MethodField } from './plan.js';
+import { selectLoad } from './select.js';
+
+const OPTIONS =
+  'select batch type allowNull label helpText visible decimalPlaces choices display child format serializer many';
+
+/** All that the compiler's metadata tells of a method's result. */
+const RETURNS = new Map<unknown, JsonSchema>([
+  [String, { type: 'string' }],
+  [Number, { type: 'number' }],
+  [Boolean, { type: 'boolean' }],
+  [Array, { type: 'array', items: {} }],
+]);
+
+function loadedColumns(load: Load): Column[] {
+  const own = load.columns.map((name) => columnOf(load.model, name));
+  return [...own, ...load.relations.flatMap((branch) => loadedColumns(branch.load))];
+}
+
+/** A `Decimal` does not know its places, nor a `Date` that it is only a day. Their columns do. */
+function columnFormats({ host, gathered, place }: Draft, load: Load): Map<Column, Codec> {
+  const formats = new Map<Column, Codec>();
+  for (const column of loadedColumns(load)) {
+    if (column.type !== 'Decimal' && column.type !== 'DateTime') continue;
+    const extra = column.model === gathered.model ? gathered.extra[column.name] : undefined;
+    const options = columnOptions({ ...column, list: false }, { ...column.options, ...extra }, place);
+    const { type, decimalPlaces } = options;
+    if (type === 'date' || type === 'time' || (type === 'decimal' && decimalPlaces !== undefined)) {
+      formats.set(column, createCodec({ type, decimalPlaces }, codecSettings(host, place)));
+    }
+  }
+  return formats;
+}
+
+export function planMethodField(
+  draft: Draft,
+  given: MethodOptions,
+  call: Callback,
+  designType?: unknown,
+): MethodField {
+  const { host, gathered, place } = draft;
+  checkNames(place, 'option', Object.keys(given), OPTIONS.split(' '));
+  const { select, batch = false, ...options } = given;
+  checkOptions(place, options);
+  const load = gathered.model && selectLoad(host, gathered.model, select, place);
+  const codec = createCodec(options, codecSettings(host, place));
+  const unformatted =
+    options.type === undefined || (options.type === 'decimal' && options.decimalPlaces === undefined);
+  return {
+    ...planBase(draft, { ...options, readOnly: true }, {}),
+    kind: 'method',
+    call,
+    batch,
+    load,
+    codec:
+      options.type === undefined && !batch
+        ? { ...codec, schema: RETURNS.get(designType) ?? codec.schema }
+        : codec,
+    nested: options.serializer && draft.planOf(options.serializer),
+    formats: load && unformatted && !options.format ? columnFormats(draft, load) : new Map(),
+  };
+}

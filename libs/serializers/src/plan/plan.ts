@@ -1,0 +1,181 @@
+import type { SerializerContext } from '../common/context.js';
+import type { Class, Row } from '../common/objects.js';
+import type { Codec } from '../fields/codec.js';
+import type { FieldOptions } from '../fields/options.js';
+import type { Column, Model, Relation, UniqueKey } from '../schema/model.js';
+import type { Load } from './load.js';
+
+/** A function of the app's. It may be async, and returning nothing keeps the value. */
+export type Callback = (value: unknown, ctx: SerializerContext) => unknown;
+export type AfterHook = (output: unknown, row: unknown, ctx: SerializerContext) => unknown;
+export type SaveHook = (data: Row, ctx: SerializerContext, save: (data?: Row) => Promise<Row>) => unknown;
+
+/** Where a value is: through relations to a column, then through properties. Any part may be missing. */
+export interface Source {
+  readonly via: readonly Relation[];
+  readonly column?: Column | undefined;
+  readonly keys: readonly string[];
+}
+
+export interface Part extends Source {
+  /** The column, or the route parameter that the value fills. */
+  readonly name: string;
+  readonly codec: Codec;
+}
+
+/** How a row is named on the wire. */
+export type Reference =
+  | { readonly kind: 'key' | 'slug'; readonly parts: readonly Part[] }
+  | { readonly kind: 'link'; readonly parts: readonly Part[]; readonly route: string };
+
+export interface FieldBase {
+  /** The key in validated data. */
+  readonly name: string;
+  /** The key in input, output and errors. */
+  readonly wire: string;
+  /** `UserDto.name`, for messages to the app's author. */
+  readonly place: string;
+  /** All layers of options, merged. */
+  readonly options: FieldOptions;
+  readonly readable: boolean;
+  readonly writable: boolean;
+  /** Filled by its default alone. */
+  readonly hidden: boolean;
+  readonly required: boolean;
+  readonly allowNull: boolean;
+  readonly default: ((ctx: SerializerContext) => unknown) | undefined;
+  readonly validators: readonly Callback[];
+  readonly hooks: readonly Callback[];
+  readonly transform: Transform | undefined;
+}
+
+/** class-transformer's `@Transform` and `@Type`, in each direction. */
+export interface Transform {
+  readonly input?: ((value: unknown, whole: Row, ctx: SerializerContext) => unknown) | undefined;
+  readonly output?: ((value: unknown, row: Row, ctx: SerializerContext) => unknown) | undefined;
+}
+
+export interface ValueField extends FieldBase, Source {
+  readonly kind: 'value';
+  readonly codec: Codec;
+  /** The validators of a list's or dict's items, by level. */
+  readonly itemValidators: readonly (readonly Callback[])[];
+}
+
+interface Referring {
+  readonly target: Model;
+  readonly many: boolean;
+  readonly reference: Reference;
+}
+
+export interface RelationField extends FieldBase, Referring {
+  readonly kind: 'relation';
+  readonly via: readonly Relation[];
+  readonly relation: Relation;
+  /** Where loaded rows are kept: a field with a `where` or an order of its own must not share them. */
+  readonly slot: string | symbol;
+  readonly orderBy: readonly Row[] | undefined;
+  readonly nested: (() => Plan) | undefined;
+  readonly expand: (() => Plan) | undefined;
+  readonly write: 'reference' | 'owned' | 'shared';
+  readonly onOmit: 'delete' | 'detach' | 'keep' | 'refuse';
+}
+
+/** Stands for rows of a model with no relation to them, as a plain serializer's `userId` might. */
+export interface LookupField extends FieldBase, Source, Referring {
+  readonly kind: 'lookup';
+}
+
+/** A nested serializer with no relation behind it. */
+export interface ObjectField extends FieldBase, Source {
+  readonly kind: 'object';
+  readonly many: boolean;
+  readonly nested: () => Plan;
+}
+
+export interface MethodField extends FieldBase {
+  readonly kind: 'method';
+  readonly call: Callback;
+  readonly batch: boolean;
+  readonly load: Load | undefined;
+  readonly codec: Codec;
+  readonly nested: (() => Plan) | undefined;
+  /** The formats of the columns that it loads, where they say more than the value does. */
+  readonly formats: ReadonlyMap<Column, Codec>;
+}
+
+export interface LinkField extends FieldBase {
+  readonly kind: 'link';
+  readonly reference: Extract<Reference, { kind: 'link' }>;
+}
+
+export type Field = ValueField | RelationField | LookupField | ObjectField | MethodField | LinkField;
+
+export interface UniqueRule {
+  readonly columns: readonly string[];
+  /** The database's own constraint. A `uniqueTogether` may have none. */
+  readonly key: UniqueKey | undefined;
+  /** The field that takes the error, where the rule concerns that field alone. */
+  readonly field: Field | undefined;
+  readonly names: readonly string[];
+  readonly message: string | undefined;
+}
+
+/** Gives the messages of class-validator's constraints, by field name. */
+export type Constraints = (
+  data: Row,
+  partial: boolean,
+  ctx: SerializerContext,
+) => Promise<readonly { readonly name: string; readonly message: string; readonly code: string }[]>;
+
+/** All that is known of one DTO in one app. */
+export interface Plan {
+  readonly name: string;
+  /** Absent for the objects that `depth` nests. */
+  readonly dto: Class | undefined;
+  readonly model: Model | undefined;
+  readonly fields: readonly Field[];
+  readonly byName: ReadonlyMap<string, Field>;
+  readonly uniques: readonly UniqueRule[];
+  readonly validators: readonly Callback[];
+  readonly constraints: Constraints | undefined;
+  readonly hooks: {
+    readonly before: readonly Callback[];
+    readonly object: readonly Callback[];
+    readonly list: readonly Callback[];
+    readonly after: readonly AfterHook[];
+    readonly afterList: readonly AfterHook[];
+    readonly create: readonly SaveHook[];
+    readonly update: readonly SaveHook[];
+  };
+  /** What the `@AfterSerialize` hooks read. */
+  readonly afterLoad: Load | undefined;
+}
+
+/** The plans that a field nests, always or on request. */
+export function plansWithin(field: Field): Plan[] {
+  const thunks = ['nested' in field && field.nested, field.kind === 'relation' && field.expand];
+  return thunks.flatMap((thunk) => (thunk ? [thunk()] : []));
+}
+
+/** A plan and every plan that it can nest. */
+export function reachablePlans(root: Plan): Set<Plan> {
+  const plans = new Set([root]);
+  for (const plan of plans) {
+    for (const inner of plan.fields.flatMap(plansWithin)) plans.add(inner);
+  }
+  return plans;
+}
+
+/** The column or relation of the plan's own model that a field stands for, whole. */
+export function storedIn(field: Field): Column | Relation | undefined {
+  if (field.kind === 'method' || field.kind === 'link' || field.via.length) return undefined;
+  if (field.kind === 'relation') return field.relation;
+  return field.keys.length || field.options.display ? undefined : field.column;
+}
+
+/** The columns of the plan's own model that a field sets. */
+export function columnsOf(field: Field): readonly string[] {
+  const stored = storedIn(field);
+  return stored?.kind === 'column' ? [stored.name] : (stored?.fields ?? []);
+}

@@ -1,0 +1,91 @@
+import { checkNames, DeclarationError } from '../common/declaration-error.js';
+import { isRecord, type Row } from '../common/objects.js';
+import type { OrderBy } from '../fields/options.js';
+import type { Model, Relation } from '../schema/model.js';
+import { isConcealed, type PlanHost, rowColumns } from './host.js';
+import { columnLoad, type CountLoad, type Load, type RelationLoad } from './load.js';
+import { resolveOrder, resolvePath } from './source.js';
+
+interface RelationArgs {
+  readonly select?: Row;
+  readonly include?: Row;
+  readonly omit?: Row;
+  readonly where?: Row;
+  readonly orderBy?: OrderBy;
+  readonly skip?: number;
+  readonly take?: number;
+}
+
+const chosen = (select: Readonly<Row>): [string, unknown][] =>
+  Object.entries(select).filter(([, value]) => value);
+
+function relationBranch(host: PlanHost, relation: Relation, args: RelationArgs, place: string): RelationLoad {
+  checkNames(place, 'argument in select', Object.keys(args), [
+    'select',
+    'include',
+    'omit',
+    'where',
+    'orderBy',
+    'skip',
+    'take',
+  ]);
+  const { target } = relation;
+  const { where, orderBy, skip, take } = args;
+  // A method may well return the rows that it is given, so a write-only column has to be asked for by name.
+  const open = target.columns.filter((column) => !isConcealed(host, column) && !args.omit?.[column.name]);
+  const select = args.select ?? {
+    ...Object.fromEntries(open.map(({ name }) => [name, true])),
+    ...args.include,
+  };
+  const window = skip === undefined && take === undefined ? undefined : { skip, take };
+  return {
+    slot: (where ?? orderBy ?? window) ? Symbol(relation.name) : relation.name,
+    relation,
+    load: selectLoad(host, target, select, place),
+    where: where && (() => where),
+    orderBy: orderBy === undefined ? undefined : resolveOrder(target, orderBy, place),
+    window,
+  };
+}
+
+function countBranches(model: Model, args: unknown, place: string): CountLoad[] {
+  const lists = model.relations.filter(({ list }) => list);
+  const select = isRecord(args) && isRecord(args.select) ? args.select : undefined;
+  const names = lists.map(({ name }) => name);
+  checkNames(place, 'list in _count', Object.keys(select ?? {}), names);
+  return lists.flatMap((relation) => {
+    const wanted = select ? select[relation.name] : true;
+    const where = isRecord(wanted) && isRecord(wanted.where) ? wanted.where : undefined;
+    return wanted ? [{ slot: Symbol(relation.name), relation, where: where && (() => where) }] : [];
+  });
+}
+
+/** The load for a Prisma `select`, or for every column where there is none. */
+export function selectLoad(
+  host: PlanHost,
+  model: Model,
+  select: Readonly<Row> | undefined,
+  place: string,
+): Load {
+  if (!select) return columnLoad(model, rowColumns(host, model));
+  if (!isRecord(select)) throw new DeclarationError(place, 'select takes an object, as in { title: true }.');
+  const columns: string[] = [];
+  const relations: RelationLoad[] = [];
+  let counts: CountLoad[] = [];
+  for (const [name, args] of chosen(select)) {
+    if (name === '_count') {
+      counts = countBranches(model, args, place);
+      continue;
+    }
+    const { relation, via, keys } = resolvePath(model, name, place, 'select');
+    if (via.length || keys.length) {
+      throw new DeclarationError(
+        place,
+        `select nests as Prisma's does. Write '${name}' as { a: { select: { b: true } } }.`,
+      );
+    }
+    if (relation) relations.push(relationBranch(host, relation, isRecord(args) ? args : {}, place));
+    else columns.push(name);
+  }
+  return { model, columns, relations, counts };
+}

@@ -1,0 +1,64 @@
+import { DeclarationError, suggest } from '../common/declaration-error.js';
+import { isRecord, nest, type Row, toList } from '../common/objects.js';
+import type { OrderBy } from '../fields/options.js';
+import type { Model, Relation } from '../schema/model.js';
+import type { Source } from './plan.js';
+
+/** A source, or the relation at which a path ends. */
+export interface Resolved extends Source {
+  readonly relation?: Relation | undefined;
+}
+
+/** Follows a dotted path through a model. Without a model, it is a path of properties. */
+export function resolvePath(
+  model: Model | undefined,
+  path: string,
+  place: string,
+  what = 'source',
+): Resolved {
+  const names = path === '*' ? [] : path.split('.');
+  if (names.includes('')) throw new DeclarationError(place, `${what} '${path}' has an empty part.`);
+  if (!model) return { via: [], keys: names };
+  const via: Relation[] = [];
+  for (const [index, name] of names.entries()) {
+    const current: Model = via.at(-1)?.target ?? model;
+    const field = current.fields.get(name);
+    if (!field) {
+      const fix = suggest(name, current.fields.keys());
+      throw new DeclarationError(place, `${what} '${path}' names no field of ${current.name}. ${fix}`);
+    }
+    if (field.kind === 'relation') {
+      via.push(field);
+      continue;
+    }
+    const keys = names.slice(index + 1);
+    if (keys.length && field.type !== 'Json') {
+      throw new DeclarationError(
+        place,
+        `${what} '${path}' goes on past the column ${current.name}.${name}. End it there.`,
+      );
+    }
+    return { via, column: field, keys };
+  }
+  const relation = via.pop();
+  return { via, relation, keys: [] };
+}
+
+function checkOrder(model: Model, order: Row, place: string): void {
+  for (const [name, inner] of Object.entries(order)) {
+    const { relation } = resolvePath(model, name, place, 'orderBy');
+    if (relation && !relation.list && isRecord(inner)) checkOrder(relation.target, inner, place);
+  }
+}
+
+/** An `orderBy` option as a list for Prisma. The key ends it, so that equal rows keep one order. */
+export function resolveOrder(model: Model, orderBy: OrderBy | undefined, place: string): Row[] {
+  const terms = toList(orderBy).flatMap((term): Row[] => {
+    if (typeof term !== 'string') return Object.entries(term).map(([name, inner]) => ({ [name]: inner }));
+    const names = term.replace(/^-/, '').split('.');
+    return [nest(names.slice(0, -1), { [names.at(-1) ?? '']: term.startsWith('-') ? 'desc' : 'asc' })];
+  });
+  for (const term of terms) checkOrder(model, term, place);
+  const rest = model.key.filter((name) => !terms.some((term) => name in term));
+  return [...terms, ...rest.map((name) => ({ [name]: 'asc' }))];
+}

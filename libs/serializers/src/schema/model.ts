@@ -1,0 +1,182 @@
+import { lowerFirst, must, type Row } from '../common/objects.js';
+import type { ModelTypes } from './model.types.js';
+
+export type ScalarType =
+  'String' | 'Int' | 'BigInt' | 'Float' | 'Decimal' | 'Boolean' | 'DateTime' | 'Json' | 'Bytes' | 'Enum';
+
+interface FieldSource {
+  readonly name: string;
+  readonly list?: boolean;
+  readonly nullable?: boolean;
+  readonly doc?: string;
+  /** From `/// @serializer({...})`. */
+  readonly options?: Readonly<Row>;
+}
+
+export interface ColumnSource extends FieldSource {
+  readonly type: ScalarType;
+  readonly dbName?: string;
+  readonly native?: readonly [name: string, ...args: string[]];
+  /** An enum's values in order, each with its name in the database. */
+  readonly values?: readonly (readonly [name: string, dbName: string])[];
+  /** A literal default. */
+  readonly default?: unknown;
+  /** The function that makes the default, such as `autoincrement`, or `updatedAt`. */
+  readonly generated?: string;
+}
+
+export interface RelationSource extends FieldSource {
+  readonly target: string;
+  /** The field of the target that leads back. */
+  readonly back: string;
+  /** The name of the relation, which also names the table of an implicit many-to-many. */
+  readonly relation: string;
+  readonly fields?: readonly string[];
+  readonly references?: readonly string[];
+  readonly onDelete?: string;
+}
+
+export interface UniqueKey {
+  readonly columns: readonly string[];
+  /** The key of a compound constraint in Prisma's `where`. */
+  readonly name?: string;
+  readonly dbName?: string;
+  readonly primary?: boolean;
+}
+
+export interface ModelSource {
+  readonly name: string;
+  readonly dbName?: string;
+  readonly doc?: string;
+  readonly fields: readonly (ColumnSource | RelationSource)[];
+  readonly uniques: readonly UniqueKey[];
+}
+
+export interface Column extends ColumnSource {
+  readonly kind: 'column';
+  readonly model: Model;
+}
+
+export interface Relation extends Omit<RelationSource, 'target' | 'back'> {
+  readonly kind: 'relation';
+  /** `forward` holds the foreign key, `reverse` is its other end. */
+  readonly side: 'forward' | 'reverse' | 'manyToMany';
+  readonly model: Model;
+  readonly target: Model;
+  readonly back: Relation;
+  /** The columns that join: `from` on this model equal `to` on the target. Keys, for a many-to-many. */
+  readonly from: readonly string[];
+  readonly to: readonly string[];
+}
+
+declare const TYPES: unique symbol;
+
+export interface Model<T extends ModelTypes = ModelTypes> {
+  readonly name: string;
+  readonly dbName: string;
+  readonly doc: string | undefined;
+  /** The property of the Prisma client. */
+  readonly delegate: string;
+  readonly provider: string;
+  readonly fields: ReadonlyMap<string, Column | Relation>;
+  readonly columns: readonly Column[];
+  readonly relations: readonly Relation[];
+  /** The primary key, or else the first unique key without nulls. Empty for a view that has neither. */
+  readonly key: readonly string[];
+  readonly uniques: readonly UniqueKey[];
+  /** Every model of the same schema. */
+  readonly schema: ReadonlyMap<string, Model>;
+  /** Only for the compiler. */
+  readonly [TYPES]?: T;
+}
+
+export type TypesOf<M> = M extends Model<infer T> ? T : never;
+
+/** The columns that identify a row. */
+export function keyColumns({ fields, uniques }: ModelSource): readonly string[] {
+  const required = (name: string): boolean => !fields.find((field) => field.name === name)?.nullable;
+  const key =
+    uniques.find(({ primary }) => primary) ?? uniques.find(({ columns }) => columns.every(required));
+  return key?.columns ?? [];
+}
+
+function linkModel(source: ModelSource, provider: string, schema: ReadonlyMap<string, Model>): Model {
+  const fields = new Map<string, Column | Relation>();
+  const columns: Column[] = [];
+  const relations: Relation[] = [];
+  const { name, dbName = name, doc, uniques } = source;
+  const key = keyColumns(source);
+  const delegate = lowerFirst(name);
+  const model = { name, dbName, doc, delegate, provider, fields, columns, relations, key, uniques, schema };
+  for (const field of source.fields) {
+    const linked =
+      'target' in field ? linkRelation(field, model) : { ...field, kind: 'column' as const, model };
+    fields.set(field.name, linked);
+    if (linked.kind === 'column') columns.push(linked);
+    else relations.push(linked);
+  }
+  return model;
+}
+
+function linkRelation(source: RelationSource, model: Model): Relation {
+  // Getters, since the target may come later in the schema.
+  return {
+    ...source,
+    kind: 'relation',
+    model,
+    get target() {
+      return must(model.schema.get(source.target));
+    },
+    get back() {
+      return this.target.fields.get(source.back) as Relation;
+    },
+    get side() {
+      return source.fields ? 'forward' : this.back.fields ? 'reverse' : 'manyToMany';
+    },
+    get from() {
+      return source.fields ?? this.back.references ?? model.key;
+    },
+    get to() {
+      return source.references ?? this.back.fields ?? this.target.key;
+    },
+  };
+}
+
+/** Called by generated code. */
+export function defineModels<Schema extends Record<keyof Schema, ModelTypes>>(source: {
+  readonly provider: string;
+  readonly models: readonly ModelSource[];
+}): { readonly [Name in keyof Schema]: Model<Schema[Name]> } {
+  const schema = new Map<string, Model>();
+  for (const model of source.models) schema.set(model.name, linkModel(model, source.provider, schema));
+  return Object.freeze(Object.fromEntries(schema)) as { [Name in keyof Schema]: Model<Schema[Name]> };
+}
+
+export function columnOf(model: Model, name: string): Column {
+  return must(model.fields.get(name)) as Column;
+}
+
+export function hasDefault(column: ColumnSource): boolean {
+  return column.default !== undefined || column.generated !== undefined;
+}
+
+/** Whether a new row needs a value for the column. */
+export function isRequired(column: ColumnSource): boolean {
+  return !column.nullable && !column.list && !hasDefault(column);
+}
+
+/** A generated key or an `@updatedAt`: clients do not write these unless a field says so. */
+export function isAutomatic(column: ColumnSource, key: readonly string[]): boolean {
+  if (column.generated === 'updatedAt' || column.generated === 'autoincrement') return true;
+  return column.generated !== undefined && key.includes(column.name);
+}
+
+/** The fields of `fields: 'all'`: each foreign key gives its place to its relation. */
+export function defaultFields(model: Model): string[] {
+  const names = [...model.fields.values()].flatMap((field) => {
+    if (field.kind === 'relation') return field.side === 'manyToMany' ? [field.name] : [];
+    const holders = model.relations.filter(({ fields }) => fields?.includes(field.name));
+    return holders.length ? holders.map(({ name }) => name) : [field.name];
+  });
+  return [...new Set(names)];
+}
