@@ -1,0 +1,57 @@
+import { groupBy, must, type Row } from '../common/objects.js';
+import { columnOf, type Model } from '../schema/model.js';
+import { type Delegate, toData } from './client.js';
+import { dialectOf } from './dialect.js';
+import { keyConditions, keyOf } from './keys.js';
+
+type Inserter = (delegate: Delegate) => Promise<Row[]>;
+
+function returning(model: Model, rows: readonly Row[]): Inserter {
+  const { insertsDefaults } = dialectOf(model);
+  // Prisma would otherwise regroup the rows itself, and return them in another order.
+  const groups = groupBy(rows.entries(), ([, row]) =>
+    insertsDefaults ? '' : Object.keys(row).sort().join(),
+  );
+  return async (delegate) => {
+    const created: Row[] = [];
+    for (const group of groups.values()) {
+      const made = await delegate.createManyAndReturn({ data: group.map(([, row]) => toData(model, row)) });
+      group.forEach(([index], at) => (created[index] = must(made[at])));
+    }
+    return created;
+  };
+}
+
+/** Where an INSERT returns nothing, the new rows can be found again by a unique key that they were all given. */
+function readingBack(model: Model, rows: readonly Row[]): Inserter | undefined {
+  const isExact = (name: string): boolean => {
+    const { type, native } = columnOf(model, name);
+    return (
+      type === 'Int' || type === 'BigInt' || type === 'Enum' || (type === 'String' && native?.[0] !== 'Char')
+    );
+  };
+  const key = model.uniques.find(
+    ({ columns }) => columns.every(isExact) && rows.every((row) => keyOf(row, columns) !== undefined),
+  );
+  if (!key) return undefined;
+  return async (delegate) => {
+    await delegate.createMany({ data: rows.map((row) => toData(model, row)) });
+    const created = new Map<unknown, Row>();
+    for (const where of keyConditions(model, key.columns, rows)) {
+      for (const row of await delegate.findMany({ where })) created.set(keyOf(row, key.columns), row);
+    }
+    return rows.map((row) => created.get(keyOf(row, key.columns)) ?? lost());
+  };
+}
+
+/** A trigger or an extension changed a key on its way in. */
+export class RowsLost extends Error {}
+
+function lost(): never {
+  throw new RowsLost();
+}
+
+/** How to create these rows in few statements and have them back in order, if the database has a way. */
+export function batchInserter(model: Model, rows: readonly Row[]): Inserter | undefined {
+  return dialectOf(model).returnsRows ? returning(model, rows) : readingBack(model, rows);
+}

@@ -1,0 +1,168 @@
+import { DeclarationError } from '../common/declaration-error.js';
+import type { Limits } from '../common/limits.js';
+import { cached, chunks, must, pick, type Row } from '../common/objects.js';
+import type { Model, Relation } from '../schema/model.js';
+import { batchInserter, RowsLost } from './batch-insert.js';
+import { type Client, type Delegate, delegateOf, toData } from './client.js';
+import { faultOf, refusalFor } from './faults.js';
+import { allOf, type Condition, keyConditions, uniqueWhere } from './keys.js';
+import { Transactions } from './transactions.js';
+
+export interface ReadArgs extends Row {
+  readonly where?: Condition | undefined;
+}
+
+/** Rows in one `connect` or `disconnect`: Prisma binds each twice, and cannot split the statement. */
+const LINKS_PER_STATEMENT = 400;
+
+export const selectOf = (columns: readonly string[]): Row =>
+  Object.fromEntries(columns.map((name) => [name, true]));
+
+/** Turns an error of the database's into the answer that a client gets, and passes any other on. */
+export function rethrowFault(error: unknown): never {
+  const fault = faultOf(error);
+  throw fault ? refusalFor(fault, error) : error;
+}
+
+/** The app's Prisma client. Every query goes to the open transaction, if there is one. */
+export class Database {
+  readonly transactions: Transactions;
+  private readonly omissions = new Map<Model, ReadonlySet<string>>();
+
+  constructor(
+    private readonly root: Client,
+    limits: Limits,
+  ) {
+    this.transactions = new Transactions(root, limits);
+  }
+
+  hasDelegate(name: string): boolean {
+    return name in this.root;
+  }
+
+  /** The columns in the client's global `omit`. An explicit `select` would override it without a word. */
+  omitted(model: Model, place: string): ReadonlySet<string> {
+    return cached(this.omissions, model, () => {
+      if (!delegateOf(this.root, model)) {
+        const fix =
+          "Run `prisma generate`, and check that the module's `prisma` option names the client itself.";
+        throw new DeclarationError(place, `the Prisma client has no model ${model.name}. ${fix}`);
+      }
+      const omit = this.root._globalOmit?.[model.delegate] ?? {};
+      return new Set(Object.keys(omit).filter((name) => omit[name]));
+    });
+  }
+
+  /** Runs reads side by side, except in a transaction, which has one connection. */
+  async all(tasks: readonly (() => Promise<unknown>)[]): Promise<void> {
+    if (tasks.length > 1 && !this.transactions.inTransaction) await Promise.all(tasks.map((task) => task()));
+    else for (const task of tasks) await task();
+  }
+
+  async write<T>(work: () => Promise<T>, singleStatement = false): Promise<T> {
+    return this.transactions.write(work, singleStatement).catch(rethrowFault);
+  }
+
+  findMany(model: Model, args: ReadArgs): PromiseLike<Row[]> {
+    return this.of(model).findMany(args).then(undefined, rethrowFault);
+  }
+
+  count(model: Model, where: Condition | undefined): PromiseLike<number> {
+    return this.of(model).count({ where }).then(undefined, rethrowFault);
+  }
+
+  /** The rows whose `columns` equal those of any of the tuples. All the matches of one tuple come in order. */
+  async findByKeys(
+    model: Model,
+    columns: readonly string[],
+    tuples: readonly Row[],
+    args: ReadArgs = {},
+  ): Promise<Row[]> {
+    const parts: Row[][] = [];
+    for (const condition of keyConditions(model, columns, tuples, args)) {
+      parts.push(await this.findMany(model, { ...args, where: allOf(condition, args.where) }));
+    }
+    return parts.length === 1 ? must(parts[0]) : parts.flat();
+  }
+
+  /** For each tuple that has any rows, its columns and their `_count`. */
+  async countByKeys(
+    model: Model,
+    columns: readonly string[],
+    tuples: readonly Row[],
+    where: Condition | undefined,
+  ): Promise<Row[]> {
+    const parts: Row[][] = [];
+    for (const condition of keyConditions(model, columns, tuples, where)) {
+      const args = { by: [...columns], where: allOf(condition, where), _count: true };
+      parts.push(await this.of(model).groupBy(args).then(undefined, rethrowFault));
+    }
+    return parts.flat();
+  }
+
+  create(model: Model, values: Row): PromiseLike<Row> {
+    return this.of(model).create({ data: toData(model, values) });
+  }
+
+  /** Creates the rows in few statements. Gives nothing, having changed nothing, if that cannot be done or one is refused. */
+  async tryCreateMany(model: Model, rows: readonly Row[]): Promise<Row[] | undefined> {
+    const insert = batchInserter(model, rows);
+    if (!insert) return undefined;
+    try {
+      // Inside a transaction this is a savepoint, without which PostgreSQL would take no further statement.
+      return await this.transactions.client.$transaction((savepoint) =>
+        insert(must(delegateOf(savepoint, model))),
+      );
+    } catch (error) {
+      const kind = faultOf(error)?.kind;
+      if (kind ? kind === 'busy' || kind === 'offline' : !(error instanceof RowsLost)) throw error;
+      return undefined;
+    }
+  }
+
+  update(model: Model, row: Row, values: Row): PromiseLike<Row> {
+    return this.of(model).update({ where: uniqueWhere(model, row), data: toData(model, values) });
+  }
+
+  async updateAll(model: Model, rows: readonly Row[], values: Row): Promise<void> {
+    for (const where of keyConditions(model, model.key, rows, values))
+      await this.of(model).updateMany({ where, data: values });
+  }
+
+  /** Holds the row until the transaction ends. Prisma has no FOR UPDATE, so this writes back what is there. */
+  async lock(model: Model, row: Row): Promise<void> {
+    const stamps = model.columns
+      .filter(({ name, generated }) => generated === 'updatedAt' && row[name])
+      .map(({ name }) => name);
+    await this.of(model).updateMany({
+      where: pick(row, model.key),
+      data: pick(row, stamps.length ? stamps : model.key),
+    });
+  }
+
+  async delete(model: Model, row: Row): Promise<void> {
+    await this.of(model).delete({ where: uniqueWhere(model, row), select: selectOf(model.key) });
+  }
+
+  async deleteAll(model: Model, rows: readonly Row[]): Promise<void> {
+    for (const where of keyConditions(model, model.key, rows)) await this.of(model).deleteMany({ where });
+  }
+
+  /** Adds or removes links of an implicit many-to-many. */
+  async relink(
+    relation: Relation,
+    row: Row,
+    action: 'connect' | 'disconnect',
+    targets: readonly Row[],
+  ): Promise<void> {
+    const { model, target } = relation;
+    for (const part of chunks(targets, LINKS_PER_STATEMENT)) {
+      const data = { [relation.name]: { [action]: part.map((other) => uniqueWhere(target, other)) } };
+      await this.of(model).update({ where: uniqueWhere(model, row), data, select: selectOf(model.key) });
+    }
+  }
+
+  private of(model: Model): Delegate {
+    return must(delegateOf(this.transactions.client, model));
+  }
+}

@@ -1,0 +1,50 @@
+import type { Row } from '../common/objects.js';
+import type { Model } from '../schema/model.js';
+
+export interface Dialect {
+  /** Values in one statement. Prisma refuses more, unless it can split the query. */
+  readonly maxBinds: number;
+  /** Whether a plain ascending order ends with the nulls. */
+  readonly nullsLast: boolean;
+  /** Whether LIKE honours a backslash. Prisma sends no ESCAPE clause, so on SQLite nothing does. */
+  readonly escapesLike: boolean;
+  /** What makes a text filter ignore case. Elsewhere LIKE, or the collation, does so already. */
+  readonly insensitive: Readonly<Row>;
+  /** Whether an enum sorts in the order of its declaration, and not as text. */
+  readonly ordersEnums: boolean;
+  /** Whether one INSERT takes rows that set different columns. */
+  readonly insertsDefaults: boolean;
+  /** Whether an INSERT of many rows can return them. */
+  readonly returnsRows: boolean;
+}
+
+const POSTGRESQL: Dialect = {
+  maxBinds: 32_000,
+  nullsLast: true,
+  escapesLike: true,
+  insensitive: { mode: 'insensitive' },
+  ordersEnums: true,
+  insertsDefaults: true,
+  returnsRows: true,
+};
+const MYSQL: Dialect = { ...POSTGRESQL, nullsLast: false, insensitive: {}, returnsRows: false };
+const SQLITE: Dialect = {
+  ...MYSQL,
+  maxBinds: 990,
+  escapesLike: false,
+  ordersEnums: false,
+  insertsDefaults: false,
+  returnsRows: true,
+};
+
+const DIALECTS: Readonly<Partial<Record<string, Dialect>>> = {
+  postgresql: POSTGRESQL,
+  cockroachdb: { ...POSTGRESQL, nullsLast: false },
+  mysql: MYSQL,
+  sqlite: SQLITE,
+};
+
+/** Of any other database the least is assumed. */
+export function dialectOf(model: Model): Dialect {
+  return DIALECTS[model.provider] ?? { ...SQLITE, returnsRows: false };
+}

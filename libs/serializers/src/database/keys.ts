@@ -1,0 +1,102 @@
+import { types } from 'node:util';
+import { chunks, groupBy, isList, isPlainObject, must, pick, type Row } from '../common/objects.js';
+import { toText } from '../fields/wire.js';
+import type { Model } from '../schema/model.js';
+import { dialectOf } from './dialect.js';
+
+export type Condition = Readonly<Row>;
+
+/** What a `Map` can tell two values apart by. */
+function comparable(value: unknown): unknown {
+  if (typeof value === 'object' && value !== null)
+    return types.isDate(value) ? value.getTime() : toText(value);
+  return typeof value === 'bigint' && Number.isSafeInteger(Number(value)) ? Number(value) : value;
+}
+
+export function sameValue(a: unknown, b: unknown): boolean {
+  return comparable(a) === comparable(b);
+}
+
+/** A map key for some columns of a row. Nothing, if one of them is null or missing: such rows match none. */
+export function keyOf(row: Readonly<Row>, columns: readonly string[]): unknown {
+  if (columns.length === 1) return comparable(row[columns[0] as string]) ?? undefined;
+  const values = columns.map((name) => row[name]);
+  return !values.length || values.some((value) => value === null || value === undefined)
+    ? undefined
+    : toText(values);
+}
+
+/** The key under a collation that ignores case, accents and trailing spaces, as MySQL's usual ones do. */
+export function looseKeyOf(row: Readonly<Row>, columns: readonly string[]): string {
+  const fold = (text: string): string =>
+    text.normalize('NFKD').replace(/\p{M}/gu, '').toUpperCase().trimEnd();
+  return JSON.stringify(columns.map((name) => fold(toText(row[name]))));
+}
+
+/** Finds, among rows that the database returned for some values, those that it returned for one of them. */
+export function matcher(
+  rows: readonly Row[],
+  columns: readonly string[],
+  asked: readonly Row[],
+): (values: Row) => Row[] {
+  const exact = groupBy(rows, (row) => keyOf(row, columns));
+  const wanted = new Set(asked.map((values) => keyOf(values, columns)));
+  // A row that equals none of the values shows that the column's collation is a loose one.
+  const strays = rows.filter((row) => !wanted.has(keyOf(row, columns)));
+  const loose = groupBy(strays, (row) => looseKeyOf(row, columns));
+  return (values) =>
+    exact.get(keyOf(values, columns)) ??
+    (loose.size ? loose.get(looseKeyOf(values, columns)) : undefined) ??
+    [];
+}
+
+export function allOf(...conditions: readonly (Condition | undefined)[]): Condition | undefined {
+  const given = conditions.filter((condition) => condition && Object.keys(condition).length);
+  return given.length > 1 ? { AND: given } : given[0];
+}
+
+/** Prisma's `where` for exactly one row. */
+export function uniqueWhere(model: Model, row: Row): Row {
+  const key = pick(row, model.key);
+  if (model.key.length === 1) return key;
+  return { [must(model.uniques.find(({ columns }) => columns === model.key)?.name)]: key };
+}
+
+function bindCount(value: unknown): number {
+  const items = isList(value) ? value : isPlainObject(value) ? Object.values(value) : undefined;
+  return items ? items.reduce<number>((sum, item) => sum + bindCount(item), 0) : 1;
+}
+
+/** SQLite's parser gives up at a thousand levels, and each OR is one. */
+const MAX_BRANCHES = 400;
+
+/** Conditions that between them match the rows with these values, each small enough to run beside `args`. */
+export function keyConditions(
+  model: Model,
+  columns: readonly string[],
+  tuples: readonly Row[],
+  args?: Row,
+): Condition[] {
+  const distinct = new Map<unknown, Row>();
+  for (const tuple of tuples) distinct.set(keyOf(tuple, columns), tuple);
+  distinct.delete(undefined);
+  const last = must(columns.at(-1));
+  const room = Math.max(50, dialectOf(model).maxBinds - (distinct.size > 50 ? bindCount(args) : 0));
+  const among = (rows: readonly Row[]): Row => ({ [last]: { in: rows.map((row) => row[last]) } });
+  // Prisma has no `in` for a boolean.
+  const listable = typeof tuples[0]?.[last] !== 'boolean';
+  if (columns.length === 1 && listable) return chunks([...distinct.values()], room).map(among);
+  const leading = listable ? columns.slice(0, -1) : columns;
+  const branches = [...groupBy(distinct.values(), (row) => keyOf(row, leading)).values()];
+  const conditions: { OR: Row[] }[] = [];
+  let used = Infinity;
+  for (const rows of branches.flatMap((branch) => chunks(branch, room - leading.length))) {
+    used += rows.length + leading.length;
+    if (used > room || must(conditions.at(-1)).OR.length >= MAX_BRANCHES) {
+      conditions.push({ OR: [] });
+      used = rows.length + leading.length;
+    }
+    must(conditions.at(-1)).OR.push({ ...pick(must(rows[0]), leading), ...(listable && among(rows)) });
+  }
+  return conditions;
+}

@@ -1,0 +1,140 @@
+import type { SerializerContext } from '../common/context.js';
+import { errorTree, type PlacedError, ValidationError } from '../common/errors.js';
+import { type Class, isList, type MaybePromise, must, toList } from '../common/objects.js';
+import { allOf, type Condition } from '../database/keys.js';
+import { Failure } from '../fields/codec.js';
+import type { PlanHost } from '../plan/host.js';
+import type { Load } from '../plan/load.js';
+import type { Plan } from '../plan/plan.js';
+import type { Model } from '../schema/model.js';
+import type { Where } from '../schema/model.types.js';
+import { checkCondition, type Session } from '../session/session.js';
+import { applyFilter, type FieldFilter, type Lookup, planFilter } from './filters.js';
+import type { Match } from './match.js';
+import { keyTerms, type OrderTerm, planSortable, reachesHiddenRows, type Sortable } from './ordering.js';
+import type { Paginator, QueryParameter } from './pagination.js';
+import { isOpen, resolveQueryPath } from './paths.js';
+import { Listing } from './row-source.js';
+import { applySearch, planSearch, type SearchPath } from './search.js';
+
+/** A filter of the app's own. */
+export interface Filter {
+  /** The condition that the request asks for, if any. Throw a `ValidationError` for a bad parameter. */
+  where(ctx: SerializerContext): MaybePromise<Where | undefined>;
+  readonly parameters?: readonly QueryParameter[];
+}
+
+/** A list's options, once their types have done their work. */
+export interface ListDefinition {
+  readonly filter?: Readonly<Record<string, readonly Lookup[] | undefined>> | readonly string[] | undefined;
+  readonly filters?: readonly (Filter | Class<Filter>)[] | undefined;
+  readonly search?: readonly string[] | undefined;
+  readonly ordering?: readonly string[] | undefined;
+  readonly defaultOrdering?: string | readonly string[] | undefined;
+  readonly pagination?: Paginator | Class<Paginator> | false | undefined;
+}
+
+export const LIST_OPTIONS = ['filter', 'filters', 'search', 'ordering', 'defaultOrdering', 'pagination'];
+
+export const instanceOf = <T extends object>(host: PlanHost, given: T | Class<T>): T =>
+  typeof given === 'function' ? host.instantiate(given) : given;
+
+/** What a list lets clients ask of it. */
+export class ListQuery {
+  readonly fieldFilters: readonly FieldFilter[];
+  readonly filters: readonly Filter[];
+  readonly search: readonly SearchPath[];
+  readonly sortables: readonly Sortable[];
+  readonly paginator: Paginator | undefined;
+  private readonly model: Model;
+  private readonly defaultOrder: readonly OrderTerm[];
+  private readonly keyOrder: readonly OrderTerm[];
+
+  constructor(host: PlanHost, plans: readonly Plan[], definition: ListDefinition, place: string) {
+    const { filter = {}, filters = [], search = [], ordering = [], defaultOrdering, pagination } = definition;
+    const sortable = (path: string): Sortable =>
+      planSortable(host, resolveQueryPath(host, plans, path, place, 'ordering'), place);
+    const lookups = isList(filter)
+      ? filter.map((path) => [path, ['exact']] as const)
+      : Object.entries(filter);
+    this.model = must(plans[0]?.model);
+    this.fieldFilters = lookups.flatMap(([name, list]) => {
+      const path = resolveQueryPath(host, plans, name, place, 'filter');
+      return toList<Lookup>(list).map((lookup) => planFilter(host, path, lookup, place));
+    });
+    this.filters = filters.map((given) => instanceOf(host, given));
+    this.search = search.map((path) => planSearch(host, plans, path, place));
+    this.sortables = ordering.map(sortable);
+    this.defaultOrder = toList(defaultOrdering)
+      .flatMap((terms) => terms.split(','))
+      .map((term) => ({
+        ...sortable(term.trim().replace(/^-/, '')),
+        descending: term.trim().startsWith('-'),
+      }));
+    this.keyOrder = keyTerms(host, this.model);
+    this.paginator = pagination ? instanceOf(host, pagination) : undefined;
+  }
+
+  /** The rows within `scope` that the request asks for. */
+  async open(session: Session, load: Load, scope: Condition | undefined): Promise<Listing> {
+    const { ctx } = session;
+    const matches = ctx.query.size ? await this.matches(session) : [];
+    for (const filter of this.filters) {
+      const where = await filter.where(ctx);
+      if (where) matches.push({ where: checkCondition(where, `The filter ${filter.constructor.name}`) });
+    }
+    const bounds = allOf(scope, await session.bound(this.model));
+    const where = allOf(bounds, ...matches.map((match) => match.where));
+    return new Listing(
+      session,
+      load,
+      where,
+      matches.flatMap(({ sieve }) => sieve ?? []),
+      await this.order(session, bounds),
+    );
+  }
+
+  private async matches(session: Session): Promise<Match[]> {
+    const { ctx } = session;
+    const matches: Match[] = [];
+    const errors: PlacedError[] = [];
+    const take = (name: string, result: Match | Match[] | Failure | undefined): void => {
+      if (result instanceof Failure)
+        errors.push(...result.problems.map((problem) => ({ path: [name], detail: session.say(problem) })));
+      else matches.push(...toList(result));
+    };
+    for (const filter of this.fieldFilters) {
+      const given = ctx.query.getAll(filter.name);
+      if (given.length && isOpen(filter.path, ctx))
+        take(filter.name, await applyFilter(session, filter, given));
+    }
+    const text = ctx.query.getAll('search').at(-1);
+    if (text && this.search.length) take('search', await applySearch(session, this.model, this.search, text));
+    if (errors.length) throw new ValidationError(errorTree(errors));
+    return matches;
+  }
+
+  /** As in DRF, a term that is not allowed is ignored. */
+  private async order(session: Session, bounds: Condition | undefined): Promise<OrderTerm[]> {
+    const asked = (session.ctx.query.getAll('ordering').at(-1)?.split(',') ?? []).flatMap((given) => {
+      const term = given.trim();
+      const name = term.replace(/^-/, '').replaceAll('.', '__');
+      const sortable = this.sortables.find(({ path }) => path.name === name);
+      return sortable && isOpen(sortable.path, session.ctx)
+        ? [{ ...sortable, descending: term.startsWith('-') }]
+        : [];
+    });
+    const chosen = asked.length ? asked : this.defaultOrder.filter(({ path }) => isOpen(path, session.ctx));
+    const chain = ({ steps, column }: Sortable): string =>
+      [...steps.map(({ relation }) => relation.name), column.name].join('.');
+    const terms = new Map<string, OrderTerm>();
+    const seen = new Set<string>();
+    for (const term of chosen) {
+      if (seen.has(chain(term))) continue;
+      seen.add(chain(term));
+      if (!term.path.steps.length || !(await reachesHiddenRows(session, this.model, term, bounds)))
+        terms.set(chain(term), term);
+    }
+    return [...terms.values(), ...this.keyOrder.filter((term) => !terms.has(chain(term)))];
+  }
+}

@@ -1,0 +1,165 @@
+import { DeclarationError } from '../common/declaration-error.js';
+import { must, nest, type Row } from '../common/objects.js';
+import { selectOf } from '../database/database.js';
+import { dialectOf } from '../database/dialect.js';
+import { allOf, type Condition } from '../database/keys.js';
+import type { Codec } from '../fields/codec.js';
+import { lookupCodec } from '../fields/column.js';
+import { codecSettings, type PlanHost } from '../plan/host.js';
+import { type Column, columnOf, type Model } from '../schema/model.js';
+import type { Session } from '../session/session.js';
+import { across, type QueryPath, type Step } from './paths.js';
+
+export interface Sortable {
+  readonly path: QueryPath;
+  readonly steps: readonly Step[];
+  readonly column: Column;
+  readonly codec: Codec;
+}
+
+export interface OrderTerm extends Sortable {
+  readonly descending: boolean;
+}
+
+/** A relation sorts by its key. */
+export function planSortable(host: PlanHost, path: QueryPath, place: string): Sortable {
+  let { steps, column } = path;
+  const last = steps.at(-1);
+  if (!column && last?.relation.target.key.length === 1) {
+    column = columnOf(last.relation.target, must(last.relation.target.key[0]));
+    const { model, from, to, side } = last.relation;
+    if (side === 'forward' && to.join() === column.name)
+      [steps, column] = [steps.slice(0, -1), columnOf(model, must(from[0]))];
+  }
+  if (!column || column.list || column.type === 'Json' || path.steps.some(({ relation }) => relation.list)) {
+    throw new DeclarationError(
+      place,
+      `cannot order by '${path.name}': it does not give each row one value that sorts.`,
+    );
+  }
+  // A position has to hold the column's whole value, however a field may show it.
+  const exact = { ...column, options: {}, ...(column.type === 'DateTime' && { native: undefined }) };
+  const codec = lookupCodec(exact, { ...codecSettings(host, place), timeZone: 'UTC' });
+  return { path, steps, column, codec };
+}
+
+export function keyTerms(host: PlanHost, model: Model): OrderTerm[] {
+  return model.key.map((name) => {
+    const path = { name, steps: [], column: columnOf(model, name), field: undefined, gates: [] };
+    return { ...planSortable(host, path, model.name), descending: false };
+  });
+}
+
+/** An order is no filter, so a related row out of scope would still place its holder, and a cursor would carry its value. */
+export async function reachesHiddenRows(
+  session: Session,
+  model: Model,
+  { path }: Sortable,
+  where: Condition | undefined,
+): Promise<boolean> {
+  const { environment } = session;
+  const end = path.steps.findLastIndex((step) => step.where ?? environment.scopeOf(step.relation.target));
+  for (let length = 1; length <= end + 1; length++) {
+    const steps = path.steps.slice(0, length);
+    const last = must(steps.at(-1));
+    const bound = await session.bound(last.relation.target, last.where);
+    if (!bound) continue;
+    // The subquery finds the rows within bounds. NOT of the bound itself would miss those for which it is null.
+    const { back, name, nullable } = last.relation;
+    const inside = {
+      [name]: {
+        is: {
+          [back.name]: back.list ? { some: { [name]: { is: bound } } } : { is: { [name]: { is: bound } } },
+        },
+      },
+    };
+    const hidden = await across(
+      session,
+      steps.slice(0, -1),
+      must(allOf(nullable ? { [name]: { isNot: null } } : undefined, { NOT: inside })),
+    );
+    const found = await session.database.findMany(model, {
+      where: allOf(where, hidden),
+      select: selectOf(model.key),
+      take: 1,
+    });
+    if (found.length) return true;
+  }
+  return false;
+}
+
+const relationNames = ({ steps }: Sortable): string[] => steps.map(({ relation }) => relation.name);
+
+/** Nulls sort as the least of values. Prisma can ask for that only of a nullable column, so PostgreSQL has its way otherwise. */
+const nullsAreLeast = ({ column }: Sortable): boolean =>
+  !!column.nullable || !dialectOf(column.model).nullsLast;
+
+export function orderBy(terms: readonly OrderTerm[], reverse: boolean): Row[] {
+  return terms.map((term) => {
+    const { column } = term;
+    const sort = term.descending === reverse ? 'asc' : 'desc';
+    const placesNulls = column.nullable && dialectOf(column.model).nullsLast;
+    return nest(relationNames(term), {
+      [column.name]: placesNulls ? { sort, nulls: sort === 'asc' ? 'first' : 'last' } : sort,
+    });
+  });
+}
+
+function at(term: Sortable, condition: unknown): Condition {
+  return nest(
+    relationNames(term).flatMap((name) => [name, 'is']),
+    { [term.column.name]: condition },
+  );
+}
+
+/** The ways in which a term can be null. */
+function whenNull(term: Sortable): Condition[] {
+  const names = relationNames(term);
+  const absent = term.steps.flatMap(({ relation }, index) =>
+    relation.nullable
+      ? [
+          nest(
+            names.slice(0, index).flatMap((name) => [name, 'is']),
+            { [relation.name]: { is: null } },
+          ),
+        ]
+      : [],
+  );
+  return term.column.nullable ? [...absent, at(term, null)] : absent;
+}
+
+/** Prisma has no `gt` for enums and booleans, so their later values are listed. */
+function whenBeyond(term: Sortable, value: unknown, upwards: boolean): Condition[] {
+  const { type, values = [], model } = term.column;
+  if (type === 'Boolean') return value === upwards ? [] : [at(term, upwards)];
+  if (type !== 'Enum') return [at(term, { [upwards ? 'gt' : 'lt']: value })];
+  const sorted = dialectOf(model).ordersEnums ? values : values.toSorted(([, a], [, b]) => (a < b ? -1 : 1));
+  const names = sorted.map(([name]) => name);
+  const index = names.indexOf(value as string);
+  return [at(term, { in: upwards ? names.slice(index + 1) : names.slice(0, index) })];
+}
+
+/** The rows after a position in an order, as alternatives. */
+export function afterPosition(
+  terms: readonly OrderTerm[],
+  position: readonly unknown[],
+  reverse: boolean,
+  inclusive: boolean,
+): Condition[] {
+  const alternatives: Condition[] = [];
+  const equal: Condition[] = [];
+  terms.forEach((term, index) => {
+    const value = position[index];
+    const upwards = term.descending === reverse;
+    const nulls = whenNull(term);
+    const nullsFollow = upwards !== nullsAreLeast(term);
+    let beyond: Condition[];
+    if (value !== null) beyond = [...whenBeyond(term, value, upwards), ...(nullsFollow ? nulls : [])];
+    else beyond = nullsFollow || !nulls.length ? [] : [{ NOT: { OR: nulls } }];
+    if (beyond.length) alternatives.push({ AND: [...equal, { OR: beyond }] });
+    equal.push(value === null ? { OR: nulls } : at(term, value));
+  });
+  return inclusive ? [...alternatives, { AND: equal }] : alternatives;
+}
+
+export const canBeNull = (term: Sortable): boolean => whenNull(term).length > 0;

@@ -1,0 +1,209 @@
+import type { SerializerContext } from '../common/context.js';
+import { checkNames, DeclarationError } from '../common/declaration-error.js';
+import { Refusal } from '../common/errors.js';
+import { isList, isRecord, type Row } from '../common/objects.js';
+import type { JsonSchema } from '../fields/codec.js';
+import type { Position, RowSource } from './row-source.js';
+
+/** `results` are serialized. Anything beside them is sent as it is. */
+export interface Page<Item = Row> {
+  readonly results: readonly Item[];
+  readonly [key: string]: unknown;
+}
+
+/** A query parameter, for OpenAPI and the browsable API. */
+export interface QueryParameter {
+  readonly name: string;
+  readonly description?: string | undefined;
+  readonly schema: JsonSchema;
+}
+
+export interface Paginator {
+  /** The page's `results` must be rows that `rows.fetch` gave. */
+  paginate(rows: RowSource, ctx: SerializerContext): Promise<Page>;
+  readonly parameters?: readonly QueryParameter[];
+  /** The JSON Schemas of what a page has beside `results`. */
+  readonly properties?: Readonly<Record<string, JsonSchema>>;
+}
+
+export interface PageOptions {
+  /** Rows on a page when the client does not say. */
+  readonly size?: number;
+  /** The most that a client can ask for. The default is the module's `limits.pageSize`. */
+  readonly maxSize?: number;
+}
+
+/** No database takes a larger offset through Prisma, and no list reaches it. */
+const MAX_OFFSET = 2 ** 31 - 1;
+const LINK = { anyOf: [{ type: 'string', format: 'uri' }, { type: 'null' }] };
+const LINKS = { next: LINK, previous: LINK };
+const COUNTED = { count: { type: 'integer' }, ...LINKS };
+
+const whole = (name: string, description: string, minimum: number): QueryParameter => ({
+  name,
+  description,
+  schema: { type: 'integer', minimum },
+});
+
+function wholeNumber(ctx: SerializerContext, name: string): number | undefined {
+  const text = ctx.query.getAll(name).at(-1)?.trim();
+  return text && /^\+?\d+$/.test(text) ? Number(text) : undefined;
+}
+
+/** As in DRF, a size that makes no sense is ignored, and one that is too large is cut down. */
+function sizer(
+  paginator: string,
+  parameter: string,
+  options: PageOptions,
+): (rows: RowSource, ctx: SerializerContext) => number {
+  checkNames(`${paginator}()`, 'option', Object.keys(options), ['size', 'maxSize']);
+  const { maxSize, size } = options;
+  if ([size, maxSize].some((value) => value !== undefined && !(Number.isInteger(value) && value > 0))) {
+    throw new DeclarationError(`${paginator}()`, 'size and maxSize are whole numbers above 0.');
+  }
+  return (rows, ctx) => {
+    const asked = wholeNumber(ctx, parameter) ?? 0;
+    return Math.min(asked > 0 ? asked : (size ?? 50), maxSize ?? Math.max(rows.maxSize, size ?? 0));
+  };
+}
+
+/** A page that ends short is the last, and tells the count without a query. */
+async function slice(
+  rows: RowSource,
+  skip: number,
+  take: number,
+): Promise<{ results: Row[]; count: number }> {
+  const results = skip > MAX_OFFSET ? [] : await rows.fetch({ skip, take });
+  const isLast = results.length < take && (results.length > 0 || skip === 0);
+  return { results, count: isLast ? skip + results.length : await rows.count() };
+}
+
+/** `?page=` and `?page_size=`. */
+export function pageNumber(options: PageOptions = {}): Paginator {
+  const sizeOf = sizer('pageNumber', 'page_size', options);
+  return {
+    parameters: [
+      whole('page', 'The number of the page, from 1.', 1),
+      whole('page_size', 'Rows on a page.', 1),
+    ],
+    properties: COUNTED,
+    async paginate(rows, ctx) {
+      const size = sizeOf(rows, ctx);
+      const asked = ctx.query.getAll('page').at(-1);
+      const page =
+        asked === 'last'
+          ? Math.max(1, Math.ceil((await rows.count()) / size))
+          : asked === undefined
+            ? 1
+            : wholeNumber(ctx, 'page');
+      if (!page) throw new Refusal(404, 'not_found.page');
+      const { results, count } = await slice(rows, (page - 1) * size, size);
+      if (!results.length && page > 1) throw new Refusal(404, 'not_found.page');
+      return {
+        count,
+        next: page * size < count ? ctx.withQuery({ page: page + 1 }) : null,
+        previous: page > 1 ? ctx.withQuery({ page: page > 2 ? page - 1 : null }) : null,
+        results,
+      };
+    },
+  };
+}
+
+/** `?limit=` and `?offset=`. */
+export function limitOffset(options: PageOptions = {}): Paginator {
+  const sizeOf = sizer('limitOffset', 'limit', options);
+  return {
+    parameters: [whole('limit', 'Rows on a page.', 1), whole('offset', 'Rows to skip.', 0)],
+    properties: COUNTED,
+    async paginate(rows, ctx) {
+      const limit = sizeOf(rows, ctx);
+      const offset = Math.min(wholeNumber(ctx, 'offset') ?? 0, Number.MAX_SAFE_INTEGER);
+      const { results, count } = await slice(rows, offset, limit);
+      return {
+        count,
+        next: offset + limit < count ? ctx.withQuery({ limit, offset: offset + limit }) : null,
+        previous:
+          offset > 0 ? ctx.withQuery({ limit, offset: offset > limit ? offset - limit : null }) : null,
+        results,
+      };
+    },
+  };
+}
+
+/** Clients keep cursors, so every later release has to read this format, or else a new `v`. */
+interface Cursor {
+  readonly v: 1;
+  /** The ordering that it belongs to. */
+  readonly o: string;
+  readonly p: Position;
+  /** Backwards. */
+  readonly r?: true | undefined;
+  /** The row at the position is included. */
+  readonly i?: true | undefined;
+}
+
+function readCursor(text: string, ordering: string): Cursor {
+  let value: unknown;
+  try {
+    value = JSON.parse(Buffer.from(text, 'base64url').toString());
+  } catch {
+    value = undefined;
+  }
+  if (!isRecord(value) || value.v !== 1 || value.o !== ordering || !isList(value.p))
+    throw new Refusal(404, 'not_found.cursor');
+  return {
+    v: 1,
+    o: ordering,
+    p: value.p as Position,
+    r: value.r ? true : undefined,
+    i: value.i ? true : undefined,
+  };
+}
+
+/** `?cursor=` and `?page_size=`. No row is missed or repeated when others come and go between pages. */
+export function cursor(options: PageOptions = {}): Paginator {
+  const sizeOf = sizer('cursor', 'page_size', options);
+  return {
+    parameters: [
+      {
+        name: 'cursor',
+        description: 'From the link to the next or previous page.',
+        schema: { type: 'string' },
+      },
+      whole('page_size', 'Rows on a page.', 1),
+    ],
+    properties: LINKS,
+    async paginate(rows, ctx) {
+      const size = sizeOf(rows, ctx);
+      const text = ctx.query.getAll('cursor').at(-1);
+      const from = text ? readCursor(text, rows.ordering) : undefined;
+      const found = await rows.fetch({
+        take: size + 1,
+        after: from?.p,
+        reverse: from?.r,
+        inclusive: from?.i,
+      });
+      const page = found.slice(0, size);
+      const link = (p: Position, backwards: boolean, inclusive = false): string => {
+        const next: Cursor = {
+          v: 1,
+          o: rows.ordering,
+          p,
+          r: backwards || undefined,
+          i: inclusive || undefined,
+        };
+        return ctx.withQuery({ cursor: Buffer.from(JSON.stringify(next)).toString('base64url') });
+      };
+      const [first, last] = [page[0], page.at(-1)];
+      const onward = last && found.length > size ? link(rows.positionOf(last), !!from?.r) : null;
+      const back = from
+        ? first
+          ? link(rows.positionOf(first), !from.r)
+          : link(from.p, !from.r, !from.i)
+        : null;
+      return from?.r
+        ? { next: back, previous: onward, results: page.reverse() }
+        : { next: onward, previous: back, results: page };
+    },
+  };
+}

@@ -1,0 +1,88 @@
+import type { SerializerContext } from '../common/context.js';
+import { put, type Row } from '../common/objects.js';
+import type { Codec } from '../fields/codec.js';
+
+/** How one key of the output gets its value. */
+export type Cell<Run> = { readonly key: string } & (
+  | { readonly property: string; readonly codec: Codec }
+  | { readonly get: (row: Row, run: Run) => unknown }
+  /** For a value that may have to wait, or be replaced: it is written into the object once that exists. */
+  | { readonly set: (output: Row, row: Row, run: Run) => void }
+);
+
+interface HasContext {
+  readonly ctx: SerializerContext;
+}
+
+type Render<Run> = (row: Row, run: Run) => Row;
+
+function interpret<Run extends HasContext>(cells: readonly Cell<Run>[]): Render<Run> {
+  return (row, run) => {
+    const output: Row = {};
+    for (const cell of cells) {
+      let value: unknown = null;
+      if ('get' in cell) value = cell.get(row, run);
+      else if ('property' in cell) {
+        value = row[cell.property];
+        if (value !== null && value !== undefined) value = cell.codec.format(value, run.ctx);
+      }
+      if (value !== undefined) put(output, cell.key, value);
+      if ('set' in cell) cell.set(output, row, run);
+    }
+    return output;
+  };
+}
+
+function dropUndefined(output: Row): void {
+  for (const key of Object.keys(output)) if (output[key] === undefined) Reflect.deleteProperty(output, key);
+}
+
+/** The only text that enters generated code is a name of this form. Any other is passed as a value. */
+const isIdentifier = (name: string): boolean => /^[A-Za-z$][\w$]*$/.test(name);
+
+function sourceOf<Run>(cells: readonly Cell<Run>[]): string {
+  const setup: string[] = [];
+  const reads: string[] = [];
+  const entries: string[] = [];
+  const present: string[] = [];
+  const finish: string[] = [];
+  cells.forEach((cell, index) => {
+    const [at, fn, value] = [`cells[${index}]`, `f${index}`, `v${index}`];
+    entries.push(`${isIdentifier(cell.key) ? cell.key : `[${at}.key]`}: ${'set' in cell ? 'null' : value}`);
+    if ('set' in cell) {
+      setup.push(`const ${fn} = ${at}.set;`);
+      finish.push(`${fn}(output, row, run);`);
+      return;
+    }
+    present.push(`${value} === undefined`);
+    if ('get' in cell) {
+      setup.push(`const ${fn} = ${at}.get;`);
+      reads.push(`const ${value} = ${fn}(row, run);`);
+      return;
+    }
+    const verbatim = cell.codec.verbatim ? `typeof ${value} !== '${cell.codec.verbatim}' && ` : '';
+    setup.push(`const ${fn} = ${at}.codec.format;`);
+    reads.push(
+      `let ${value} = row${isIdentifier(cell.property) ? `.${cell.property}` : `[${at}.property]`};`,
+      `if (${verbatim}${value} !== null && ${value} !== undefined) ${value} = ${fn}(${value}, run.ctx);`,
+    );
+  });
+  const tidy = present.length ? [`if (${present.join(' || ')}) dropUndefined(output);`] : [];
+  const body = [...reads, `const output = { ${entries.join(', ')} };`, ...tidy, ...finish, 'return output;'];
+  return `'use strict';\n${setup.join('\n')}\nreturn function render(row, run) {\n${body.join('\n')}\n};`;
+}
+
+/** One function for the whole object, so that V8 sees one shape of row and one of output in it. */
+export function compileObject<Run extends HasContext>(cells: readonly Cell<Run>[]): Render<Run> {
+  try {
+    // eslint-disable-next-line @typescript-eslint/no-implied-eval -- see isIdentifier for what can enter it
+    const create = new Function('cells', 'dropUndefined', sourceOf(cells)) as (
+      ...args: unknown[]
+    ) => Render<Run>;
+    return create(cells, dropUndefined);
+  } catch (error) {
+    // Thrown under --disallow-code-generation-from-strings.
+    if ((error as Error).name !== 'EvalError') throw error;
+    return interpret(cells);
+  }
+}

@@ -1,0 +1,179 @@
+import { cached, isList, isRecord, type Row, toList } from '../common/objects.js';
+import { selectOf } from '../database/database.js';
+import { keyOf } from '../database/keys.js';
+import { columnLoad, type Load, type LoadedRow, type RelationLoad } from '../plan/load.js';
+import type { Model } from '../schema/model.js';
+import type { Session } from '../session/session.js';
+import { assign, Fetcher } from './fetcher.js';
+
+/** A shallow copy that keeps the getters and methods of a class instance. */
+function copyOf(row: Row): LoadedRow {
+  const prototype = Object.getPrototypeOf(row) as object | null;
+  return prototype && Object.getPrototypeOf(prototype) ? (Object.create(row) as LoadedRow) : { ...row };
+}
+
+const hasKey = (model: Model, row: Row): boolean => keyOf(row, model.key) !== undefined;
+const rowsIn = (value: unknown): readonly Row[] => (value === null ? [] : toList<Row>(value as Row | Row[]));
+const holdsRows = (value: unknown): boolean =>
+  value === null || (isList(value) ? value.every(isRecord) : isRecord(value));
+
+function isComplete(load: Load, row: LoadedRow): boolean {
+  for (const name of load.columns) if (row[name] === undefined) return false;
+  for (const { slot, load: inner } of load.relations) {
+    const value = row[slot];
+    if (value === null) continue;
+    if (typeof value !== 'object') return false;
+    if (!isList(value)) {
+      if (!isComplete(inner, value as LoadedRow)) return false;
+    } else for (const child of value) if (!isRecord(child) || !isComplete(inner, child)) return false;
+  }
+  return load.counts.length === 0;
+}
+
+/** Adds what a load needs to rows that someone else fetched. Their objects are copied, never changed. */
+export class Completer {
+  private readonly fetcher: Fetcher;
+  private readonly boundLoads = new Map<Load, boolean>();
+
+  constructor(private readonly session: Session) {
+    this.fetcher = new Fetcher(session);
+  }
+
+  async complete(load: Load, given: readonly Row[]): Promise<readonly Row[]> {
+    if (!this.hasBounds(load) && given.every((row) => isComplete(load, row))) return given;
+    const rows = given.map(copyOf);
+    await this.addColumns(load, rows);
+    await this.session.database.all([
+      ...load.relations.map((branch) => () => this.addRelation(load, branch, rows, given)),
+      ...load.counts.map((count) => async () => {
+        const { relation, slot } = count;
+        const trusted = !count.where && !this.session.environment.scopeOf(relation.target);
+        for (const row of rows)
+          row[slot] = trusted && isRecord(row._count) ? row._count[relation.name] : undefined;
+        await this.fetcher.count(
+          count,
+          rows.filter((row) => row[slot] === undefined),
+        );
+      }),
+    ]);
+    return rows;
+  }
+
+  /** Whether rows that are already there have yet to be checked, or put in order. */
+  private isBound({ where, orderBy, window, relation }: RelationLoad): boolean {
+    return !!(where ?? orderBy ?? window ?? this.session.environment.scopeOf(relation.target));
+  }
+
+  private hasBounds(load: Load): boolean {
+    return cached(this.boundLoads, load, () =>
+      load.relations.some((branch) => this.isBound(branch) || this.hasBounds(branch.load)),
+    );
+  }
+
+  /** What the handler gave for a relation, if it is enough to go on with. */
+  private loadedValue(branch: RelationLoad, row: LoadedRow): unknown {
+    const { relation, load } = branch;
+    const value = row[branch.slot] ?? row[relation.name];
+    if (!holdsRows(value) || (value === null && relation.list)) return undefined;
+    const needsKeys = this.isBound(branch) || this.hasBounds(load);
+    const usable = (child: Row): boolean =>
+      hasKey(relation.target, child) || (!needsKeys && isComplete(load, child));
+    return rowsIn(value).every(usable) ? value : undefined;
+  }
+
+  private async addColumns(load: Load, rows: readonly LoadedRow[]): Promise<void> {
+    const { model } = load;
+    for (const { name, side, from, to } of model.relations) {
+      if (side !== 'forward') continue;
+      for (const row of rows) {
+        const target = row[name];
+        if (target !== null && !isRecord(target)) continue;
+        from.forEach((column, index) => {
+          if (row[column] === undefined) row[column] = target && target[to[index] as string];
+        });
+      }
+    }
+    const lacks = (name: string): boolean => rows.some((row) => row[name] === undefined);
+    const toFetch = load.relations.filter(
+      (branch) =>
+        branch.relation.from.some(lacks) &&
+        (this.isBound(branch) || rows.some((row) => this.loadedValue(branch, row) === undefined)),
+    );
+    const missing = [
+      ...load.columns,
+      ...[...toFetch, ...load.counts].flatMap(({ relation }) => relation.from),
+    ].filter(lacks);
+    if (!missing.length) return;
+    // A row that a handler selected without its key may still have another unique one.
+    const keys = [model.key, ...model.uniques.map(({ columns }) => columns)].filter(
+      (columns) => columns.length,
+    );
+    const key = keys.find((columns) => rows.every((row) => keyOf(row, columns) !== undefined)) ?? keys[0];
+    if (!key) return;
+    const needy = rows.filter((row) => missing.some((name) => row[name] === undefined));
+    const stored = await this.session.database.findByKeys(model, key, needy, {
+      select: selectOf([...key, ...missing]),
+    });
+    const byKey = new Map(stored.map((row) => [keyOf(row, key), row]));
+    for (const row of needy) {
+      const found = byKey.get(keyOf(row, key));
+      if (found) for (const name of missing) if (row[name] === undefined) row[name] = found[name];
+    }
+  }
+
+  private async addRelation(
+    load: Load,
+    branch: RelationLoad,
+    rows: readonly LoadedRow[],
+    given: readonly Row[],
+  ): Promise<void> {
+    const { relation } = branch;
+    const canJoin = (row: Row): boolean => relation.from.every((name) => row[name] !== undefined);
+    const missing: LoadedRow[] = [];
+    const parents: LoadedRow[] = [];
+    let groups: (readonly Row[])[] = [];
+    rows.forEach((row, index) => {
+      const value = this.loadedValue(branch, given[index] as Row);
+      if (value !== undefined) {
+        parents.push(row);
+        groups.push(rowsIn(value));
+      } else if (canJoin(row)) missing.push(row);
+      else assign(load, branch, row, undefined);
+    });
+    if (missing.length) await this.fetcher.fill(load, branch, missing);
+    if (!parents.length) return;
+    if (this.isBound(branch)) groups = await this.withinBounds(branch, parents, groups);
+    const children = [...new Set(groups.flat())];
+    const completed = await this.complete(branch.load, children);
+    const byChild = new Map(children.map((child, index) => [child, completed[index]]));
+    parents.forEach((parent, index) => {
+      const value = (groups[index] ?? []).map((child) => byChild.get(child));
+      assign(load, branch, parent, relation.list ? value : (value[0] ?? null));
+    });
+  }
+
+  /** Asks the database only for keys. The handler's order stays, unless the field has one of its own. */
+  private async withinBounds(
+    branch: RelationLoad,
+    parents: readonly Row[],
+    groups: readonly (readonly Row[])[],
+  ): Promise<Row[][]> {
+    const { target } = branch.relation;
+    const idOf = (row: Row): unknown => keyOf(row, target.key);
+    if (!branch.orderBy && !branch.window) {
+      const args = { select: selectOf(target.key), where: await this.session.bound(target, branch.where) };
+      const allowed = new Set(
+        (await this.session.database.findByKeys(target, target.key, groups.flat(), args)).map(idOf),
+      );
+      return groups.map((group) => group.filter((row) => allowed.has(idOf(row))));
+    }
+    const ordered = await this.fetcher.related({ ...branch, load: columnLoad(target, target.key) }, parents);
+    return groups.map((group, index) => {
+      const byId = new Map(group.map((row) => [idOf(row), row]));
+      // A window is the method's own question, which the handler's choice of rows does not answer.
+      return (ordered[index] ?? []).flatMap((row) =>
+        [byId.get(idOf(row)) ?? (branch.window && row)].filter((found) => found !== undefined),
+      );
+    });
+  }
+}

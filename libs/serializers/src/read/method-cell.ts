@@ -1,0 +1,72 @@
+import type { SerializerContext } from '../common/context.js';
+import { isList, isThenable, lazy, pick, type Row, toList } from '../common/objects.js';
+import type { Codec } from '../fields/codec.js';
+import { toWire } from '../fields/wire.js';
+import type { Load, LoadedRow } from '../plan/load.js';
+import type { MethodField } from '../plan/plan.js';
+import { columnOf } from '../schema/model.js';
+import type { Cell } from './compile.js';
+import type { Rendering } from './rendering.js';
+import type { View } from './view.js';
+
+/** Gives a row the relations that a `select` asked for, exactly: other fields may have loaded more of them. */
+function withSelection(load: Load, row: LoadedRow, result: Row): Row {
+  for (const { slot, relation, load: inner } of load.relations) {
+    const project = (child: unknown): unknown =>
+      child && withSelection(inner, child as Row, pick(child as Row, inner.columns));
+    const value = row[slot];
+    result[relation.name] = isList(value) ? value.map(project) : project(value);
+  }
+  if (load.counts.length)
+    result._count = Object.fromEntries(load.counts.map(({ slot, relation }) => [relation.name, row[slot]]));
+  return result;
+}
+
+function collectFormats(
+  field: MethodField,
+  load: Load,
+  row: LoadedRow,
+  found: Map<unknown, Codec>,
+): Map<unknown, Codec> {
+  for (const name of load.columns) {
+    const codec = field.formats.get(columnOf(load.model, name));
+    if (codec) for (const value of toList(row[name])) found.set(value, codec);
+  }
+  for (const { slot, load: inner } of load.relations) {
+    for (const child of toList(row[slot] ?? undefined))
+      collectFormats(field, inner, child as LoadedRow, found);
+  }
+  return found;
+}
+
+function formatResult(field: MethodField, result: unknown, row: Row, ctx: SerializerContext): unknown {
+  if (result === undefined || result === null) return null;
+  const { load, codec } = field;
+  if (typeof result !== 'object' || !load || !field.formats.size) return codec.format(result, ctx);
+  // A column's value that the method passes on is written as its own field would write it.
+  const formats = lazy(() => collectFormats(field, load, row, new Map()));
+  return toWire(result, (value) => formats().get(value)?.format(value, ctx));
+}
+
+export function methodCell(field: MethodField, inner: (() => View) | undefined): Cell<Rendering> {
+  const { wire: key, load, call } = field;
+  const selects = load && (load.relations.length > 0 || load.counts.length > 0);
+  const argument = (row: Row): Row => (selects ? withSelection(load, row, { ...row }) : row);
+  const transform = field.transform?.output;
+  const write = (output: Row, row: Row, rendering: Rendering, given: unknown): void => {
+    const result = transform ? transform(given, row, rendering.ctx) : given;
+    if (inner) rendering.placeUnloaded(inner(), output, key, result ?? null);
+    else output[key] = formatResult(field, result, row, rendering.ctx);
+  };
+  return {
+    key,
+    set(output, row, rendering) {
+      const result = field.batch ? undefined : call(argument(row), rendering.ctx);
+      if (field.batch || isThenable(result)) {
+        const receive = write.bind(undefined, output, row, rendering);
+        if (field.batch) rendering.batch(field, row, argument, receive);
+        else rendering.await(result, receive);
+      } else write(output, row, rendering, result);
+    },
+  };
+}

@@ -1,0 +1,180 @@
+import type { SerializerContext } from '../common/context.js';
+import { DeclarationError } from '../common/declaration-error.js';
+import { cached, isList, isRecord, isThenable, type Row } from '../common/objects.js';
+import { toWire } from '../fields/wire.js';
+import type { AfterHook, MethodField } from '../plan/plan.js';
+import type { Linker } from '../session/environment.js';
+import type { Session } from '../session/session.js';
+import { Completer } from './completer.js';
+import type { View } from './view.js';
+
+/** A place in the output. */
+interface Spot {
+  readonly holder: Row;
+  readonly key: string | number;
+}
+
+interface Batch {
+  /** Where each row's result goes. A row that is shown twice is passed once. */
+  readonly receivers: Map<Row, ((result: unknown) => void)[]>;
+  readonly argument: (row: Row) => Row;
+}
+
+export function checkRow(view: View, value: unknown): Row {
+  if (isRecord(value)) return value;
+  throw new DeclarationError(
+    view.plan.name,
+    `can serialize an object, and was given ${isList(value) ? 'a list' : `a ${typeof value}`}.`,
+  );
+}
+
+export const hasHooks = ({ plan }: View): boolean =>
+  plan.hooks.after.length + plan.hooks.afterList.length > 0;
+
+/** One response on its way out. Rendering is synchronous, and collects here the work that is not. */
+export class Rendering {
+  readonly ctx: SerializerContext;
+  /** The plain objects that are being rendered, so that one which holds itself is not followed. */
+  readonly ancestors = new Set<unknown>();
+  private readonly linkers = new Map<string, Linker>();
+  private unloaded = new Map<View, (Spot & { readonly value: unknown })[]>();
+  private batches = new Map<MethodField, Batch>();
+  private waiting: PromiseLike<void>[] = [];
+  private failure: { readonly error: unknown } | undefined;
+  private readonly hooks: (Spot & {
+    readonly rank: number;
+    readonly calls: readonly AfterHook[];
+    readonly row: unknown;
+  })[] = [];
+
+  constructor(private readonly session: Session) {
+    this.ctx = session.ctx;
+  }
+
+  linker(route: string): Linker {
+    let link = this.linkers.get(route);
+    if (!link) this.linkers.set(route, (link = this.session.environment.web.linker(route, this.ctx).link));
+    return link;
+  }
+
+  /** Renders a loaded row, or a list of them, into `holder[key]`. */
+  place(view: View, holder: Row, key: string | number, value: unknown): void {
+    const { after, afterList } = view.plan.hooks;
+    if (isList(value)) {
+      const outputs = value.map((row) =>
+        row === null || row === undefined ? null : view.render(checkRow(view, row), this),
+      );
+      holder[key] = outputs;
+      if (after.length) {
+        value.forEach((row, index) => {
+          if (row)
+            this.hooks.push({
+              rank: view.depth + 0.5,
+              calls: after,
+              holder: outputs as unknown as Row,
+              key: index,
+              row,
+            });
+        });
+      }
+      if (afterList.length) this.hooks.push({ rank: view.depth, calls: afterList, holder, key, row: value });
+    } else if (value === undefined) Reflect.deleteProperty(holder, key);
+    else {
+      holder[key] = value === null ? null : view.render(checkRow(view, value), this);
+      if (value !== null && after.length)
+        this.hooks.push({ rank: view.depth + 0.5, calls: after, holder, key, row: value });
+    }
+  }
+
+  /** The same for rows that may lack something. All that wait for one view are completed together. */
+  placeUnloaded(view: View, holder: Row, key: string, value: unknown): void {
+    if (view.load && value) cached(this.unloaded, view, () => []).push({ holder, key, value });
+    else this.place(view, holder, key, value);
+  }
+
+  /** Replaces a value once all that is inside it is finished. */
+  replace(depth: number, holder: Row, key: string, row: Row, call: AfterHook): void {
+    this.hooks.push({ rank: depth + 0.75, calls: [call], holder, key, row });
+  }
+
+  /** Hands the result to `receive`, now or once it has come. */
+  await(result: unknown, receive: (result: unknown) => void): void {
+    if (!isThenable(result)) receive(result);
+    else {
+      // Caught at once: rendering may throw before anything waits for this.
+      const settled = Promise.resolve(result).then(receive);
+      this.waiting.push(settled.catch((error: unknown) => void (this.failure ??= { error })));
+    }
+  }
+
+  batch(field: MethodField, row: Row, argument: Batch['argument'], receive: (result: unknown) => void): void {
+    const { receivers } = cached(this.batches, field, () => ({ receivers: new Map(), argument }));
+    cached(receivers, row, () => []).push(receive);
+  }
+
+  async finish(): Promise<void> {
+    while (this.unloaded.size || this.batches.size || this.waiting.length) {
+      if (this.unloaded.size) await this.load();
+      else if (this.waiting.length) await Promise.all(this.waiting.splice(0));
+      else await this.runBatches();
+      if (this.failure) throw this.failure.error;
+    }
+    // The deepest first, so that each hook sees finished output.
+    for (const { calls, holder, key, row } of this.hooks.sort((a, b) => b.rank - a.rank)) {
+      for (const call of calls) {
+        const result = call(holder[key], row, this.ctx);
+        holder[key] = (isThenable(result) ? await result : result) ?? holder[key];
+      }
+      holder[key] = toWire(holder[key]);
+    }
+  }
+
+  private async load(): Promise<void> {
+    const { unloaded } = this;
+    this.unloaded = new Map();
+    for (const [view, spots] of unloaded) {
+      const given = spots
+        .flatMap(({ value }) => value)
+        .filter(Boolean)
+        .map((row) => checkRow(view, row));
+      const rows = view.load ? await new Completer(this.session).complete(view.load, given) : given;
+      let next = 0;
+      const completed = (row: unknown): unknown => (row ? rows[next++] : row);
+      for (const { holder, key, value } of spots) {
+        this.place(
+          view,
+          holder,
+          key,
+          rows === given ? value : isList(value) ? value.map(completed) : completed(value),
+        );
+      }
+    }
+  }
+
+  private async runBatches(): Promise<void> {
+    const { batches } = this;
+    this.batches = new Map();
+    for (const [field, { receivers, argument }] of batches) {
+      const results = await field.call([...receivers.keys()].map(argument), this.ctx);
+      if (!isList(results) || results.length !== receivers.size) {
+        throw new DeclarationError(
+          field.place,
+          `a batch method returns a list with one value for each of its ${receivers.size} rows, in order.`,
+        );
+      }
+      [...receivers.values()].forEach((list, index) => {
+        for (const receive of list) this.await(results[index], receive);
+      });
+    }
+  }
+}
+
+/** The output for a row or a list. Say `loaded` of rows that were fetched for this very view. */
+export async function render(session: Session, view: View, value: unknown, loaded = false): Promise<unknown> {
+  const rendering = new Rendering(session);
+  const root: Row = {};
+  if (loaded) rendering.place(view, root, 'output', value);
+  else rendering.placeUnloaded(view, root, 'output', value);
+  await rendering.finish();
+  return root.output;
+}

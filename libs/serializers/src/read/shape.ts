@@ -1,0 +1,93 @@
+import { errorTree, type PlacedError, ValidationError } from '../common/errors.js';
+import { type Phrase, quote } from '../common/messages.js';
+import { cached, toList } from '../common/objects.js';
+import type { Field, Plan } from '../plan/plan.js';
+import type { Session } from '../session/session.js';
+
+type Names = string | readonly string[] | undefined;
+
+/** Dotted paths, as a list or with commas between them. */
+export interface ShapeOptions {
+  readonly fields?: Names;
+  readonly omit?: Names;
+  readonly expand?: Names;
+}
+
+/** What is asked of one object in a response. */
+export class Shape {
+  /** The only fields to show, if any were named. */
+  only: Set<Field> | undefined;
+  readonly omitted = new Set<Field>();
+  readonly expanded = new Set<Field>();
+  readonly inner = new Map<Field, Shape>();
+
+  shows(field: Field): boolean {
+    return (this.only?.has(field) ?? true) && !this.omitted.has(field);
+  }
+}
+
+const PARAMETERS = ['expand', 'fields', 'omit'] as const;
+type Parameter = (typeof PARAMETERS)[number];
+
+export function shapeFromQuery(query: URLSearchParams): ShapeOptions | undefined {
+  if (!PARAMETERS.some((name) => query.has(name))) return undefined;
+  return { fields: query.getAll('fields'), omit: query.getAll('omit'), expand: query.getAll('expand') };
+}
+
+export function pathsOf(names: Names): string[] {
+  const paths = toList(names).flatMap((list) => list.split(',').map((path) => path.trim()));
+  return [...new Set(paths)].filter(Boolean).sort();
+}
+
+/** Records one path in the shape, or says what is wrong with it. */
+function addPath(
+  root: Shape,
+  plan: Plan,
+  parameter: Parameter,
+  path: string,
+  isShown: (field: Field) => boolean,
+  maxDepth: number,
+): Phrase | undefined {
+  const name = quote(path);
+  const names = path.split('.');
+  let [shape, current, depth] = [root, plan as Plan | undefined, 0];
+  for (const [index, wire] of names.entries()) {
+    // A field that the caller may not see is as unknown as one that does not exist.
+    const field = current?.fields.find((candidate) => candidate.wire === wire && isShown(candidate));
+    if (!field) return { key: 'unknown_field', params: { name } };
+    const isLast = index === names.length - 1;
+    if (parameter === 'fields') (shape.only ??= new Set()).add(field);
+    if (parameter === 'omit' && isLast) shape.omitted.add(field);
+    if (isLast && parameter !== 'expand') break;
+    const nested = 'nested' in field ? field.nested : undefined;
+    const expand = field.kind === 'relation' ? field.expand : undefined;
+    // Asking for a field of an expandable relation is asking to expand it.
+    if (expand && (parameter === 'expand' || (parameter === 'fields' && !nested))) shape.expanded.add(field);
+    if (shape.expanded.has(field) && ++depth > maxDepth)
+      return { key: 'max_depth.expand', params: { name, max: maxDepth } };
+    current = (shape.expanded.has(field) ? expand : (nested ?? expand))?.();
+    if (!current && parameter === 'expand') return { key: 'not_expandable', params: { name } };
+    shape = cached(shape.inner, field, () => new Shape());
+  }
+  return undefined;
+}
+
+export function parseShape(
+  plan: Plan,
+  options: ShapeOptions,
+  isShown: (field: Field) => boolean,
+  session: Session,
+): Shape {
+  const { expandDepth, errors: maxErrors } = session.environment.limits;
+  const shape = new Shape();
+  const errors: PlacedError[] = [];
+  for (const parameter of PARAMETERS) {
+    for (const path of pathsOf(options[parameter])) {
+      const problem = addPath(shape, plan, parameter, path, isShown, expandDepth);
+      if (problem && errors.length < maxErrors)
+        errors.push({ path: [parameter], detail: session.say(problem) });
+    }
+  }
+  if (errors.length) throw new ValidationError(errorTree(errors));
+  return shape;
+}

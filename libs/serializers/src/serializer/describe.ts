@@ -1,0 +1,68 @@
+import type { Field, Plan } from '../plan/plan.js';
+import { keysOf } from '../read/access.js';
+
+/** The name of a field's type, as a person would call it. */
+export function typeName(field: Field): string {
+  if (field.kind === 'method' || field.kind === 'link') return field.kind;
+  if (field.kind === 'value') {
+    const { type, choices } = field.options;
+    return choices ? 'choice' : typeof type === 'object' ? 'custom' : (type ?? 'any');
+  }
+  const item =
+    field.kind !== 'lookup' && field.nested
+      ? 'object'
+      : field.kind === 'object'
+        ? 'object'
+        : `${field.reference.kind} of ${field.target.name}`;
+  return field.many ? `list of ${item}` : item;
+}
+
+const SHOWN = [
+  'minLength',
+  'maxLength',
+  'min',
+  'max',
+  'maxDigits',
+  'decimalPlaces',
+  'pattern',
+  'slug',
+] as const;
+
+function traitsOf(plan: Plan, field: Field): string[] {
+  const source =
+    field.kind === 'relation'
+      ? [...field.via, field.relation].map(({ name }) => name)
+      : 'keys' in field
+        ? keysOf(field)
+        : [field.name];
+  const flags = {
+    'read-only': !field.writable,
+    'write-only': field.writable && !field.readable,
+    required: field.required,
+    nullable: field.allowNull,
+    unique: plan.uniques.some((rule) => rule.field === field),
+    conditional: !!field.options.visible,
+    expandable: field.kind === 'relation' && !!field.expand,
+    [`source=${source.join('.') || '*'}`]: source.join('.') !== field.name,
+  };
+  const limits = field.writable ? SHOWN.filter((name) => field.options[name] !== undefined) : [];
+  return [
+    ...Object.keys(flags).filter((flag) => flags[flag]),
+    ...limits.map((name) => `${name}=${String(field.options[name])}`),
+  ];
+}
+
+function lines(plan: Plan, outer: readonly Plan[]): string[] {
+  const trail = [...outer, plan];
+  return plan.fields.flatMap((field) => {
+    const inner = 'nested' in field ? field.nested?.() : undefined;
+    const opens = inner && !trail.includes(inner);
+    const line = [`${field.wire}: ${typeName(field)}`, ...traitsOf(plan, field)].join(', ');
+    return [line, ...(opens ? lines(inner, trail) : []).map((nested) => `  ${nested}`)];
+  });
+}
+
+export function describePlan(plan: Plan): string {
+  const heading = plan.model ? `${plan.name} (${plan.model.name})` : plan.name;
+  return [heading, ...lines(plan, []).map((line) => `  ${line}`)].join('\n');
+}

@@ -1,0 +1,37 @@
+import { isList, isRecord } from '../common/objects.js';
+import type { Plan } from '../plan/plan.js';
+import { render } from '../read/rendering.js';
+import type { View } from '../read/view.js';
+import type { Session } from '../session/session.js';
+
+const rendered = new WeakMap<object, Plan>();
+
+/** The plan that made this output, if it is output of ours. */
+export function renderedBy(value: unknown): Plan | undefined {
+  return typeof value === 'object' && value !== null ? rendered.get(value) : undefined;
+}
+
+export function isPage(plan: Plan, value: unknown): value is { readonly results: readonly unknown[] } {
+  return (
+    isRecord(value) &&
+    isList(value.results) &&
+    !plan.byName.has('results') &&
+    !plan.model?.fields.has('results')
+  );
+}
+
+/** The output for a row, a list or a page. Say `loaded` of rows that were fetched for this very view. */
+export async function toOutput(
+  session: Session,
+  view: View,
+  value: unknown,
+  loaded = false,
+): Promise<unknown> {
+  const { plan } = view;
+  if (renderedBy(value) === plan) return value;
+  const output = isPage(plan, value)
+    ? { ...value, results: await render(session, view, value.results, loaded) }
+    : await render(session, view, value, loaded);
+  if (typeof output === 'object' && output !== null) rendered.set(output, plan);
+  return output;
+}

@@ -1,0 +1,72 @@
+import type { SerializerContext } from '../common/context.js';
+import { isList, isRecord, isThenable, type MaybePromise } from '../common/objects.js';
+import { fail, Failure, type Problem } from '../fields/codec.js';
+import { toFailure } from '../fields/registry.js';
+import type { Callback, Plan } from '../plan/plan.js';
+
+/** The callback's result, or the `Failure` that it threw. It is a promise only if the callback made it one. */
+function attempt(callback: Callback, value: unknown, ctx: SerializerContext): unknown {
+  try {
+    const result = callback(value, ctx);
+    return isThenable(result) ? Promise.resolve(result).catch(toFailure) : result;
+  } catch (error) {
+    return toFailure(error);
+  }
+}
+
+/** Passes a value through hooks in turn, and stops at the first that refuses it. */
+export function runHooks(
+  hooks: readonly Callback[],
+  value: unknown,
+  ctx: SerializerContext,
+  from = 0,
+): unknown {
+  const hook = hooks[from];
+  if (!hook) return value;
+  const next = (result: unknown): unknown =>
+    result instanceof Failure
+      ? result
+      : runHooks(hooks, result === undefined ? value : result, ctx, from + 1);
+  const result = attempt(hook, value, ctx);
+  return isThenable(result) ? result.then(next) : next(result);
+}
+
+/** Runs every validator, and gives all that they found. */
+export function runValidators(
+  validators: readonly Callback[],
+  value: unknown,
+  ctx: SerializerContext,
+  from = 0,
+): MaybePromise<readonly Problem[]> {
+  const validator = validators[from];
+  if (!validator) return [];
+  const next = (result: unknown): MaybePromise<readonly Problem[]> => {
+    const { problems = [] } = result === false ? fail('invalid') : result instanceof Failure ? result : {};
+    const rest = runValidators(validators, value, ctx, from + 1);
+    return isThenable(rest) ? rest.then((more) => [...problems, ...more]) : [...problems, ...rest];
+  };
+  const result = attempt(validator, value, ctx);
+  return isThenable(result) ? result.then(next) : next(result);
+}
+
+/** Runs the validators of a list's or dict's items, which `levels` gives from the outside in. */
+export async function runItemValidators(
+  levels: readonly (readonly Callback[])[],
+  container: unknown,
+  ctx: SerializerContext,
+): Promise<Problem[]> {
+  const [validators, ...deeper] = levels;
+  if (!validators || !(isList(container) || isRecord(container))) return [];
+  const found: Problem[] = [];
+  for (const [key, item] of Object.entries(container)) {
+    if (item === null) continue;
+    const inner = await runItemValidators(deeper, item, ctx);
+    const problems = inner.length ? inner : await runValidators(validators, item, ctx);
+    for (const problem of problems) found.push({ ...problem, path: [key, ...(problem.path ?? [])] });
+  }
+  return found;
+}
+
+export async function runListHooks(plan: Plan, list: unknown[], ctx: SerializerContext): Promise<unknown> {
+  return await runHooks(plan.hooks.list, list, ctx);
+}

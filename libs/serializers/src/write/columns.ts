@@ -1,0 +1,105 @@
+import type { SerializerContext } from '../common/context.js';
+import { DeclarationError } from '../common/declaration-error.js';
+import { isList, isPlainObject, isRecord, type Row } from '../common/objects.js';
+import { toWire } from '../fields/wire.js';
+import { type Plan, type RelationField, storedIn } from '../plan/plan.js';
+import type { Relation } from '../schema/model.js';
+
+/** How one relation is written: as its field says, or by key where the DTO has no field for it. */
+export type Link = Pick<RelationField, 'relation' | 'wire' | 'write' | 'onOmit' | 'nested' | 'options'>;
+
+/** Validated data in the model's terms. */
+export interface Split {
+  readonly values: Row;
+  /** The relations that need more than a foreign key set. */
+  readonly links: Map<Link, unknown>;
+}
+
+/** Whether the field's values are data to be saved, and not rows to be linked. */
+export const writesNested = ({ write, options }: Link): boolean =>
+  write === 'owned' || (write === 'shared' && !!(options.allowCreate ?? options.allowUpdate));
+
+/** A related row, given as itself or as the one value that the relation joins on. */
+export function asRow(value: unknown, columns: readonly string[], relation: Relation): Row {
+  const row =
+    isPlainObject(value) || (isRecord(value) && columns.every((name) => name in value))
+      ? value
+      : { [columns[0] ?? '']: value };
+  const missing = columns.find((name) => row[name] === undefined);
+  if (missing === undefined) return row;
+  throw new DeclarationError(
+    `${relation.model.name}.${relation.name}`,
+    `was given a value without '${missing}'. Give it a ${relation.target.name} row, or its key.`,
+  );
+}
+
+/** The foreign key that points at `target`, which may be null. */
+export function foreignKey(relation: Relation, target: Row | null): Row {
+  const { from, to, model } = relation;
+  // A column that is also part of another key, as a tenant's is, stays when the relation is cleared.
+  const set = from.filter((name) => target ?? model.fields.get(name)?.nullable);
+  return Object.fromEntries(set.map((name) => [name, target?.[to[from.indexOf(name)] ?? ''] ?? null]));
+}
+
+/** A nested serializer's data, as a Json column stores it: under its sources, in its output formats. */
+function toJson(plan: Plan, data: unknown, ctx: SerializerContext): unknown {
+  if (isList(data)) return data.map((item) => toJson(plan, item, ctx));
+  if (!isRecord(data)) return data;
+  const json: Row = {};
+  for (const [name, value] of Object.entries(data)) {
+    const field = plan.byName.get(name);
+    if (value === undefined) continue;
+    const key = field?.options.source ?? name;
+    if (field?.kind === 'object') json[key] = toJson(field.nested(), value, ctx);
+    else
+      json[key] =
+        field?.kind === 'value' && value !== null && !field.options.format
+          ? field.codec.format(value, ctx)
+          : toWire(value);
+  }
+  return json;
+}
+
+const bareLinks = new WeakMap<Relation, Link>();
+
+function bareLink(relation: Relation): Link {
+  const onOmit = relation.side === 'reverse' && !relation.back.nullable ? 'refuse' : 'detach';
+  const link = bareLinks.get(relation) ?? {
+    relation,
+    wire: relation.name,
+    write: 'reference',
+    onOmit,
+    nested: undefined,
+    options: {},
+  };
+  bareLinks.set(relation, link);
+  return link;
+}
+
+/** Maps field names to sources. A key that a hook added may name any field of the model. */
+export function splitData(plan: Plan, data: Row, ctx: SerializerContext): Split {
+  const values: Row = {};
+  const links = new Map<Link, unknown>();
+  for (const name of Object.keys(data)) {
+    const value = data[name];
+    const field = plan.byName.get(name);
+    const stored = field ? storedIn(field) : plan.model?.fields.get(name);
+    if (value === undefined || !stored) continue;
+    if (stored.kind === 'column') {
+      values[stored.name] = field?.kind === 'object' ? toJson(field.nested(), value, ctx) : value;
+      continue;
+    }
+    const link = field?.kind === 'relation' ? field : bareLink(stored);
+    const nested = writesNested(link);
+    if (stored.side !== 'forward' || nested || value === null) links.set(link, value);
+    if (stored.side !== 'forward') continue;
+    const target =
+      value === null
+        ? null
+        : nested && link.nested
+          ? splitData(link.nested(), value as Row, ctx).values
+          : asRow(value, stored.to, stored);
+    Object.assign(values, foreignKey(stored, target));
+  }
+  return { values, links };
+}

@@ -1,0 +1,113 @@
+import { quote } from '../common/messages.js';
+import { isPlainObject, must, own, pick, type Row } from '../common/objects.js';
+import { type Codec, fail, Failure } from '../fields/codec.js';
+import { lookupCodec } from '../fields/column.js';
+import { codecSettings } from '../plan/host.js';
+import type { Identity } from '../plan/identity.js';
+import type { Field, Plan } from '../plan/plan.js';
+import { columnOf, type Model } from '../schema/model.js';
+import type { Session } from '../session/session.js';
+import { foreignKey } from './columns.js';
+import { parseReference, resolveReferences } from './references.js';
+
+type Found = Row | Failure | undefined;
+
+/** The keys of the input that say which row it is. */
+export function identityKeys({ fields, columns }: Identity): readonly string[] {
+  return fields.length ? fields.map(({ wire }) => wire) : columns;
+}
+
+function sentValue(input: unknown, key: string): unknown {
+  const value = isPlainObject(input) ? own(input, key) : undefined;
+  return value === null || value === '' ? undefined : value;
+}
+
+/** The error for an item whose key names no row that it may name. */
+export function unknownItem(
+  model: Model,
+  identity: Identity,
+  input: unknown,
+  key: 'does_not_exist' | 'does_not_exist.child' | 'ambiguous',
+): Failure {
+  const keys = identityKeys(identity);
+  const given = keys.length === 1 ? sentValue(input, must(keys[0])) : pick(input as Row, keys);
+  return placed(identity, fail(key, { model: model.name, input: quote(given) }));
+}
+
+/** Puts a failure at the item's key. */
+export function placed(identity: Identity, { problems }: Failure, key = identityKeys(identity)[0]): Failure {
+  return new Failure(problems.map((problem) => ({ ...problem, path: key === undefined ? [] : [key] })));
+}
+
+async function readPart(
+  session: Session,
+  model: Model,
+  part: Field | string,
+  inputs: readonly unknown[],
+): Promise<(Row | Failure)[]> {
+  if (typeof part !== 'string' && part.kind === 'relation') {
+    const rows = await resolveReferences(session, part, inputs);
+    return rows.map((row) => (row instanceof Failure ? row : foreignKey(part.relation, row)));
+  }
+  if (typeof part !== 'string' && part.kind === 'link') {
+    return inputs.map((input) => {
+      const values = parseReference(session, model, part.reference, input);
+      if (values instanceof Failure) return values;
+      return Object.fromEntries(
+        part.reference.parts.flatMap(({ via, column }, at) =>
+          column && !via.length ? [[column.name, values[at]]] : [],
+        ),
+      );
+    });
+  }
+  const column =
+    typeof part === 'string' ? columnOf(model, part) : must('column' in part ? part.column : undefined);
+  const lenient = lookupCodec(column, codecSettings(session.environment, column.name));
+  const codecs: Codec[] =
+    typeof part !== 'string' && part.kind === 'value' ? [part.codec, lenient] : [lenient];
+  return inputs.map((input) => {
+    // The field may spell the value its own way. A stored key, though, need not meet its rules for new ones.
+    const results = codecs.map((codec) => codec.parse(input, session.ctx, false));
+    const value = results.find((result) => !(result instanceof Failure)) ?? results[0];
+    return value instanceof Failure ? value : { [column.name]: value };
+  });
+}
+
+/** For each item of input, the values of the columns that identify it. Nothing, if it sent no whole key. */
+export async function identify(
+  session: Session,
+  plan: Plan,
+  identity: Identity,
+  inputs: readonly unknown[],
+): Promise<Found[]> {
+  const keys = identityKeys(identity);
+  const keyed = [...inputs.keys()].filter(
+    (index) => keys.length && keys.every((key) => sentValue(inputs[index], key) !== undefined),
+  );
+  const found: Found[] = inputs.map(() => undefined);
+  if (!keyed.length) return found;
+  for (const [at, key] of keys.entries()) {
+    const parts = await readPart(
+      session,
+      must(plan.model),
+      identity.fields[at] ?? key,
+      keyed.map((index) => sentValue(inputs[index], key)),
+    );
+    keyed.forEach((index, position) => {
+      const [part, known] = [must(parts[position]), found[index]];
+      if (!(known instanceof Failure))
+        found[index] = part instanceof Failure ? placed(identity, part, key) : { ...known, ...part };
+    });
+  }
+  return found;
+}
+
+/** What an item's validated data needs so that saving finds its row again. */
+export function identityData(identity: Identity, row: Row): Row {
+  const data: Row = {};
+  for (const column of identity.columns) {
+    const field = identity.fields.find((other) => other.kind === 'value' && other.column?.name === column);
+    data[field?.name ?? column] = row[column];
+  }
+  return data;
+}

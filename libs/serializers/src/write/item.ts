@@ -1,0 +1,94 @@
+import type { SerializerContext } from '../common/context.js';
+import { NON_FIELD_ERRORS, type Path, type PlacedError } from '../common/errors.js';
+import { lazy, type Row } from '../common/objects.js';
+import type { Failure, Problem } from '../fields/codec.js';
+import type { Field, Plan } from '../plan/plan.js';
+import type { Relation } from '../schema/model.js';
+import { inputContext } from '../session/context.js';
+import type { Session } from '../session/session.js';
+import { splitData } from './columns.js';
+
+/** One object of input. */
+export class Item {
+  data: Row = {};
+  failed = false;
+  instance: Row | undefined = undefined;
+  /** Columns that its parent, or the caller's `extra`, will set. */
+  fixed: Row | undefined = undefined;
+  ctx: SerializerContext | undefined = undefined;
+
+  constructor(
+    public input: unknown,
+    public partial: boolean,
+    readonly parent?: Item,
+    readonly field?: string,
+    readonly index?: number,
+  ) {}
+
+  get path(): Path {
+    return [...(this.parent?.path ?? []), ...[this.field, this.index].filter((step) => step !== undefined)];
+  }
+}
+
+/** The items of one plan at one place in the input. They go through each step together, so lookups batch. */
+export interface Batch {
+  readonly plan: Plan;
+  readonly items: readonly Item[];
+  readonly depth: number;
+  /** The relation by which their parents hold them. */
+  readonly relation?: Relation | undefined;
+  /** The rows of their model that this write deletes, and those that it detaches. */
+  readonly deleted?: (() => Promise<readonly Row[]>) | undefined;
+  readonly detached?: readonly Row[] | undefined;
+}
+
+/** A field of one item, on its way from input to value. */
+export interface Entry {
+  readonly item: Item;
+  readonly input: unknown;
+}
+
+/** One validation: the errors so far, and the unique values that its items have claimed. */
+export class Validation {
+  readonly errors: PlacedError[] = [];
+  readonly claims = lazy(() => new Map<string, Set<unknown>>());
+  /** Whether more errors were found than are reported. */
+  overflowed = false;
+
+  constructor(
+    readonly session: Session,
+    /** Whether the input came from a form or a query string. */
+    readonly form: boolean,
+    readonly validateBatch: (batch: Batch) => Promise<void>,
+  ) {}
+
+  contextOf(plan: Plan, item: Item): SerializerContext {
+    const { ctx } = this.session;
+    const data = (): Row => ({ ...item.fixed, ...splitData(plan, item.data, ctx).values, ...item.data });
+    return (item.ctx ??= inputContext(ctx, item.instance, item.partial, data));
+  }
+
+  /** Reports problems at `path` below an item, which may be the root of a list. */
+  report(item: Item | undefined, path: Path, problems: readonly Problem[], field?: Field): void {
+    for (let current = item; current; current = current.parent) current.failed = true;
+    for (const problem of problems) {
+      this.overflowed ||= this.errors.length >= this.session.environment.limits.errors;
+      if (this.overflowed) return;
+      const detail = this.session.say(problem, field?.options.errorMessages);
+      this.errors.push({ path: [...(item?.path ?? []), ...path, ...(problem.path ?? [])], detail });
+    }
+  }
+
+  failField(item: Item, field: Field, { problems }: Failure): void {
+    if (Object.hasOwn(item.data, field.name)) Reflect.deleteProperty(item.data, field.name);
+    this.report(item, [field.wire], problems, field);
+  }
+
+  /** For the object or list at `path` as a whole. */
+  failObject(item: Item | undefined, { problems }: Failure, path: Path = [], field?: Field): void {
+    const placed = problems.map((problem) =>
+      problem.path?.length ? problem : { ...problem, path: [NON_FIELD_ERRORS] },
+    );
+    this.report(item, path, placed, field);
+  }
+}

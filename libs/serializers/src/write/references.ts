@@ -1,0 +1,153 @@
+import { kindOf, quote } from '../common/messages.js';
+import { isPlainObject, must, own, type Row } from '../common/objects.js';
+import { matcher, sameValue } from '../database/keys.js';
+import { fail, Failure } from '../fields/codec.js';
+import { checkCount, readList } from '../fields/containers.js';
+import { rowColumns } from '../plan/host.js';
+import { type Bound, columnLoad, mergeLoads, sourceLoad } from '../plan/load.js';
+import { columnsOf, type LookupField, type Part, type Reference, type RelationField } from '../plan/plan.js';
+import { keysOf } from '../read/access.js';
+import { Fetcher } from '../read/fetcher.js';
+import type { Model } from '../schema/model.js';
+import type { Session } from '../session/session.js';
+import type { Entry, Validation } from './item.js';
+
+const isScalar = (input: unknown): boolean => ['string', 'number', 'bigint'].includes(typeof input);
+const notFound = (target: Model, input: unknown): Failure =>
+  fail('does_not_exist', { model: target.name, input: quote(input) });
+
+/** The value of each part, in order. */
+export function parseReference(
+  session: Session,
+  target: Model,
+  reference: Reference,
+  input: unknown,
+): unknown[] | Failure {
+  const { parts, kind } = reference;
+  const model = target.name;
+  const mistyped = (): Failure =>
+    fail(kind === 'link' ? 'incorrect_type.link' : 'incorrect_type.key', { model, received: kindOf(input) });
+  let given: unknown[] = [input];
+  if (reference.kind === 'link') {
+    if (typeof input !== 'string') return mistyped();
+    const params = session.environment.web.resolve(reference.route, input, session.ctx);
+    if (typeof params === 'string') return fail(params, { model });
+    given = parts.map(({ name }) => params[name]);
+  } else if (parts.length > 1) {
+    if (!isPlainObject(input)) return mistyped();
+    given = parts.map(({ name }) => own(input, name));
+  }
+  const values: unknown[] = [];
+  for (const [index, { codec, column }] of parts.entries()) {
+    const text = given[index];
+    if (text === null) return notFound(target, input);
+    if (kind === 'key' && !isScalar(text)) return mistyped();
+    const value = codec.parse(text, session.ctx, false);
+    if (!(value instanceof Failure)) values.push(value);
+    // A value of the right type that the column cannot hold is one that no row has.
+    else if (kind === 'link' || value.value !== undefined || codec.verbatim === 'string')
+      return notFound(target, input);
+    else return kind === 'key' && column?.type !== 'String' ? mistyped() : value;
+  }
+  return values;
+}
+
+/** For each list of values, the rows within bounds whose parts have them. */
+export async function findByParts(
+  session: Session,
+  target: Model,
+  parts: readonly Part[],
+  wanted: readonly (readonly unknown[])[],
+  where: Bound | undefined,
+): Promise<Row[][]> {
+  const local = parts.filter(({ via }) => !via.length);
+  const remote = parts.filter(({ via }) => via.length);
+  const columns = local.map(({ column }) => must(column).name);
+  const tuples = wanted.map((values) =>
+    Object.fromEntries(local.map((part, at) => [must(columns[at]), values[parts.indexOf(part)]])),
+  );
+  const fetcher = new Fetcher(session);
+  const args = { where: await session.bound(target, where) };
+  if (!remote.length)
+    return tuples.map(
+      matcher(await session.database.findByKeys(target, columns, tuples, args), columns, tuples),
+    );
+  // A nested route's link names the parent too, and a slug may be unique only within that.
+  const load = mergeLoads(target, [
+    columnLoad(target, rowColumns(session.environment, target)),
+    sourceLoad(target, remote),
+  ]);
+  const match = matcher(await fetcher.findByKeys(load, columns, tuples, args), columns, tuples);
+  const valueAt = (row: Row, part: Part): unknown =>
+    keysOf(part).reduce<unknown>((value, key) => (value as Row | null)?.[key], row);
+  return tuples.map((tuple, index) =>
+    match(tuple).filter((row) =>
+      remote.every((part) => sameValue(valueAt(row, part), wanted[index]?.[parts.indexOf(part)])),
+    ),
+  );
+}
+
+/** A field that is read as an object and written as a key also takes back the object that it gave. */
+function referenceIn(field: RelationField | LookupField, input: unknown): unknown {
+  const nested = field.kind === 'relation' ? field.nested : undefined;
+  if (!nested || !isPlainObject(input)) return input;
+  const { reference } = field;
+  const { fields } = nested();
+  if (reference.kind === 'link') {
+    const link = fields.find((other) => other.kind === 'link' && other.reference.route === reference.route);
+    return (link && own(input, link.wire)) ?? input;
+  }
+  const valueOf = ({ name }: Part): unknown =>
+    own(input, fields.find((other) => columnsOf(other).join() === name)?.wire ?? name);
+  if (reference.parts.length === 1) return valueOf(must(reference.parts[0])) ?? input;
+  return Object.fromEntries(reference.parts.map((part) => [part.name, valueOf(part)]));
+}
+
+/** The row that each input names, in one query for all of them. */
+export async function resolveReferences(
+  session: Session,
+  field: RelationField | LookupField,
+  given: readonly unknown[],
+): Promise<(Row | Failure)[]> {
+  const { target, reference, options } = field;
+  const inputs = given.map((input) => referenceIn(field, input));
+  const parsed = inputs.map((input) => parseReference(session, target, reference, input));
+  const wanted = parsed.filter((values): values is unknown[] => !(values instanceof Failure));
+  const found = wanted.length
+    ? await findByParts(session, target, reference.parts, wanted, options.where)
+    : [];
+  let next = 0;
+  return parsed.map((values, index) => {
+    if (values instanceof Failure) return values;
+    const [row, another] = found[next++] ?? [];
+    if (another) return fail('ambiguous', { model: target.name, input: quote(inputs[index]) });
+    return row ?? notFound(target, inputs[index]);
+  });
+}
+
+export async function readReferences(
+  run: Validation,
+  field: RelationField | LookupField,
+  entries: readonly Entry[],
+): Promise<void> {
+  const { listItems } = run.session.environment.limits;
+  const lists = entries.map(({ input }) => {
+    const list = field.many ? readList(input, run.form) : [input];
+    return list instanceof Failure || !field.many
+      ? list
+      : (checkCount(list.length, field.options, listItems) ?? list);
+  });
+  const resolved = await resolveReferences(
+    run.session,
+    field,
+    lists.flatMap((list) => (list instanceof Failure ? [] : list)),
+  );
+  let next = 0;
+  entries.forEach(({ item }, index) => {
+    const list = must(lists[index]);
+    const rows = list instanceof Failure ? [list] : resolved.slice(next, (next += list.length));
+    const failure = rows.find((row) => row instanceof Failure);
+    if (failure) run.failField(item, field, failure);
+    else item.data[field.name] = field.many ? rows : rows[0];
+  });
+}

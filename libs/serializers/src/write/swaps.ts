@@ -1,0 +1,85 @@
+import { randomBytes, randomInt, randomUUID } from 'node:crypto';
+import { must, type Row } from '../common/objects.js';
+import { keyOf, sameValue } from '../database/keys.js';
+import { columnOptions } from '../fields/column.js';
+import { type Column, columnOf, type Model } from '../schema/model.js';
+import { type Candidate, tupleOf } from './uniqueness.js';
+
+/** A value that no row is likely to have, and that fits the column. */
+function spareValue(column: Column): unknown {
+  if (column.nullable) return null;
+  if (column.model.relations.some(({ fields }) => fields?.includes(column.name))) return undefined;
+  const {
+    type,
+    max,
+    maxLength = 32,
+    maxDigits = 9,
+    decimalPlaces = 0,
+  } = columnOptions(column, {}, column.name);
+  const nearTop = (top: number): number => top - randomInt(Math.ceil(top / 8));
+  switch (column.type) {
+    case 'Int':
+    case 'BigInt':
+    case 'Float':
+      return nearTop(Math.min(Number(max ?? Infinity), 2 ** 31 - 1));
+    case 'Decimal':
+      return nearTop(Math.max(1, 10 ** Math.min(9, maxDigits - decimalPlaces) - 1));
+    case 'String':
+      return type === 'uuid' ? randomUUID() : randomBytes(16).toString('hex').slice(0, maxLength);
+    case 'DateTime':
+      return new Date(randomInt(10 ** 5, 10 ** 8) * 1000);
+    default:
+      return undefined;
+  }
+}
+
+export interface Schedule {
+  /** Indexes of the candidates, in an order that the database accepts. */
+  readonly order: readonly number[];
+  /** Values to set first, by index, on rows that trade values with others. */
+  readonly parked: ReadonlyMap<number, Row>;
+}
+
+/**
+ * A database checks a unique key after each statement, so a row has to give up a value before
+ * another takes it. Where rows trade values in a circle, one of them steps aside first.
+ */
+export function scheduleWrites(model: Model, candidates: readonly Candidate[]): Schedule {
+  const waitsFor = candidates.map((): { holder: number; columns: readonly string[] }[] => []);
+  for (const { columns } of model.uniques) {
+    const holders = new Map(
+      candidates.map(({ instance }, index) => [instance && keyOf(instance, columns), index]),
+    );
+    holders.delete(undefined);
+    candidates.forEach((candidate, index) => {
+      const holder = holders.get(keyOf(tupleOf(model, columns, candidate), columns));
+      if (holder !== undefined && holder !== index) waitsFor[index]?.push({ holder, columns });
+    });
+  }
+  const order: number[] = [];
+  const parked = new Map<number, Row>();
+  const state = new Map<number, 'open' | 'done'>();
+  const park = (index: number, columns: readonly string[]): void => {
+    const { values, instance } = must(candidates[index]);
+    const changing = columns.filter(
+      (name) => name in values && !sameValue(values[name], instance?.[name]) && !model.key.includes(name),
+    );
+    const [spare] = changing
+      .map((name) => [name, spareValue(columnOf(model, name))] as const)
+      .filter(([, value]) => value !== undefined);
+    if (spare) parked.set(index, { ...parked.get(index), [spare[0]]: spare[1] });
+  };
+  for (const start of candidates.keys()) {
+    const stack = state.has(start) ? [] : [start];
+    for (let index = stack.at(-1); index !== undefined; index = stack.at(-1)) {
+      state.set(index, 'open');
+      const next = waitsFor[index]?.pop();
+      if (!next) {
+        state.set(index, 'done');
+        order.push(must(stack.pop()));
+      } else if (state.get(next.holder) === 'open') park(next.holder, next.columns);
+      else if (!state.has(next.holder)) stack.push(next.holder);
+    }
+  }
+  return { order, parked };
+}
