@@ -1,0 +1,137 @@
+import { own } from '../common/objects.js';
+import { headerOf, type PlatformRequest, rawResponse, splitUrl } from '../nest/http.js';
+import type { Presenter } from '../nest/responder.js';
+import type { Route } from '../nest/routing/route-table.js';
+import type { Session } from '../session/session.js';
+import { API_ROOT, listLink } from '../viewsets/api-root.js';
+import { ENDPOINT } from '../viewsets/endpoints.js';
+import { humanize } from '../viewsets/metadata.js';
+import type { Resources } from '../viewsets/resources.js';
+import { listControls, pager } from './controls.js';
+import { refuseCrossSite } from './cross-site.js';
+import { createForm, detailForms } from './forms.js';
+import type { Content } from './html.js';
+import { pageOf } from './page.js';
+import { SCRIPT } from './script.js';
+import { STYLES } from './styles.js';
+
+const ICON =
+  '<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 16 16"><rect width="16" height="16" rx="4" fill="#1f5fd1"/></svg>';
+
+const ASSETS: Readonly<Record<string, readonly [type: string, text: string]>> = {
+  'page.js': ['text/javascript', SCRIPT],
+  'page.css': ['text/css', STYLES],
+  'icon.svg': ['image/svg+xml', ICON],
+};
+
+const FOLDER = '/_browsable';
+
+const HEADERS = {
+  'Content-Type': 'text/html; charset=utf-8',
+  'Content-Security-Policy':
+    "default-src 'none'; script-src 'self'; style-src 'self'; img-src 'self'; connect-src 'self'; form-action 'self'; base-uri 'none'; frame-ancestors 'none'",
+  'X-Content-Type-Options': 'nosniff',
+  'Cache-Control': 'no-store',
+};
+
+/** Gives a browser a page where other clients get JSON. */
+export class Browsable implements Presenter {
+  constructor(private readonly resources: Resources) {
+    resources.responder.presenter = this;
+    resources.screen = ({ ctx }) => {
+      if (ctx.request) refuseCrossSite(ctx.request);
+    };
+  }
+
+  isFromPage({ ctx }: Session): boolean {
+    return ctx.request?.headers['x-browsable'] !== undefined;
+  }
+
+  page(session: Session, response: object, body: unknown, bare: unknown): Promise<string> | undefined {
+    const { runtime, responder } = this.resources;
+    const { request } = session.ctx;
+    if (request?.method !== 'GET') return undefined;
+    const { path, query } = splitUrl(request);
+    responder.vary(response, 'Accept');
+    const format = new URLSearchParams(query).get('format');
+    if (format ? format !== 'api' : !headerOf(request, 'accept')?.includes('text/html')) return undefined;
+    const route = runtime
+      .table()
+      .match('GET', path)
+      .find((address) => ENDPOINT.get(address.route.handler) ?? API_ROOT.get(address.route.handler))?.route;
+    return route && this.build(session, request, response, route, body, bare);
+  }
+
+  /** Served below the global prefix, by no route, so that the app's guards leave them alone. */
+  serveAsset(request: PlatformRequest, response: object): boolean {
+    const { path } = splitUrl(request);
+    const at = path.lastIndexOf(`${FOLDER}/`);
+    const asset =
+      at < 0 || request.method !== 'GET' ? undefined : own(ASSETS, path.slice(at + FOLDER.length + 1));
+    if (!asset) return false;
+    const { responder } = this.resources;
+    responder.setHeader(response, 'Content-Type', `${asset[0]}; charset=utf-8`);
+    responder.setHeader(response, 'Cache-Control', 'no-cache');
+    responder.send(response, 200, asset[1]);
+    return true;
+  }
+
+  private async build(
+    session: Session,
+    request: PlatformRequest,
+    response: object,
+    route: Route,
+    body: unknown,
+    bare: unknown,
+  ): Promise<string> {
+    const { resources } = this;
+    const { runtime, responder } = resources;
+    const { ctx } = session;
+    const { statusCode: status } = rawResponse(response);
+    const [resource, endpoint] = [resources.byController.get(route.controller), ENDPOINT.get(route.handler)];
+    const listUrl = resource && (await listLink(resource, session));
+    // There is a call only once the guards and the permissions have let the request through.
+    const call = resources.calls.get(request);
+    let controls: Content;
+    let forms: Content;
+    if (call && endpoint?.action === 'list' && status !== 404)
+      controls = listControls(call, call.resource.listQuery(call.plan()));
+    if (call && (endpoint?.action === 'list' || endpoint?.action === 'metadata'))
+      forms = await createForm(resources, call);
+    if (call && endpoint?.action === 'retrieve' && status === 200)
+      forms = await detailForms(resources, call, call.state && `"${call.state}"`, listUrl);
+    const root = runtime.table().routes.find(({ handler }) => API_ROOT.get(handler));
+    const name = resource && humanize(resource.name);
+    const key = endpoint?.detail
+      ? resource?.detailParams.map((param) => ctx.params[param]).join(' / ')
+      : undefined;
+    const action =
+      endpoint && resource?.extraActions.has(endpoint.action) ? humanize(endpoint.action) : undefined;
+    const formats = ['json', ...(endpoint?.action === 'list' ? (resource?.options.export ?? []) : [])];
+    const prefix = runtime
+      .table()
+      .config.getGlobalPrefix()
+      .replace(/^\/?(?=.)/, '/')
+      .replace(/\/$/, '');
+    const page = pageOf({
+      title: [name ?? 'API root', key ?? (name && !action && 'list'), action?.toLowerCase()]
+        .filter(Boolean)
+        .join(' '),
+      description: resource?.model.doc,
+      assets: runtime.web.basePath + encodeURI(prefix) + FOLDER,
+      trail: [
+        { label: 'API', href: root && runtime.web.linkTo(root.addresses(), [], ctx)([]) },
+        ...(name ? [{ label: name, href: listUrl }] : []),
+        ...[key, action].flatMap((label) => (label ? [{ label, href: undefined }] : [])),
+      ],
+      formats: formats.map((format) => ({ label: format.toUpperCase(), href: ctx.withQuery({ format }) })),
+      url: request.originalUrl ?? request.url,
+      status,
+      body,
+      controls: [controls, pager(bare)],
+      forms,
+    });
+    for (const [header, value] of Object.entries(HEADERS)) responder.setHeader(response, header, value);
+    return page;
+  }
+}

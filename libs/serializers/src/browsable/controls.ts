@@ -1,0 +1,72 @@
+import { isList, isRecord } from '../common/objects.js';
+import type { JsonSchema } from '../fields/codec.js';
+import type { ListQuery } from '../query/list-query.js';
+import { isOpen } from '../query/paths.js';
+import type { Call } from '../viewsets/call.js';
+import { humanize } from '../viewsets/metadata.js';
+import { attributes, type Content, markup } from './html.js';
+
+export function options(
+  choices: readonly (readonly [value: string, label: string])[],
+  chosen: string,
+): Content {
+  return choices.map(
+    ([value, label]) => markup`<option${attributes({ value, selected: value === chosen })}>${label}</option>`,
+  );
+}
+
+function control(name: string, label: string, schema: JsonSchema, value: string): Content {
+  const values = schema.type === 'boolean' ? [true, false] : isList(schema.enum) ? schema.enum : undefined;
+  const input = values
+    ? markup`<select name="${name}">${options([['', 'Any'], ...values.map((each) => [String(each), String(each)] as const)], value)}</select>`
+    : markup`<input name="${name}" value="${value}">`;
+  return markup`<label>${label}${input}</label>`;
+}
+
+/** The form that searches, orders and filters a list. It offers only what the caller may use. */
+export function listControls({ ctx }: Call, query: ListQuery): Content {
+  const current = (name: string): string => ctx.query.getAll(name).join(',');
+  const filters = [
+    ...query.fieldFilters
+      .filter(({ path }) => isOpen(path, ctx))
+      .map(({ name, lookup, schema }) => ({
+        name,
+        schema: lookup === 'in' || lookup === 'range' ? {} : schema,
+      })),
+    ...query.filters.flatMap(({ parameters = [] }) => parameters),
+  ];
+  const orders = query.sortables
+    .filter(({ path }) => isOpen(path, ctx))
+    .flatMap(({ path: { name } }) => [
+      [name, `${humanize(name)} ↑`] as const,
+      [`-${name}`, `${humanize(name)} ↓`] as const,
+    ]);
+  if (!filters.length && !orders.length && !query.search.length) return undefined;
+  // A new search starts from the first page, and keeps whatever else the address says.
+  const replaced = ['search', 'ordering', 'page', 'offset', 'cursor', ...filters.map(({ name }) => name)];
+  const kept = [...ctx.query].filter(([name]) => !replaced.includes(name));
+  return markup`<form class="controls" method="get" role="search">
+${kept.map(([name, value]) => markup`<input type="hidden" name="${name}" value="${value}">`)}
+<div class="row">
+${query.search.length > 0 && markup`<input type="search" name="search" placeholder="Search" aria-label="Search" value="${current('search')}">`}
+${orders.length > 0 && markup`<select name="ordering" aria-label="Ordering">${options([['', 'Default order'], ...orders], current('ordering'))}</select>`}
+<button>Apply</button>
+</div>
+${
+  filters.length > 0 &&
+  markup`<details${attributes({ open: filters.some(({ name }) => current(name)) })}><summary>Filters</summary>
+<div class="grid">${filters.map(({ name, schema }) => control(name, humanize(name), schema, current(name)))}</div></details>`
+}
+</form>`;
+}
+
+export function pager(page: unknown): Content {
+  if (!isRecord(page) || !isList(page.results)) return undefined;
+  const link = (href: unknown, rel: string, label: string): Content =>
+    typeof href === 'string' && /^(?:https?:\/\/|\/)/.test(href)
+      ? markup`<a class="button" rel="${rel}" href="${href}">${label}</a>`
+      : markup`<span class="button" aria-disabled="true">${label}</span>`;
+  const total = typeof page.count === 'number' ? ` of ${page.count}` : '';
+  return markup`<nav class="pager" aria-label="Pages"><span>${page.results.length}${total} shown</span>
+${link(page.previous, 'prev', 'Previous')}${link(page.next, 'next', 'Next')}</nav>`;
+}

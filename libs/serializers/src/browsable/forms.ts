@@ -1,0 +1,153 @@
+import { isList, must, type Row } from '../common/objects.js';
+import { choicesOf } from '../fields/choices.js';
+import { toText } from '../fields/wire.js';
+import { columnsOf, type Field, type LookupField, type RelationField } from '../plan/plan.js';
+import { render } from '../read/rendering.js';
+import { listLink } from '../viewsets/api-root.js';
+import type { Call } from '../viewsets/call.js';
+import { knownFields, labelOf, permitted } from '../viewsets/metadata.js';
+import { parentColumns } from '../viewsets/parents.js';
+import type { Resources } from '../viewsets/resources.js';
+import { options } from './controls.js';
+import { attributes, type Content, markup } from './html.js';
+
+type Attributes = Record<string, string | boolean | undefined>;
+
+/**
+ * Where the page's script can ask for a relation's choices. It asks as the caller,
+ * so the target's own guards, permissions and scope decide what is offered.
+ */
+async function choiceSource(
+  resources: Resources,
+  call: Call,
+  { target, reference, options: { where } }: RelationField | LookupField,
+): Promise<Attributes> {
+  const [only, more] = reference.parts;
+  if (where) return {};
+  for (const resource of resources.ofModel(target).filter(({ actions }) => actions.includes('list'))) {
+    const plan = resource.planOf(resource.dtoFor('list'), 'list');
+    const carrier = plan.fields.find((field) =>
+      reference.kind === 'link'
+        ? field.kind === 'link' && field.reference.route === reference.route
+        : !more && field.readable && columnsOf(field).join() === only?.name,
+    );
+    const link = carrier && (await listLink(resource, call.session));
+    if (link) return { 'data-choices': link, 'data-value': carrier.wire };
+  }
+  return {};
+}
+
+/** `kind` tells the script how to read the control. */
+function kindOf(field: Field): 'text' | 'keys' | 'json' | 'file' {
+  const { type } = field.options;
+  if (field.kind === 'value')
+    return type === 'file' ? 'file' : type === 'json' || type === 'list' || type === 'dict' ? 'json' : 'text';
+  if (
+    !('reference' in field) ||
+    ('nested' in field && field.nested) ||
+    (field.reference.kind === 'key' && field.reference.parts.length > 1)
+  )
+    return 'json';
+  return 'many' in field && field.many ? 'keys' : 'text';
+}
+
+function input(field: Field, value: unknown, shared: Attributes, isNew: boolean): Content {
+  const { type, choices, maxLength, contentTypes, format } = field.options;
+  const kind = kindOf(field);
+  const common = attributes({ ...shared, 'data-kind': kind });
+  // A textarea drops a line break at its very start.
+  if (kind === 'json')
+    return markup`<textarea${common} rows="4" spellcheck="false">\n${value === undefined || value === null ? '' : JSON.stringify(value, null, 2)}</textarea>`;
+  if (kind === 'file')
+    return markup`<input type="file"${common}${attributes({ accept: contentTypes?.join() })}>`;
+  const text = isList(value)
+    ? value.map(toText).join(', ')
+    : value === undefined || value === null
+      ? ''
+      : toText(value);
+  if (choices ?? type === 'boolean') {
+    const listed = choices
+      ? choicesOf(field.options).map((choice) => [String(choice.value), choice.label] as const)
+      : ([
+          ['true', 'Yes'],
+          ['false', 'No'],
+        ] as const);
+    return markup`<select${common}>${options([...(isNew || field.allowNull || text === '' ? [['', '—'] as const] : []), ...listed], text)}</select>`;
+  }
+  if (!field.readable && /pass|secret/i.test(field.name))
+    return markup`<input type="password" autocomplete="new-password"${common}>`;
+  if (type === 'string' && (text.includes('\n') || (maxLength ?? Infinity) > 255))
+    return markup`<textarea${common} rows="2">\n${text}</textarea>`;
+  return markup`<input${attributes({ type: type === 'date' && !format ? 'date' : 'text', value: text })}${common}>`;
+}
+
+async function fieldsOf(resources: Resources, call: Call, values: Row | undefined): Promise<Content> {
+  const supplied = parentColumns(call.resource.parents());
+  const fields = knownFields(call, call.plan()).filter(
+    (field) => field.writable && !columnsOf(field).some((name) => supplied.includes(name)),
+  );
+  const rows: Content[] = [];
+  for (const [index, field] of fields.entries()) {
+    const id = `field-${index}`;
+    const isReference = (field.kind === 'relation' || field.kind === 'lookup') && kindOf(field) !== 'json';
+    const shared = {
+      id,
+      name: field.wire,
+      'aria-describedby': `${id}-errors`,
+      'data-null': field.allowNull,
+      ...(isReference && (await choiceSource(resources, call, field))),
+    };
+    const { helpText } = field.options;
+    rows.push(markup`<div class="field"><label for="${id}">${labelOf(field)}${field.required && !values && markup`<abbr title="Required">*</abbr>`}</label>
+${input(field, values?.[field.wire], shared, !values)}${helpText && markup`<small>${helpText}</small>`}
+<ul class="errors" id="${id}-errors" data-errors="${field.wire}"></ul></div>`);
+  }
+  return rows;
+}
+
+function form(title: string, settings: Attributes, fields: Content, button: Content): Content {
+  // Without the script, a submit must not put a password into the address.
+  return markup`<form class="card write" method="dialog" novalidate${attributes(settings)}>${title && markup`<h2>${title}</h2>`}${fields}
+<ul class="errors" data-errors="" role="alert"></ul>${button}</form>`;
+}
+
+export async function createForm(resources: Resources, call: Call): Promise<Content> {
+  const creating = await permitted(call, 'create');
+  return (
+    creating &&
+    form(
+      'Create',
+      { 'data-method': 'POST' },
+      await fieldsOf(resources, creating, undefined),
+      markup`<button>Create</button>`,
+    )
+  );
+}
+
+export async function detailForms(
+  resources: Resources,
+  call: Call,
+  etag: string | undefined,
+  listUrl: string | undefined,
+): Promise<Content> {
+  const editing = (await permitted(call, 'partialUpdate')) ?? (await permitted(call, 'update'));
+  const view = editing && resources.runtime.views.get(editing.plan(), editing.session);
+  const values = editing && view && ((await render(editing.session, view, must(editing.row))) as Row);
+  const method = editing?.ctx.action === 'update' ? 'PUT' : 'PATCH';
+  return [
+    editing &&
+      form(
+        'Edit',
+        { 'data-method': method, 'data-etag': etag },
+        await fieldsOf(resources, editing, values),
+        markup`<button>Save</button>`,
+      ),
+    (await permitted(call, 'destroy')) &&
+      form(
+        '',
+        { 'data-method': 'DELETE', 'data-etag': etag, 'data-next': listUrl },
+        undefined,
+        markup`<button class="danger">Delete</button>`,
+      ),
+  ];
+}

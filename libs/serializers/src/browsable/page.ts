@@ -1,0 +1,62 @@
+import { STATUS_CODES } from 'node:http';
+import { highlight } from './highlight.js';
+import { type Content, markup } from './html.js';
+
+export interface PageParts {
+  readonly title: string;
+  readonly description: string | undefined;
+  /** The path under which the script and the styles are served. */
+  readonly assets: string;
+  readonly trail: readonly { readonly label: string; readonly href: string | undefined }[];
+  readonly formats: readonly { readonly label: string; readonly href: string }[];
+  readonly url: string;
+  readonly status: number;
+  readonly body: unknown;
+  readonly controls: Content;
+  readonly forms: Content;
+}
+
+export function pageOf({
+  title,
+  description,
+  assets,
+  trail,
+  formats,
+  url,
+  status,
+  body,
+  controls,
+  forms,
+}: PageParts): string {
+  const hasForms = [forms].flat().some(Boolean);
+  return markup`<!doctype html>
+<html lang="en">
+<head>
+<meta charset="utf-8">
+<meta name="viewport" content="width=device-width, initial-scale=1">
+<meta name="robots" content="noindex">
+<title>${title}</title>
+<link rel="icon" href="${assets}/icon.svg">
+<link rel="stylesheet" href="${assets}/page.css">
+<script src="${assets}/page.js" defer></script>
+</head>
+<body>
+<header><nav aria-label="Breadcrumbs">${trail.map(({ label, href }) => markup`<span>${href ? markup`<a href="${href}">${label}</a>` : label}</span>`)}</nav></header>
+<main>
+<div class="title"><h1>${title}</h1>${formats.map(({ label, href }) => markup`<a class="button" href="${href}">${label}</a>`)}</div>
+${description && markup`<p>${description}</p>`}
+<div class="columns">
+<section>
+${controls}
+<div class="card">
+<div class="request"><code>GET ${url}</code><span class="status${status >= 400 && ' failed'}">${status} ${STATUS_CODES[status]}</span></div>
+<pre>${highlight(body)}</pre>
+</div>
+</section>
+${hasForms && markup`<aside>${forms}</aside>`}
+</div>
+</main>
+</body>
+</html>
+`.text;
+}

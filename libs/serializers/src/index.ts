@@ -1,0 +1,64 @@
+export type { Decimal } from '@prisma/client/runtime/client';
+
+export type { AuthUser, Clients, HttpRequest, SerializerContext } from './common/context.js';
+export { ApiError, type Errors, ValidationError } from './common/errors.js';
+export type { Limits } from './common/limits.js';
+export type { ErrorDetail } from './common/messages.js';
+export type { JsonValue } from './common/objects.js';
+
+export { defineModels, type Model } from './schema/model.js';
+
+export type { FieldType } from './fields/codec.js';
+export type { FieldOptions, Validator } from './fields/options.js';
+export { type FileStorage, Upload } from './fields/upload.js';
+
+export {
+  AfterSerialize,
+  BeforeValidate,
+  HyperlinkField,
+  MethodField,
+  OnCreate,
+  OnUpdate,
+  SerializerField,
+  uniqueTogether,
+  ValidateField,
+  ValidateObject,
+} from './declare/decorators.js';
+export { ModelSerializer, type ModelSerializerClass } from './declare/model-serializer.js';
+export type { Input, Nested, Output, RowOf, WriteOnly } from './declare/shapes.types.js';
+
+export { currentUser } from './session/context.js';
+
+export type { Filter } from './query/list-query.js';
+export { cursor, limitOffset, type Page, pageNumber, type Paginator } from './query/pagination.js';
+export type { RowSource } from './query/row-source.js';
+
+export type { Serializer } from './serializer/serializer.js';
+
+export { Accepts, RawUpload, RouteName } from './nest/marks.js';
+export type { Envelope } from './nest/options.js';
+export { versionFromHeader, versionFromHost, versionFromQuery } from './nest/routing/versioning.js';
+export { Serialize, SerializerInterceptor } from './nest/serializer.interceptor.js';
+export { Ctx, SerializerPipe, ValidBody, ValidQuery } from './nest/serializer.pipe.js';
+export { Serializers } from './nest/serializers.service.js';
+export { standardSchema } from './nest/standard-schema.js';
+
+export { Action } from './viewsets/definition.js';
+export {
+  AllowAny,
+  and,
+  IsAuthenticated,
+  IsAuthenticatedOrReadOnly,
+  not,
+  or,
+  type Permission,
+} from './viewsets/permissions.js';
+export {
+  ModelViewSet,
+  ReadOnlyModelViewSet,
+  type ReadOnlyViewSet,
+  type ViewSet,
+} from './viewsets/viewset.js';
+
+export type { SerializersOptions } from './module/options.js';
+export { SerializersModule } from './module/serializers.module.js';

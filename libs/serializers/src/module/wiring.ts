@@ -1,0 +1,134 @@
+import type { OnModuleInit } from '@nestjs/common';
+import type { AbstractHttpAdapter, HttpAdapterHost } from '@nestjs/core';
+import { Browsable } from '../browsable/browsable.js';
+import { checkNames } from '../common/declaration-error.js';
+import { Refusal } from '../common/errors.js';
+import { quote } from '../common/messages.js';
+import type { Class } from '../common/objects.js';
+import { isSafeMethod, type PlatformRequest, splitUrl } from '../nest/http.js';
+import { adopt, type RouteInput, wireInputs } from '../nest/inputs.js';
+import { MOUNTED, RAW_UPLOAD, SERIALIZE } from '../nest/marks.js';
+import { installEarly, installLate, type Interposer } from '../nest/platform.js';
+import type { Route } from '../nest/routing/route-table.js';
+import { documentRoutes } from '../openapi/swagger.js';
+import { mountApiRoot } from '../viewsets/api-root.js';
+import { checkResource } from '../viewsets/check.js';
+import { allowedMethods } from '../viewsets/dispatch.js';
+import { addPermissionGuard, mount } from '../viewsets/mount.js';
+import { and, resolveRule } from '../viewsets/permissions.js';
+import type { Resources } from '../viewsets/resources.js';
+import type { SerializersOptions } from './options.js';
+
+/** Joins the library to the app: routes when Nest makes its providers, and checks when it starts. */
+export class Wiring implements OnModuleInit, Interposer {
+  private readonly inputs = new Map<Route, readonly RouteInput[]>();
+  private readonly browsable: Browsable | undefined;
+
+  constructor(
+    private readonly resources: Resources,
+    private readonly host: HttpAdapterHost,
+    root: Class,
+    { browsable, apiRoot = browsable }: SerializersOptions,
+  ) {
+    const { runtime, responder, byController } = resources;
+    for (const resource of byController.values()) mount(resource, !!browsable);
+    if (apiRoot) mountApiRoot(root, resources, apiRoot === true ? '/' : apiRoot);
+    for (const route of runtime.table().routes) {
+      const inputs = wireInputs(route, runtime);
+      this.inputs.set(route, inputs);
+      if (MOUNTED.get(route.handler)) continue;
+      const inViewSet = byController.has(route.controller);
+      if (inViewSet) addPermissionGuard(route.handler);
+      if (inViewSet || inputs.some(({ standard }) => !standard)) adopt(route, runtime, responder);
+    }
+    documentRoutes(resources, this.inputs);
+    this.browsable = browsable ? new Browsable(resources) : undefined;
+    // A testing module gets its adapter only after its providers.
+    host.init$.subscribe(() => {
+      if (this.adapter) installEarly(this.adapter, this);
+    });
+  }
+
+  /** An app without HTTP has none. */
+  private get adapter(): AbstractHttpAdapter | undefined {
+    return (this.host.httpAdapter as AbstractHttpAdapter | null | undefined) ?? undefined;
+  }
+
+  onModuleInit(): void {
+    const { runtime, byController, permissions } = this.resources;
+    runtime.checkScopes();
+    resolveRule(runtime, and(...permissions), 'SerializersModule');
+    for (const resource of byController.values()) checkResource(resource);
+    for (const [{ controller, handler, key }, inputs] of this.inputs) {
+      const place = `${controller.name}.${key}`;
+      const output = SERIALIZE.get(handler, controller);
+      const [body] = [...inputs, ...(output ? [output] : [])].map(({ dto }) =>
+        runtime.planner.plan(dto, place),
+      );
+      const rawField = RAW_UPLOAD.get(handler);
+      if (rawField && body && inputs.length)
+        checkNames(
+          place,
+          'field in @RawUpload:',
+          [rawField],
+          body.fields.map(({ wire }) => wire),
+        );
+    }
+    for (const dto of runtime.serializers.keys()) runtime.planner.plan(dto);
+    if (this.adapter) installLate(this.adapter, this);
+  }
+
+  ownsBody(request: PlatformRequest): boolean {
+    return this.routesOf(request).some(
+      (route) =>
+        (MOUNTED.get(route.handler) && !isSafeMethod(route.method)) ??
+        this.inputs.get(route)?.some(({ source, standard }) => source === 'body' && !standard),
+    );
+  }
+
+  readEarly(request: PlatformRequest): Promise<unknown> | undefined {
+    return this.resources.runtime.bodies.readEarly(request);
+  }
+
+  fallBack(request: PlatformRequest, response: object): Promise<void> | undefined {
+    const { runtime, responder } = this.resources;
+    const { path, query } = splitUrl(request);
+    if (this.browsable?.serveAsset(request, response)) return Promise.resolve();
+    if (
+      !runtime
+        .table()
+        .match(undefined, path)
+        .some(({ route }) => MOUNTED.get(route.handler))
+    )
+      return undefined;
+    if (!this.routesOf(request).length) {
+      responder.setHeader(response, 'Allow', allowedMethods(this.resources, request));
+      return responder.fail(
+        request,
+        response,
+        new Refusal(405, 'method_not_allowed', { method: request.method }),
+      );
+    }
+    // Express takes a trailing slash by itself. Fastify does only when told to.
+    if (path.length > 1 && path.endsWith('/')) {
+      responder.setHeader(response, 'Location', path.slice(0, -1) + (query && `?${query}`));
+      responder.send(response, 308, '');
+      return Promise.resolve();
+    }
+    const version = runtime.web.version(request);
+    return responder.fail(
+      request,
+      response,
+      version
+        ? new Refusal(404, 'not_found.version', { name: quote(version) })
+        : new Refusal(404, 'not_found'),
+    );
+  }
+
+  private routesOf(request: PlatformRequest): Route[] {
+    return this.resources.runtime
+      .table()
+      .match(request.method, splitUrl(request).path)
+      .map(({ route }) => route);
+  }
+}

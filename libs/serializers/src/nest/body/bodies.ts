@@ -1,0 +1,141 @@
+import { Refusal } from '../../common/errors.js';
+import type { Limits } from '../../common/limits.js';
+import { quote } from '../../common/messages.js';
+import { isRecord, toList } from '../../common/objects.js';
+import { acceptsType, Upload } from '../../fields/upload.js';
+import { type Plan, reachablePlans } from '../../plan/plan.js';
+import { markAsForm } from '../../write/validate.js';
+import {
+  BODY_TYPES,
+  FORM,
+  headerOf,
+  isJson,
+  mediaTypeOf,
+  MULTIPART,
+  type PlatformRequest,
+  rawRequest,
+} from '../http.js';
+import { hasBody, readBytes } from './bytes.js';
+import { nestPairs, type Pair, parseUrlEncoded } from './form.js';
+import { parseJson } from './json.js';
+import { fileNameOf, parseMultipart } from './multipart.js';
+
+/** What a route says of its body, through `@Accepts` and `@RawUpload`. */
+export interface BodyRules {
+  readonly accepts?: readonly string[] | undefined;
+  readonly rawField?: string | undefined;
+}
+
+interface MulterFile {
+  readonly fieldname: string;
+  readonly originalname: string;
+  readonly mimetype: string;
+  readonly buffer?: Buffer;
+}
+
+/** The most bytes that a DTO's file fields take between them. */
+export function uploadAllowance(plan: Plan, limits: Limits): number {
+  const files = [...reachablePlans(plan)].flatMap(({ fields }) =>
+    fields
+      .filter(({ writable }) => writable)
+      .flatMap(({ options }) => [options, options.child].filter((each) => each?.type === 'file')),
+  );
+  return files.reduce((sum, options) => sum + (options?.maxSize ?? limits.fileSize), 0);
+}
+
+/** What another parser, such as Nest's `FileInterceptor`, made of a body before we came to it. */
+function parsedElsewhere(
+  request: PlatformRequest & { file?: MulterFile; files?: object },
+  type: string,
+  nesting: number,
+): unknown {
+  const { body = {}, file, files = {} } = request;
+  if (!isRecord(body) || isJson(type)) return body;
+  const uploads = [...toList(file), ...(Object.values(files).flat() as MulterFile[])].flatMap(
+    ({ fieldname, originalname, mimetype, buffer }): Pair[] =>
+      buffer ? [[fieldname, new Upload(originalname, mimetype, buffer)]] : [],
+  );
+  return markAsForm({ ...body, ...nestPairs(uploads, nesting) });
+}
+
+/** Reads each request's body once. A failure is kept for the route, where guards have had their say. */
+export class Bodies {
+  private readonly bodies = new WeakMap<object, Promise<unknown>>();
+
+  constructor(private readonly limits: Limits) {}
+
+  /** JSON and forms are read before Nest's own parsers can, and are on `request.body` for guards to see. */
+  readEarly(request: PlatformRequest): Promise<unknown> | undefined {
+    const { type } = mediaTypeOf(headerOf(request, 'content-type'));
+    if (!isJson(type) && type !== FORM) return undefined;
+    const body = this.parse(request, 0, undefined);
+    this.bodies.set(rawRequest(request), body);
+    return body;
+  }
+
+  /** Throws what reading early came upon, for a handler that goes to `request.body` itself. */
+  async check(request: PlatformRequest, { accepts }: BodyRules): Promise<void> {
+    const early = this.bodies.get(rawRequest(request));
+    if (early && !rawRequest(request).readableEnded) await early;
+    const { type } = mediaTypeOf(headerOf(request, 'content-type'));
+    if (accepts && hasBody(rawRequest(request)) && !acceptsType(accepts, type)) {
+      throw new Refusal(415, 'unsupported_media_type', { type: quote(type), accepted: accepts.join(', ') });
+    }
+    await early;
+  }
+
+  async read(request: PlatformRequest, plan: Plan, rules: BodyRules): Promise<unknown> {
+    await this.check(request, rules);
+    const raw = rawRequest(request);
+    // A guard or an interceptor may have replaced what was read early.
+    if (this.bodies.has(raw)) return request.body;
+    const body = this.parse(request, uploadAllowance(plan, this.limits), rules.rawField);
+    this.bodies.set(raw, body);
+    return body;
+  }
+
+  private async parse(
+    request: PlatformRequest,
+    uploads: number,
+    rawField: string | undefined,
+  ): Promise<unknown> {
+    return (request.body = await this.valueOf(request, uploads, rawField));
+  }
+
+  private async valueOf(
+    request: PlatformRequest,
+    uploads: number,
+    rawField: string | undefined,
+  ): Promise<unknown> {
+    const { bodySize, nesting } = this.limits;
+    const raw = rawRequest(request);
+    const header = headerOf(request, 'content-type') ?? '';
+    const { type, charset } = mediaTypeOf(header);
+    if (!hasBody(raw)) return request.body ?? {};
+    if (raw.readableEnded) return parsedElsewhere(request, type, nesting);
+    if (type === MULTIPART)
+      return nestPairs(
+        await parseMultipart(await readBytes(raw, bodySize + uploads), header, bodySize),
+        nesting,
+      );
+    if (rawField !== undefined) {
+      const name = fileNameOf(headerOf(request, 'content-disposition') ?? '') ?? '';
+      return {
+        [rawField]: new Upload(name, type || 'application/octet-stream', await readBytes(raw, uploads)),
+      };
+    }
+    if (!isJson(type) && type !== FORM) {
+      // A chunked request may turn out to have no body at all.
+      if (!type && !(await readBytes(raw, bodySize)).length) return {};
+      throw new Refusal(415, 'unsupported_media_type', {
+        type: quote(type),
+        accepted: BODY_TYPES.join(', '),
+      });
+    }
+    const bytes = await readBytes(raw, bodySize);
+    Object.assign(request, { rawBody: bytes });
+    return isJson(type)
+      ? parseJson(bytes, charset, nesting)
+      : nestPairs(parseUrlEncoded(bytes, charset), nesting);
+  }
+}

@@ -1,0 +1,79 @@
+import { Refusal } from '../../common/errors.js';
+import { quote } from '../../common/messages.js';
+import { put, type Row } from '../../common/objects.js';
+import type { Upload } from '../../fields/upload.js';
+import { markAsForm } from '../../write/validate.js';
+import { decodeText, markedCharset, wideCharset } from './text.js';
+
+export type Pair = readonly [name: string, value: string | Upload];
+
+/** Splits `a=1&b=2`, held one byte to a character. Escapes are bytes too, of the same charset. */
+export function parsePairs(bytes: string, charset?: string): [string, string][] {
+  const decode = (part: string): string => {
+    const spaced = part.replaceAll('+', ' ');
+    if (!/[%\x80-\xff]/.test(spaced)) return spaced;
+    const unescaped = spaced.replace(/%([\da-f]{2})/gi, (_, hex: string) =>
+      String.fromCharCode(parseInt(hex, 16)),
+    );
+    return decodeText(Buffer.from(unescaped, 'latin1'), charset);
+  };
+  return bytes
+    .split('&')
+    .filter(Boolean)
+    .map((pair) => {
+      const at = pair.indexOf('=');
+      return at < 0 ? [decode(pair), ''] : [decode(pair.slice(0, at)), decode(pair.slice(at + 1))];
+    });
+}
+
+export function parseUrlEncoded(bytes: Buffer, charset: string | undefined): Pair[] {
+  // Text that was saved whole in UTF-16 has its ampersands in UTF-16 too.
+  const whole = markedCharset(bytes) ?? wideCharset(bytes);
+  const text = (whole ? Buffer.from(decodeText(bytes, whole)) : bytes)
+    .toString('latin1')
+    .replace(/\r?\n$/, '');
+  if (/^\s*(?:\{|\[\s*[{"])/.test(text)) throw new Refusal(400, 'parse_error.mislabelled');
+  return parsePairs(text, whole ? undefined : charset);
+}
+
+type Key = string | number;
+type Node = Map<Key, Node> | Pair[1][];
+
+/** `a.b`, `a[b]`, `a[0]b`, `a[0].b` and `a[0][b]` nest. A trailing `[]` adds nothing. */
+function keysOf(name: string): Key[] {
+  const parts = [...name.replace(/\[\]$/, '').matchAll(/\[([^[\]]+)\]|[^.[\]]+/g)];
+  return parts.length
+    ? parts.map(([whole, inner]) => (inner && /^\d{1,9}$/.test(inner) ? Number(inner) : (inner ?? whole)))
+    : [name];
+}
+
+function toValue(node: Node): unknown {
+  if (Array.isArray(node)) return node.length === 1 ? node[0] : node;
+  const entries = [...node];
+  // Indexes only give the order, so that a[999999999] makes a list of one.
+  if (entries.length && entries.every(([key]) => typeof key === 'number')) {
+    return entries.sort(([a], [b]) => Number(a) - Number(b)).map(([, inner]) => toValue(inner));
+  }
+  const object: Row = {};
+  for (const [key, inner] of entries) put(object, String(key), toValue(inner));
+  return object;
+}
+
+/** The object, or the list, that a form's names describe. A repeated name gives a list. */
+export function nestPairs(pairs: Iterable<Pair>, nesting: number): object {
+  const root = new Map<Key, Node>();
+  for (const [name, value] of pairs) {
+    const keys = keysOf(name);
+    if (keys.length > nesting) throw new Refusal(400, 'max_depth', { max: nesting });
+    let node: Node = root;
+    for (const [index, key] of keys.entries()) {
+      if (Array.isArray(node)) throw new Refusal(400, 'parse_error.form', { name: quote(name) });
+      const next: Node = node.get(key) ?? (index === keys.length - 1 ? [] : new Map());
+      node.set(key, next);
+      node = next;
+    }
+    if (!Array.isArray(node)) throw new Refusal(400, 'parse_error.form', { name: quote(name) });
+    node.push(value);
+  }
+  return markAsForm(toValue(root) as object);
+}

@@ -1,0 +1,65 @@
+import { Dicer } from '@fastify/busboy';
+import { Refusal } from '../../common/errors.js';
+import { Upload } from '../../fields/upload.js';
+import { mediaTypeOf, parameterOf } from '../http.js';
+import type { Pair } from './form.js';
+import { decodeText } from './text.js';
+
+interface Part {
+  headers: Readonly<Partial<Record<string, readonly string[]>>>;
+  readonly chunks: Buffer[];
+}
+
+/** Busboy's own fields come already decoded, with bad bytes replaced. Its splitter leaves them to us. */
+function split(bytes: Buffer, boundary: string): Promise<Part[]> {
+  return new Promise((resolve, reject) => {
+    const parts: Part[] = [];
+    const splitter = new Dicer({ boundary });
+    splitter.on('part', (stream) => {
+      const part: Part = { headers: {}, chunks: [] };
+      parts.push(part);
+      stream.on('header', (headers) => (part.headers = headers as Part['headers']));
+      stream.on('data', (chunk) => part.chunks.push(chunk as Buffer)).on('error', reject);
+    });
+    splitter.on('error', reject).on('finish', () => {
+      resolve(parts);
+    });
+    splitter.end(bytes);
+  });
+}
+
+/** The name in a Content-Disposition header, whose bytes Node gives one to a character. */
+export function fileNameOf(disposition: string): string | undefined {
+  const [, charset, escaped] = /^([^']*)'[^']*'(.*)$/.exec(parameterOf(disposition, 'filename*') ?? '') ?? [];
+  const name =
+    escaped?.replace(/%([\da-f]{2})/gi, (_, hex: string) => String.fromCharCode(parseInt(hex, 16))) ??
+    parameterOf(disposition, 'filename');
+  return name && decodeText(Buffer.from(name, 'latin1'), charset);
+}
+
+export async function parseMultipart(
+  bytes: Buffer,
+  contentType: string,
+  maxTextSize: number,
+): Promise<Pair[]> {
+  const boundary = parameterOf(contentType, 'boundary');
+  const parts = boundary ? await split(bytes, boundary).catch(() => undefined) : undefined;
+  if (!parts) throw new Refusal(400, 'parse_error.multipart');
+  const formCharset = mediaTypeOf(contentType).charset;
+  let textSize = 0;
+  return parts.map(({ headers, chunks }): Pair => {
+    const disposition = headers['content-disposition']?.[0] ?? '';
+    const rawName = parameterOf(disposition, 'name');
+    if (rawName === undefined) throw new Refusal(400, 'parse_error.multipart');
+    const name = decodeText(Buffer.from(rawName, 'latin1'), formCharset);
+    const content = Buffer.concat(chunks);
+    const { type, charset = formCharset } = mediaTypeOf(headers['content-type']?.[0]);
+    const fileName = fileNameOf(disposition);
+    // A file control that was left alone has neither a name nor bytes.
+    if (fileName || (fileName === '' && content.length))
+      return [name, new Upload(fileName, type || 'application/octet-stream', content)];
+    if ((textSize += content.length) > maxTextSize)
+      throw new Refusal(413, 'payload_too_large', { max: maxTextSize });
+    return [name, decodeText(content, charset)];
+  });
+}

@@ -1,0 +1,66 @@
+import type { IncomingMessage, ServerResponse } from 'node:http';
+import type { HttpRequest } from '../common/context.js';
+
+/** Express's request, or Fastify's, which wraps Node's own. */
+export interface PlatformRequest extends HttpRequest {
+  readonly originalUrl?: string;
+  /** Both follow the forwarded headers only where the app trusts its proxy. */
+  readonly protocol?: string;
+  readonly host?: string;
+  readonly raw?: IncomingMessage;
+  body?: unknown;
+}
+
+export function rawRequest(request: PlatformRequest): IncomingMessage {
+  return request.raw ?? (request as unknown as IncomingMessage);
+}
+
+export function rawResponse(response: object): ServerResponse {
+  return (response as { raw?: ServerResponse }).raw ?? (response as ServerResponse);
+}
+
+export function headerOf(request: HttpRequest, name: string): string | undefined {
+  const value = request.headers[name];
+  return typeof value === 'object' ? value.join(', ') : value;
+}
+
+export const withoutHost = (url: string): string => url.replace(/^https?:\/\/[^/?#]*/i, '');
+
+export function splitUrl(request: PlatformRequest): { path: string; query: string } {
+  // A client of a proxy sends the scheme and the host too.
+  const url = withoutHost(request.originalUrl ?? request.url);
+  const at = url.indexOf('?');
+  return at < 0 ? { path: url, query: '' } : { path: url.slice(0, at), query: url.slice(at + 1) };
+}
+
+export interface MediaType {
+  /** In lower case, without parameters. */
+  readonly type: string;
+  readonly charset: string | undefined;
+}
+
+export function parameterOf(header: string, name: string): string | undefined {
+  for (const [, key = '', quoted, bare] of header.matchAll(
+    /;\s*([^\s=;]+)\s*=\s*(?:"((?:[^"\\]|\\.)*)"|([^;,\s]*))/g,
+  )) {
+    if (key.toLowerCase() === name.toLowerCase()) return quoted?.replace(/\\(["\\])/g, '$1') ?? bare;
+  }
+  return undefined;
+}
+
+export function mediaTypeOf(header = ''): MediaType {
+  const at = header.indexOf(';');
+  return {
+    type: (at < 0 ? header : header.slice(0, at)).trim().toLowerCase(),
+    charset: at < 0 ? undefined : parameterOf(header, 'charset'),
+  };
+}
+
+export const FORM = 'application/x-www-form-urlencoded';
+export const MULTIPART = 'multipart/form-data';
+export const JSON_TYPE = 'application/json';
+export const BODY_TYPES = [JSON_TYPE, FORM, MULTIPART];
+
+export const isJson = (type: string): boolean => type === JSON_TYPE || type.endsWith('+json');
+export const isSafeMethod = (method: string): boolean =>
+  method === 'GET' || method === 'HEAD' || method === 'OPTIONS';

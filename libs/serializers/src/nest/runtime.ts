@@ -1,0 +1,182 @@
+import type { ExecutionContext } from '@nestjs/common';
+import type { ApplicationConfig, ModuleRef, ModulesContainer } from '@nestjs/core';
+import { checkNames, DeclarationError } from '../common/declaration-error.js';
+import { DEFAULT_LIMITS, type Limits } from '../common/limits.js';
+import { Translator } from '../common/messages.js';
+import { cached, type Class, isRecord, lazy, lowerFirst, must } from '../common/objects.js';
+import type { Client } from '../database/client.js';
+import { Database } from '../database/database.js';
+import type { FileStorage } from '../fields/upload.js';
+import type { RouteShape } from '../plan/host.js';
+import type { Interop } from '../plan/interop.js';
+import type { Bound } from '../plan/load.js';
+import { Planner } from '../plan/planner.js';
+import { Views } from '../read/views.js';
+import type { Model } from '../schema/model.js';
+import type { Engine } from '../serializer/engine.js';
+import { Serializer } from '../serializer/serializer.js';
+import { Session } from '../session/session.js';
+import { Bodies } from './body/bodies.js';
+import { Injector } from './injector.js';
+import { MOUNTED, SERIALIZE } from './marks.js';
+import type { RuntimeOptions } from './options.js';
+import { Links, shapeOf } from './routing/links.js';
+import { RouteTable } from './routing/route-table.js';
+
+const PLACE = 'SerializersModule';
+
+function checkedLimits(given: RuntimeOptions['limits'] = {}): Limits {
+  checkNames(PLACE, 'limit', Object.keys(given), Object.keys(DEFAULT_LIMITS));
+  const entries = Object.entries(given as Record<string, unknown>).filter(([, value]) => value !== undefined);
+  for (const [name, value] of entries) {
+    if (typeof value !== 'number' || !(value >= 0))
+      throw new DeclarationError(PLACE, `limits.${name} takes a number from 0 up.`);
+  }
+  return { ...DEFAULT_LIMITS, ...Object.fromEntries(entries) };
+}
+
+function checkedZone(timeZone = 'UTC'): string {
+  try {
+    return timeZone === 'UTC'
+      ? timeZone
+      : new Intl.DateTimeFormat('en', { timeZone }).resolvedOptions().timeZone;
+  } catch {
+    throw new DeclarationError(
+      PLACE,
+      `timeZone '${timeZone}' is unknown. Use an IANA name, such as 'Asia/Shanghai'.`,
+    );
+  }
+}
+
+/** The library inside one Nest app. Providers are looked up on first use, when Nest has made them all. */
+export class Runtime implements Engine {
+  readonly limits: Limits;
+  readonly timeZone: string;
+  readonly translator: Translator;
+  readonly planner = new Planner(this);
+  readonly views = new Views(this);
+  readonly web: Links;
+  readonly bodies: Bodies;
+  readonly table: () => RouteTable;
+  readonly serializers = new Map<Class, Serializer<Class>>();
+  private readonly injector: Injector;
+  private readonly scopes = new Map<string, Bound>();
+  private readonly sessions = new WeakMap<object, Session>();
+  private client: Database | undefined;
+
+  constructor(
+    readonly options: RuntimeOptions,
+    readonly interop: Interop,
+    moduleRef: ModuleRef,
+    readonly modules: ModulesContainer,
+    config: ApplicationConfig,
+  ) {
+    const { errorFormat = 'messages', baseUrl, locale, messages, scopes = {} } = options;
+    checkNames(PLACE, 'errorFormat', [errorFormat], ['messages', 'details']);
+    if (baseUrl && !/^(?:https?:\/\/[^/\s]|\/)/.test(baseUrl))
+      throw new DeclarationError(PLACE, "baseUrl is written like 'https://api.example.com'.");
+    this.limits = checkedLimits(options.limits);
+    this.timeZone = checkedZone(options.timeZone);
+    this.translator = new Translator(locale, messages);
+    if (locale && !this.translator.speaks(locale))
+      throw new DeclarationError(
+        PLACE,
+        `there are no messages for the locale '${locale}'. Add them under messages.`,
+      );
+    this.injector = new Injector(moduleRef, () =>
+      [...modules.values()].flatMap(({ providers }) => [...providers.keys()]),
+    );
+    this.table = lazy(() => new RouteTable(modules, config));
+    this.web = new Links(this.table, baseUrl);
+    this.bodies = new Bodies(this.limits);
+    for (const [name, scope] of Object.entries(scopes))
+      this.scopes.set(lowerFirst(name), typeof scope === 'function' ? scope : () => scope);
+  }
+
+  get hasDatabase(): boolean {
+    return this.options.prisma !== undefined;
+  }
+
+  get database(): Database {
+    return this.databaseFor(PLACE);
+  }
+
+  /** A scope under a misspelt name would hide nothing. */
+  checkScopes(): void {
+    for (const name of Object.keys(this.options.scopes ?? {})) {
+      if (!this.database.hasDelegate(lowerFirst(name)))
+        throw new DeclarationError(PLACE, `scopes.${name} names no model of the Prisma client.`);
+    }
+  }
+
+  instantiate<T>(type: Class<T>): T {
+    return this.injector.instantiate(type);
+  }
+
+  scopeOf(model: Model): Bound | undefined {
+    return this.scopes.get(model.delegate);
+  }
+
+  omitted(model: Model, place: string): ReadonlySet<string> {
+    return this.databaseFor(place).omitted(model, place);
+  }
+
+  route(name: string, place: string): RouteShape {
+    return shapeOf(must(this.web.named(name, place)[0]));
+  }
+
+  storage(place: string): FileStorage {
+    const { storage } = this.options;
+    if (!storage)
+      throw new DeclarationError(place, "a file needs somewhere to go. Give SerializersModule a 'storage'.");
+    if (typeof storage === 'object') return storage;
+    return (
+      typeof storage === 'function' ? this.instantiate(storage as Class) : this.injector.get(storage, place)
+    ) as FileStorage;
+  }
+
+  serializer<Dto extends Class>(dto: Dto): Serializer<Dto> {
+    return cached(
+      this.serializers,
+      dto,
+      () => new Serializer<Class>(this, dto),
+    ) as unknown as Serializer<Dto>;
+  }
+
+  /** The one session of a request, which its guard, its pipes and its interceptor share. */
+  sessionOf(context: ExecutionContext): Session {
+    if (context.getType() !== 'http') return Session.open(this);
+    return this.sessionFor(context.switchToHttp().getRequest(), context.getHandler(), context.getClass());
+  }
+
+  sessionFor(request: object, handler?: { readonly name: string }, controller: object = {}): Session {
+    return cached(this.sessions, request, () => {
+      const targets = handler ? [handler, controller] : [];
+      const nestOptions = targets
+        .map((target): unknown => Reflect.getMetadata('class_serializer:options', target))
+        .find(isRecord);
+      const groups = SERIALIZE.get(...targets)?.groups ?? nestOptions?.groups;
+      const action = handler && (MOUNTED.get(handler)?.action ?? handler.name);
+      return Session.open(this, {
+        request: request as never,
+        action,
+        ...(groups !== undefined && { groups }),
+      });
+    });
+  }
+
+  private databaseFor(place: string): Database {
+    if (this.client) return this.client;
+    const { prisma } = this.options;
+    if (prisma === undefined)
+      throw new DeclarationError(
+        place,
+        'needs the database. Name the client, as in SerializersModule.forRoot({ prisma: PrismaService }).',
+      );
+    const client = (typeof prisma === 'object' ? prisma : this.injector.get(prisma, PLACE)) as
+      Partial<Client> | undefined;
+    if (typeof client?.$transaction !== 'function')
+      throw new DeclarationError(PLACE, "the provider that 'prisma' names is not a Prisma client.");
+    return (this.client = new Database(client as Client, this.limits));
+  }
+}

@@ -1,0 +1,65 @@
+import {
+  applyDecorators,
+  type CallHandler,
+  type ExecutionContext,
+  Inject,
+  Injectable,
+  type NestInterceptor,
+  StreamableFile,
+  UseFilters,
+  UseInterceptors,
+} from '@nestjs/common';
+import { catchError, mergeMap, type Observable } from 'rxjs';
+import type { Class } from '../common/objects.js';
+import { shapeFromQuery } from '../read/shape.js';
+import { toOutput } from '../serializer/output.js';
+import { RouteErrorFilter } from './error.filter.js';
+import { MOUNTED, SERIALIZE, type SerializeOptions } from './marks.js';
+import { Responder } from './responder.js';
+import { Runtime } from './runtime.js';
+
+/** Serializes what a handler returns with the DTO of its `@Serialize`, and puts it in the module's envelope. */
+@Injectable()
+export class SerializerInterceptor implements NestInterceptor {
+  private static readonly handled = new WeakSet<object>();
+
+  /** @internal */
+  constructor(
+    @Inject(Runtime) private readonly runtime: Runtime,
+    @Inject(Responder) private readonly responder: Responder,
+  ) {}
+
+  intercept(context: ExecutionContext, next: CallHandler): Observable<unknown> {
+    const { runtime, responder } = this;
+    const { handled } = SerializerInterceptor;
+    // Several decorators bring this interceptor, and a viewset's own routes do its work themselves.
+    if (handled.has(context) || MOUNTED.get(context.getHandler())) return next.handle();
+    handled.add(context);
+    const session = runtime.sessionOf(context);
+    const dto = SERIALIZE.get(context.getHandler(), context.getClass())?.dto;
+    // Before the handler, so that a bad ?fields= is refused before anything is written.
+    const view =
+      dto && runtime.views.get(runtime.planner.plan(dto), session, shapeFromQuery(session.ctx.query));
+    return next.handle().pipe(
+      mergeMap(async (value: unknown) => {
+        const output =
+          view && value !== undefined && !(value instanceof StreamableFile)
+            ? await toOutput(session, view, value)
+            : value;
+        return context.getType() === 'http'
+          ? responder.result(session, context.switchToHttp().getResponse(), output)
+          : output;
+      }),
+      catchError(responder.rethrow),
+    );
+  }
+}
+
+/** What makes a route one of ours: its errors have our shape, and its result our envelope. */
+export const ours = (): ClassDecorator & MethodDecorator =>
+  applyDecorators(UseInterceptors(SerializerInterceptor), UseFilters(RouteErrorFilter));
+
+/** Serializes the row, list or page that a handler returns, loading whatever it lacks in batches. */
+export function Serialize(dto: Class, options: SerializeOptions = {}): ClassDecorator & MethodDecorator {
+  return applyDecorators(SERIALIZE.decorator({ ...options, dto }), ours());
+}

@@ -1,0 +1,36 @@
+import { DeclarationError } from '../common/declaration-error.js';
+import type { Class } from '../common/objects.js';
+import type { Input } from '../declare/shapes.types.js';
+import type { Serializer } from '../serializer/serializer.js';
+import { standardProperties, type StandardSchema } from '../serializer/standard-schema.js';
+import type { Validated } from '../write/validate.js';
+
+/** The DTO behind each schema, and the app that it was last found in. */
+const schemas = new WeakMap<object, { readonly dto: Class; serializer?: Serializer<Class> }>();
+
+/** A DTO as a Standard Schema, for Nest's own pipe: `@Body({ schema: standardSchema(Dto) })`. */
+export function standardSchema<Dto extends Class>(dto: Dto): StandardSchema<Input<Dto>> {
+  const schema: StandardSchema<Input<Dto>> = {
+    '~standard': standardProperties(async (input) => {
+      const serializer = schemas.get(schema)?.serializer;
+      if (!serializer)
+        throw new DeclarationError(
+          `standardSchema(${dto.name})`,
+          'is not on a route. Use serializers.of(Dto), which is a Standard Schema too.',
+        );
+      return (await serializer.validate(input ?? {})) as Validated<Input<Dto>>;
+    }),
+  };
+  schemas.set(schema, { dto });
+  return schema;
+}
+
+/** Gives a schema found on a route the app that its hooks and lookups need. Returns its DTO, if it is one of ours. */
+export function bindSchema(
+  schema: object,
+  serializerOf: (dto: Class) => Serializer<Class>,
+): Class | undefined {
+  const entry = schemas.get(schema);
+  if (entry) entry.serializer = serializerOf(entry.dto);
+  return entry?.dto;
+}

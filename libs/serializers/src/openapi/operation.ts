@@ -1,0 +1,160 @@
+import { STATUS_CODES } from 'node:http';
+import type { SerializerContext } from '../common/context.js';
+import { isList, isRecord, type Row } from '../common/objects.js';
+import type { JsonSchema } from '../fields/codec.js';
+import { type BodyRules, uploadAllowance } from '../nest/body/bodies.js';
+import { BODY_TYPES, JSON_TYPE, MULTIPART } from '../nest/http.js';
+import type { Responder } from '../nest/responder.js';
+import type { Runtime } from '../nest/runtime.js';
+import type { Plan } from '../plan/plan.js';
+import type { QueryParameter } from '../query/pagination.js';
+import { Session } from '../session/session.js';
+import { arrayOf, type Components, objectOf } from './components.js';
+import { Schemas } from './schemas.js';
+
+export interface Parameter extends QueryParameter {
+  readonly in: 'query' | 'path' | 'header';
+  readonly required: boolean;
+  readonly explode?: boolean;
+}
+
+/** What we add to a route's place in the document. */
+export interface Operation {
+  readonly summary?: string | undefined;
+  readonly parameters: readonly Parameter[];
+  readonly requestBody?: Row | undefined;
+  readonly responses: Readonly<Record<number, Row>>;
+}
+
+export const inQuery = (parameter: QueryParameter): Parameter => ({
+  ...parameter,
+  in: 'query',
+  required: false,
+});
+export const TEXT = { type: 'string' };
+
+/** The schema of what an envelope made, where `known` stands for the parts that were put into it. */
+function schemaOfSample(sample: unknown, known: ReadonlyMap<unknown, JsonSchema>): JsonSchema {
+  const schema = known.get(sample);
+  if (schema) return schema;
+  if (isList(sample)) return arrayOf(schemaOfSample(sample[0], known));
+  if (isRecord(sample))
+    return objectOf(
+      Object.entries(sample).map(([name, value]) => ({
+        name,
+        schema: schemaOfSample(value, known),
+        required: value !== undefined,
+      })),
+    );
+  return ['string', 'number', 'boolean'].includes(typeof sample) ? { type: typeof sample } : {};
+}
+
+/** The parts that operations are made of. */
+export class Parts {
+  readonly schemas: Schemas;
+
+  constructor(
+    readonly runtime: Runtime,
+    private readonly responder: Responder,
+    private readonly components: Components,
+    /** The route's version, if it has just one: an envelope may depend on it. */
+    private readonly version: string | undefined,
+  ) {
+    this.schemas = new Schemas(runtime, components);
+  }
+
+  page(plan: Plan, properties: object = {}): JsonSchema {
+    const beside = Object.entries(properties as Record<string, JsonSchema>).map(([name, schema]) => ({
+      name,
+      schema,
+      required: true,
+    }));
+    return this.components.ref(['page', plan, properties], `Paginated${plan.name}`, () =>
+      objectOf([...beside, { name: 'results', schema: arrayOf(this.schemas.output(plan)), required: true }]),
+    );
+  }
+
+  success(status: number, schema: JsonSchema | undefined, more: Row = {}): Row {
+    const description = STATUS_CODES[status];
+    if (!schema || status === 204) return { description };
+    const wrapped = this.enveloped(schema, (data, ctx) => this.responder.envelope?.result(data, ctx));
+    return { description, content: { [JSON_TYPE]: { schema: wrapped }, ...more } };
+  }
+
+  failures(statuses: readonly number[]): Record<number, Row> {
+    const { components } = this;
+    const detailed = (): JsonSchema =>
+      objectOf(['message', 'code'].map((name) => ({ name, schema: TEXT, required: true })));
+    const message =
+      this.runtime.options.errorFormat === 'details'
+        ? components.ref(['message'], 'ErrorMessage', detailed)
+        : TEXT;
+    const detail = components.ref(['detail'], 'ErrorDetail', () =>
+      objectOf([{ name: 'detail', schema: message, required: true }]),
+    );
+    const byField = (): JsonSchema =>
+      components.ref(['errors'], 'ValidationErrors', () => ({
+        type: 'object',
+        description: 'Messages by field, by index in a list, or under non_field_errors.',
+        additionalProperties: { anyOf: [arrayOf(message), { type: 'object', additionalProperties: true }] },
+      }));
+    const entries = statuses.map((status) => {
+      const body = status === 400 || status === 409 ? { anyOf: [byField(), detail] } : detail;
+      const schema = this.enveloped(body, (errors, ctx) =>
+        this.responder.envelope?.error({ status, code: 'error', message: 'message', errors }, ctx),
+      );
+      return [status, { description: STATUS_CODES[status], content: { [JSON_TYPE]: { schema } } }] as const;
+    });
+    return Object.fromEntries(entries);
+  }
+
+  body(plan: Plan, schema: JsonSchema, { accepts, rawField }: BodyRules, isList = false): Row {
+    const hasFiles = uploadAllowance(plan, this.runtime.limits) > 0;
+    const raw = plan.fields.find(({ wire }) => wire === rawField);
+    const usual = isList ? [JSON_TYPE] : hasFiles ? [MULTIPART, JSON_TYPE] : BODY_TYPES;
+    const types =
+      accepts ?? (raw ? [...(raw.options.contentTypes ?? ['application/octet-stream']), MULTIPART] : usual);
+    const content = types.map(
+      (type) =>
+        [
+          type,
+          { schema: raw && type !== MULTIPART ? { type: 'string', format: 'binary' } : schema },
+        ] as const,
+    );
+    return { required: true, content: Object.fromEntries(content) };
+  }
+
+  shaping(plan: Plan): Parameter[] {
+    const expandable = plan.fields
+      .filter((field) => field.kind === 'relation' && field.expand)
+      .map(({ wire }) => wire);
+    return [
+      {
+        name: 'fields',
+        description: 'Only these fields, with commas between them and dots for nested ones.',
+      },
+      { name: 'omit', description: 'All fields but these.' },
+      {
+        name: 'expand',
+        description: `Relations to show as objects${expandable.length ? `: ${expandable.join(', ')}` : ''}.`,
+      },
+    ].map((parameter) => inQuery({ ...parameter, schema: TEXT }));
+  }
+
+  /** An envelope is a function, so its shape is learnt by calling it. One that needs a real request stays unknown. */
+  private enveloped(
+    schema: JsonSchema,
+    wrap: (inner: object, ctx: SerializerContext) => unknown,
+  ): JsonSchema {
+    if (!this.responder.envelope) return schema;
+    const inner = {};
+    try {
+      return schemaOfSample(
+        wrap(inner, Session.open(this.runtime, { version: this.version }).ctx),
+        new Map([[inner, schema]]),
+      );
+    } catch {
+      return {};
+    }
+  }
+}

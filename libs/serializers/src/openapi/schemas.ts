@@ -1,0 +1,216 @@
+import { must } from '../common/objects.js';
+import type { JsonSchema } from '../fields/codec.js';
+import { lookupCodec } from '../fields/column.js';
+import { nullable } from '../fields/containers.js';
+import { toWire } from '../fields/wire.js';
+import { codecSettings } from '../plan/host.js';
+import type { Identity } from '../plan/identity.js';
+import {
+  columnsOf,
+  type Field,
+  type Plan,
+  reachablePlans,
+  type Reference,
+  type RelationField,
+  type Source,
+  storedIn,
+} from '../plan/plan.js';
+import { nestsAt, type Trail } from '../read/views.js';
+import { columnOf, type Relation } from '../schema/model.js';
+import type { Environment } from '../session/environment.js';
+import { childIdentity } from '../write/children.js';
+import { writesNested } from '../write/columns.js';
+import { arrayOf, type Components, objectOf } from './components.js';
+
+const LINK = { type: 'string', format: 'uri-reference' };
+const FILE = { type: 'string', format: 'binary' };
+
+export function referenceSchema({ kind, parts }: Reference): JsonSchema {
+  if (kind === 'link') return LINK;
+  if (parts.length === 1) return must(parts[0]).codec.schema;
+  return objectOf(parts.map(({ name, codec }) => ({ name, schema: codec.schema, required: true })));
+}
+
+const orNull = (schema: JsonSchema, canBe: boolean): JsonSchema => (canBe ? nullable(schema) : schema);
+
+function annotated({ options }: Field, schema: JsonSchema): JsonSchema {
+  return { ...schema, title: options.label, description: options.helpText };
+}
+
+/** How an item of input is told from the others, where the plan is nested or written in bulk. */
+export interface ItemRole {
+  readonly name: string;
+  readonly identity?: Identity | undefined;
+  /** Whether the item is nothing but its key, which it must then have. */
+  readonly onlyKey?: boolean;
+  /** The columns and the relation that something else supplies. */
+  readonly supplied?: readonly string[];
+  readonly back?: Relation;
+}
+
+/** The schemas of what DTOs give and take. */
+export class Schemas {
+  constructor(
+    private readonly environment: Environment,
+    private readonly components: Components,
+  ) {}
+
+  /** A DTO inside one that it nests shows that one as a key, so it has a schema of its own there. */
+  output(plan: Plan, outer: Trail = { plans: [] }): JsonSchema {
+    const reachable = plan.model ? reachablePlans(plan) : new Set();
+    const around = [...new Set(outer.plans)].filter((other) => reachable.has(other));
+    const field = around.length ? outer.field : undefined;
+    const trail = { plans: [...around, plan], field };
+    return this.components.ref(
+      ['output', plan, field, ...around],
+      field ? `${plan.name}In${field.place}` : plan.name,
+      () => {
+        const properties = plan.fields
+          .filter(({ readable }) => readable)
+          .map((each) => ({
+            name: each.wire,
+            schema: annotated(each, this.shown(each, trail)),
+            required: this.isAlwaysShown(each),
+          }));
+        return objectOf(properties, plan.model?.doc);
+      },
+    );
+  }
+
+  input(plan: Plan, partial: boolean, role: ItemRole = { name: '' }): JsonSchema {
+    const { name, identity, onlyKey = false, supplied = [], back } = role;
+    const isSupplied = (field: Field): boolean =>
+      (!!back && storedIn(field) === back) ||
+      (columnsOf(field).length > 0 && columnsOf(field).every((column) => supplied.includes(column)));
+    return this.components.ref(
+      ['input', plan, partial, name],
+      `${partial ? 'Patched' : ''}${plan.name}${name}Request`,
+      () => {
+        const isKey = (field: Field): boolean => !!identity?.fields.includes(field);
+        const fields = plan.fields.filter(
+          (field) => isKey(field) || (field.writable && !field.hidden && !onlyKey && !isSupplied(field)),
+        );
+        const bare = identity && !identity.fields.length ? identity.columns : [];
+        return objectOf([
+          ...bare.map((column) => ({
+            name: column,
+            schema: this.columnSchema(plan, column),
+            required: onlyKey,
+          })),
+          ...fields.map((field) => ({
+            name: field.wire,
+            schema: annotated(field, this.taken(field, partial)),
+            required: onlyKey || (field.required && !partial && !field.options.visible),
+          })),
+        ]);
+      },
+    );
+  }
+
+  /** One field of input. */
+  taken(field: Field, partial: boolean): JsonSchema {
+    const { default: fallback, type, child, minLength, maxLength } = field.options;
+    const defaulted = partial || typeof fallback === 'function' ? undefined : toWire(fallback);
+    if (field.kind === 'method' || field.kind === 'link') return LINK;
+    if (field.kind === 'value') {
+      const schema = type === 'file' ? FILE : child?.type === 'file' ? arrayOf(FILE) : field.codec.schema;
+      return { ...orNull(schema, field.allowNull), default: defaulted };
+    }
+    let item: JsonSchema;
+    if (field.kind === 'object') item = this.input(field.nested(), partial && !field.column);
+    else if (field.kind === 'relation' && field.write !== 'reference')
+      item = this.nestedInput(field, partial);
+    else item = referenceSchema(field.reference);
+    return orNull(
+      field.many ? { ...arrayOf(item), minItems: minLength, maxItems: maxLength } : item,
+      field.allowNull,
+    );
+  }
+
+  private nestedInput(field: RelationField, partial: boolean): JsonSchema {
+    const { relation, write, place } = field;
+    const plan = must(field.nested)();
+    const onlyKey = !writesNested(field);
+    return this.input(plan, !onlyKey && (partial || write === 'shared'), {
+      name: onlyKey ? 'Key' : `In${place}`,
+      identity: childIdentity(field, plan),
+      onlyKey,
+      back: relation.back,
+      supplied: write === 'owned' && relation.side === 'reverse' ? relation.to : [],
+    });
+  }
+
+  private columnSchema({ model, name }: Plan, column: string): JsonSchema {
+    return lookupCodec(columnOf(must(model), column), codecSettings(this.environment, name)).schema;
+  }
+
+  private isAlwaysShown(field: Field): boolean {
+    if (field.options.visible) return false;
+    if (field.kind === 'method' || field.kind === 'link' || field.kind === 'relation') return true;
+    return field.column ? !field.keys.length : field.required || !field.writable || !!field.default;
+  }
+
+  /** A relation that is required still shows null for a row out of scope. */
+  private canBeNull(relation: Relation): boolean {
+    return !relation.list && (!!relation.nullable || !!this.environment.scopeOf(relation.target));
+  }
+
+  /** The schema at the end of a path, as its start sees it. */
+  private along(
+    via: readonly Relation[],
+    end: JsonSchema,
+    endIsNullable: boolean,
+    endIsList = false,
+  ): JsonSchema {
+    const at = via.findIndex(({ list }) => list);
+    const [before, after] = at < 0 ? [via, []] : [via.slice(0, at), via.slice(at)];
+    const isNullable = (steps: readonly Relation[]): boolean => steps.some((step) => this.canBeNull(step));
+    if (at < 0 && !endIsList) return orNull(end, endIsNullable || isNullable(before));
+    return orNull(arrayOf(orNull(end, endIsNullable || isNullable(after))), isNullable(before));
+  }
+
+  private shown(field: Field, trail: Trail): JsonSchema {
+    if (field.transform?.output) return {};
+    const isNullable = ({ column }: Source): boolean => (column ? !!column.nullable : field.allowNull);
+    switch (field.kind) {
+      case 'value':
+        return this.along(field.via, field.codec.schema, isNullable(field) || field.options.type === 'file');
+      case 'link':
+        return orNull(
+          LINK,
+          field.reference.parts.some(
+            (part) => !!part.column?.nullable || part.via.some((step) => this.canBeNull(step)),
+          ),
+        );
+      case 'method': {
+        const nested = field.nested && this.output(field.nested());
+        return orNull(
+          nested ? (field.options.many ? arrayOf(nested) : nested) : field.codec.schema,
+          field.allowNull,
+        );
+      }
+      case 'relation':
+        return this.shownRelation(field, trail);
+      default: {
+        const item = field.kind === 'object' ? this.output(field.nested()) : referenceSchema(field.reference);
+        return this.along(field.via, field.many ? arrayOf(item) : item, isNullable(field));
+      }
+    }
+  }
+
+  private shownRelation(field: RelationField, trail: Trail): JsonSchema {
+    const { relation, via, options, reference } = field;
+    const nested = field.nested?.();
+    const plain =
+      nested && nestsAt(field, nested, trail)
+        ? this.output(nested, { ...trail, field })
+        : referenceSchema(reference);
+    const item = field.expand ? { anyOf: [plain, this.output(field.expand(), { ...trail, field })] } : plain;
+    return this.along(
+      via,
+      item,
+      this.canBeNull(relation) || (!relation.list && !!options.where),
+      relation.list,
+    );
+  }
+}

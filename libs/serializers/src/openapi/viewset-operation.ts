@@ -1,0 +1,188 @@
+import type { JsonSchema } from '../fields/codec.js';
+import { bodyRules } from '../nest/serializer.pipe.js';
+import type { Route } from '../nest/routing/route-table.js';
+import type { Plan } from '../plan/plan.js';
+import type { FieldFilter } from '../query/filters.js';
+import type { ListQuery } from '../query/list-query.js';
+import { identitiesOf } from '../viewsets/bulk.js';
+import { declaresSerializer } from '../viewsets/dispatch.js';
+import type { Endpoint } from '../viewsets/endpoints.js';
+import { EXPORT_TYPES } from '../viewsets/export.js';
+import { humanize } from '../viewsets/metadata.js';
+import { parentColumns } from '../viewsets/parents.js';
+import type { Resource } from '../viewsets/resource.js';
+import { arrayOf } from './components.js';
+import { inQuery, type Operation, type Parameter, type Parts, TEXT } from './operation.js';
+
+function filterParameter({ name, lookup, schema, path }: FieldFilter): Parameter {
+  const description = `${humanize(path.name.replaceAll('__', ' '))}: ${lookup}.`;
+  if (lookup === 'in' || lookup === 'range') {
+    return {
+      ...inQuery({
+        name,
+        description,
+        schema: { ...arrayOf(schema), ...(lookup === 'range' && { minItems: 2, maxItems: 2 }) },
+      }),
+      explode: false,
+    };
+  }
+  const repeats = lookup === 'exact' && !path.column && path.steps.at(-1)?.relation.list;
+  return inQuery({ name, description, schema: repeats ? arrayOf(schema) : schema });
+}
+
+function listParameters(
+  { fieldFilters, filters, search, sortables, paginator }: ListQuery,
+  { options }: Resource,
+): Parameter[] {
+  const names = (paths: readonly { path: { name: string } }[]): string =>
+    paths.map(({ path }) => path.name).join(', ');
+  const others = [
+    ...filters.flatMap(({ parameters = [] }) => parameters),
+    ...(search.length
+      ? [{ name: 'search', description: `Terms to find in: ${names(search)}.`, schema: TEXT }]
+      : []),
+    ...(sortables.length
+      ? [
+          {
+            name: 'ordering',
+            description: `Any of ${names(sortables)}, with commas between them. A minus reverses one.`,
+            schema: TEXT,
+          },
+        ]
+      : []),
+    ...(paginator?.parameters ?? []),
+    ...(options.export?.length
+      ? [
+          {
+            name: 'format',
+            description: 'Streams the whole list.',
+            schema: { ...TEXT, enum: options.export },
+          },
+        ]
+      : []),
+  ];
+  return [...fieldFilters.map(filterParameter), ...others.map(inQuery)];
+}
+
+function pathParameters(resource: Resource, { params }: Route): Parameter[] {
+  const known = [
+    ...resource.parents().map(({ param: name, codec }) => ({ name, codec })),
+    ...resource.lookup(),
+  ];
+  return params.map((name) => ({
+    name,
+    in: 'path',
+    required: true,
+    schema: known.find((part) => part.name === name)?.codec.schema ?? TEXT,
+  }));
+}
+
+function requestBody(
+  parts: Parts,
+  resource: Resource,
+  route: Route,
+  { action, bulk, method }: Endpoint,
+  plan: Plan,
+): Operation['requestBody'] {
+  const rules = bodyRules(route.handler, resource.controller);
+  const supplied = parentColumns(resource.parents());
+  const role = { name: supplied.length ? 'InParent' : '', supplied };
+  if (bulk) {
+    const [identity] = identitiesOf({ resource, plan: () => plan });
+    const item = parts.schemas.input(plan, action !== 'destroy', {
+      ...role,
+      identity,
+      onlyKey: action === 'destroy',
+      name: action === 'destroy' ? 'Key' : 'Item',
+    });
+    const [only, more] = resource.lookup().filter(({ name }) => resource.detailParams.includes(name));
+    return parts.body(
+      plan,
+      arrayOf(action === 'destroy' && only && !more ? { anyOf: [only.codec.schema, item] } : item),
+      rules,
+      true,
+    );
+  }
+  const takesBody =
+    method !== 'GET' &&
+    method !== 'DELETE' &&
+    (!resource.extraActions.has(action) || declaresSerializer(resource, action));
+  if (!takesBody || !plan.fields.some(({ writable }) => writable)) return undefined;
+  const one = parts.schemas.input(plan, method === 'PATCH', role);
+  const body = parts.body(plan, one, rules);
+  if (action !== 'create' || !resource.options.bulk) return body;
+  const content = Object.keys(body.content as object).map(
+    (type) => [type, { schema: type.includes('json') ? { anyOf: [one, arrayOf(one)] } : one }] as const,
+  );
+  return { ...body, content: Object.fromEntries(content) };
+}
+
+function resultSchema(parts: Parts, resource: Resource, { action, bulk }: Endpoint, plan: Plan): JsonSchema {
+  const extra = resource.extraActions.get(action);
+  if (extra && !declaresSerializer(resource, action) && !extra.many) return {};
+  const one = parts.schemas.output(plan);
+  if (action === 'list' || (extra?.many && !declaresSerializer(resource, action))) {
+    const { paginator } = resource.listQuery(plan);
+    return paginator ? parts.page(plan, paginator.properties) : arrayOf(one);
+  }
+  if (action === 'create' && resource.options.bulk) return { anyOf: [one, arrayOf(one)] };
+  return bulk || extra?.many ? arrayOf(one) : one;
+}
+
+export function viewSetOperation(
+  parts: Parts,
+  resource: Resource,
+  route: Route,
+  endpoint: Endpoint,
+  status: number,
+): Operation {
+  const { action, method, detail, bulk } = endpoint;
+  const { options, extraActions } = resource;
+  const plan = resource.planOf(resource.dtoFor(action), action);
+  const extra = extraActions.get(action);
+  const lists = action === 'list' || (!!extra?.many && !declaresSerializer(resource, action));
+  const hasTag = !!options.etag && detail && !extra;
+  const header = method === 'GET' ? 'If-None-Match' : 'If-Match';
+  const body = requestBody(parts, resource, route, endpoint, plan);
+  const formats = (lists ? (options.export ?? []) : []).map(
+    (format) => [EXPORT_TYPES[format], { schema: TEXT }] as const,
+  );
+  const headers = [
+    ...(action === 'create' && resource.actions.includes('retrieve') ? ['Location'] : []),
+    ...(hasTag && status !== 204 ? ['ETag'] : []),
+  ];
+  const failures = {
+    400: status !== 204 || bulk,
+    401: !!resource.ruleFor(action),
+    403: !!resource.ruleFor(action),
+    404: detail || lists || resource.parents().length > 0,
+    409: action === 'destroy',
+    412: hasTag && method !== 'GET',
+    413: !!body,
+    415: !!body,
+  };
+  return {
+    summary: humanize(`${endpoint.operation} ${resource.name}`),
+    parameters: [
+      ...pathParameters(resource, route),
+      ...(lists ? listParameters(resource.listQuery(plan), resource) : []),
+      ...(status === 204 ? [] : parts.shaping(plan)),
+      ...(hasTag ? [{ name: header, in: 'header' as const, required: false, schema: TEXT }] : []),
+    ],
+    requestBody: body,
+    responses: {
+      [status]: {
+        ...parts.success(
+          status,
+          status === 204 ? undefined : resultSchema(parts, resource, endpoint, plan),
+          Object.fromEntries(formats),
+        ),
+        headers: headers.length
+          ? Object.fromEntries(headers.map((name) => [name, { schema: TEXT }]))
+          : undefined,
+      },
+      ...Object.fromEntries(hasTag && method === 'GET' ? [[304, parts.success(304, undefined)]] : []),
+      ...parts.failures(Object.entries(failures).flatMap(([code, occurs]) => (occurs ? [Number(code)] : []))),
+    },
+  };
+}

@@ -1,0 +1,31 @@
+import { checkCreatable, checkNestedCreatable } from '../plan/creatable.js';
+import { parentColumns } from './parents.js';
+import { overrides } from './perform.js';
+import type { Resource } from './resource.js';
+
+const WRITES = ['create', 'update', 'partialUpdate'];
+
+/** Works out all that a viewset's requests will need, so that a mistake in it stops the app at start-up. */
+export function checkResource(resource: Resource): void {
+  const { controller, actions, extraActions } = resource;
+  const prototype = controller.prototype as object;
+  resource.lookup();
+  resource.ruleFor('metadata');
+  for (const action of [...actions, ...extraActions.keys()]) {
+    const plan = resource.planOf(resource.dtoFor(action), action);
+    resource.ruleFor(action);
+    if (action === 'list') resource.listQuery(plan);
+    if (!WRITES.includes(action)) continue;
+    const isCustom = ['create', 'performCreate', 'serializerFor'].some((name) => overrides(prototype, name));
+    if (isCustom) continue;
+    if (action === 'create')
+      checkCreatable(
+        plan,
+        parentColumns(resource.parents()),
+        controller.name,
+        "override performCreate, or leave 'create' out of actions",
+      );
+    checkNestedCreatable(plan);
+  }
+  resource.parents();
+}

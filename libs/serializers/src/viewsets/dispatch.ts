@@ -1,0 +1,110 @@
+import { StreamableFile } from '@nestjs/common';
+import { Refusal } from '../common/errors.js';
+import { isList, isRecord, must, type Row } from '../common/objects.js';
+import type { BodyRules } from '../nest/body/bodies.js';
+import { isSafeMethod, type PlatformRequest, splitUrl } from '../nest/http.js';
+import { SERIALIZE } from '../nest/marks.js';
+import { rowColumns } from '../plan/host.js';
+import { isPage, renderedBy, toOutput } from '../serializer/output.js';
+import { Call, type Hooks } from './call.js';
+import { ENDPOINT, type Endpoint } from './endpoints.js';
+import { etagOf, isNotModified } from './etag.js';
+import { metadata } from './metadata.js';
+import type { Resource } from './resource.js';
+import type { Resources } from './resources.js';
+import { resourcesOf } from './viewset.js';
+
+/** An endpoint as it was mounted on a controller. */
+export interface Mounting {
+  readonly endpoint: Endpoint;
+  readonly handler: object & { readonly name: string };
+  readonly rules: BodyRules;
+  /** The parameter that gets `ctx`: the first without a decorator. */
+  readonly contextAt: number;
+}
+
+/** The methods that a request's path answers to. */
+export function allowedMethods({ runtime }: Resources, request: PlatformRequest): string {
+  const routes = runtime
+    .table()
+    .match(undefined, splitUrl(request).path)
+    .map(({ route }) => route);
+  const methods = routes
+    .filter(({ handler }) => ENDPOINT.get(handler)?.operation !== 'form')
+    .map(({ method }) => method);
+  return [...new Set(methods.flatMap((method) => (method === 'GET' ? ['GET', 'HEAD'] : [method])))].join(
+    ', ',
+  );
+}
+
+export function declaresSerializer({ extraActions, controller }: Resource, action: string): boolean {
+  const method = (controller.prototype as Row)[action];
+  return !!(extraActions.get(action)?.serializer ?? (typeof method === 'function' && SERIALIZE.get(method)));
+}
+
+/** A row with every column of the model. Sent as it is, it would show the write-only ones. */
+function isWholeRow({ runtime, model }: Resource, value: unknown): boolean {
+  return (
+    isRecord(value) &&
+    rowColumns(runtime, model).every((name) => name in value) &&
+    Object.keys(value).every((key) => model.fields.has(key) || key === '_count')
+  );
+}
+
+/** What an action returned goes through its DTO if it declares one, or if it is made of the model's rows. */
+function outputOf(call: Call, action: string, result: unknown): unknown {
+  if (typeof result !== 'object' || !result || result instanceof StreamableFile || renderedBy(result))
+    return result;
+  const { resource } = call;
+  const items = isList(result) ? result : isPage(call.plan(), result) ? result.results : [result];
+  const isDeclared = resource.extraActions.has(action) && declaresSerializer(resource, action);
+  const areRows = items.length > 0 && items.every((item) => isWholeRow(resource, item));
+  // Output that an override has amended may look just like a row, where the DTO shows every column.
+  const isShown = (key: string): boolean => call.view().fields.some(({ field }) => field.wire === key);
+  const needsDto = call.rendered
+    ? areRows && !items.every((item) => Object.keys(item as Row).every(isShown))
+    : isDeclared || areRows;
+  return needsDto ? toOutput(call.session, call.view(), result) : result;
+}
+
+/** The handler of every route that a viewset mounts. The request and the response end `args`. */
+export async function dispatch(
+  viewset: object,
+  { endpoint, handler, rules, contextAt }: Mounting,
+  args: unknown[],
+): Promise<unknown> {
+  const resources = resourcesOf(viewset);
+  const { runtime, responder } = resources;
+  const [request, response] = args.splice(-2) as [PlatformRequest, object];
+  const { action, bulk, detail } = endpoint;
+  const resource = must(resources.byController.get(viewset.constructor as never));
+  const session = runtime.sessionFor(request, handler, resource.controller);
+  const call = new Call(resource, viewset as Hooks, session, { responder, response, rules, bulk });
+  resources.calls.set(request, call);
+  try {
+    if (action === 'metadata') {
+      call.setHeader('Allow', allowedMethods(resources, request));
+      if (endpoint.method === 'GET') throw new Refusal(405, 'method_not_allowed', { method: request.method });
+      return await responder.result(session, response, await metadata(call, detail));
+    }
+    if (resource.extraActions.has(action)) {
+      if (!isSafeMethod(request.method)) await runtime.bodies.check(request, rules);
+      // A bad ?fields= is refused before anything is written.
+      if (declaresSerializer(resource, action)) call.view();
+    }
+    args[contextAt] = call.ctx;
+    const method = (viewset as Record<string, (...values: unknown[]) => unknown>)[action];
+    const body = await outputOf(call, action, await method?.apply(viewset, args));
+    if (call.state !== undefined) {
+      const etag = etagOf(call.state, body);
+      call.setHeader('ETag', etag);
+      if (isSafeMethod(request.method) && isNotModified(call, etag)) {
+        responder.setStatus(response, 304);
+        return undefined;
+      }
+    }
+    return await responder.result(session, response, body);
+  } catch (error) {
+    return responder.rethrow(error);
+  }
+}

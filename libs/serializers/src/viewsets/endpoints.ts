@@ -1,0 +1,88 @@
+import { toList } from '../common/objects.js';
+import { Mark } from '../nest/marks.js';
+import type { Resource } from './resource.js';
+
+/** One route of a viewset. */
+export interface Endpoint {
+  readonly action: string;
+  /** Unique within the viewset. */
+  readonly operation: string;
+  readonly method: 'GET' | 'POST' | 'PUT' | 'PATCH' | 'DELETE' | 'OPTIONS';
+  readonly path: string;
+  readonly routeName: string | undefined;
+  readonly detail: boolean;
+  readonly bulk: boolean;
+  readonly status: number;
+}
+
+export const ENDPOINT = new Mark<Endpoint>('endpoint');
+
+const STANDARD = [
+  { action: 'list', method: 'GET', detail: false },
+  { action: 'create', method: 'POST', detail: false, status: 201 },
+  { action: 'partialUpdate', method: 'PATCH', detail: false, operation: 'bulkUpdate', bulk: true },
+  { action: 'destroy', method: 'DELETE', detail: false, operation: 'bulkDestroy', bulk: true, status: 204 },
+  { action: 'retrieve', method: 'GET', detail: true },
+  { action: 'update', method: 'PUT', detail: true },
+  { action: 'partialUpdate', method: 'PATCH', detail: true },
+  { action: 'destroy', method: 'DELETE', detail: true, status: 204 },
+] as const;
+
+/** In the order that Express needs: `/recent` before `/:id`. */
+export function endpointsOf(
+  { name, actions, extraActions, options, detailParams }: Resource,
+  browsable: boolean,
+): Endpoint[] {
+  const detailPath = detailParams.map((param) => `:${param}`).join('/');
+  const extra = [...extraActions].flatMap(([action, { detail, method = 'GET', path = action }]) =>
+    toList(method).map((each, index) => ({
+      action,
+      operation: index ? action + each.charAt(0).toUpperCase() + each.slice(1).toLowerCase() : action,
+      method: each.toUpperCase() as Endpoint['method'],
+      path: detail ? `${detailPath}/${path.replace(/^\//, '')}` : path,
+      routeName: `${name}-${action}`,
+      detail,
+      bulk: false,
+      status: 200,
+    })),
+  );
+  const standard = STANDARD.filter(
+    (entry) => actions.includes(entry.action) && (!('bulk' in entry) || options.bulk),
+  ).map((entry) => ({
+    operation: entry.action,
+    bulk: false,
+    status: 200,
+    ...entry,
+    path: entry.detail ? detailPath : '/',
+    routeName: `${name}-${entry.detail ? 'detail' : 'list'}`,
+  }));
+  const described = [false, true].flatMap((detail) => {
+    const sibling = standard.find((endpoint) => endpoint.detail === detail);
+    const operation = detail ? 'detailMetadata' : 'listMetadata';
+    return sibling
+      ? [
+          {
+            ...sibling,
+            action: 'metadata',
+            operation,
+            method: 'OPTIONS' as const,
+            routeName: undefined,
+            bulk: false,
+            status: 200,
+          },
+        ]
+      : [];
+  });
+  // Where there is a create and no list, a browser gets its form with the 405, and only behind the viewset's guards.
+  const needsForm = browsable && actions.includes('create') && !actions.includes('list');
+  const form = needsForm
+    ? described.slice(0, 1).map((entry) => ({ ...entry, operation: 'form', method: 'GET' as const }))
+    : [];
+  return [
+    ...extra.filter(({ detail }) => !detail),
+    ...standard,
+    ...extra.filter(({ detail }) => detail),
+    ...described,
+    ...form,
+  ];
+}

@@ -1,0 +1,73 @@
+import { createHash } from 'node:crypto';
+import { Refusal } from '../common/errors.js';
+import { must, pick, type Row, toList } from '../common/objects.js';
+import { toWire } from '../fields/wire.js';
+import { headerOf } from '../nest/http.js';
+import { isConcealed, type PlanHost } from '../plan/host.js';
+import type { Load, LoadedRow } from '../plan/load.js';
+import { Completer } from '../read/completer.js';
+import { Fetcher } from '../read/fetcher.js';
+import { columnOf } from '../schema/model.js';
+import type { Call } from './call.js';
+
+// An ETag is "<state>.<body>". If-None-Match asks whether a response is the same, and compares both.
+// If-Match asks whether the stored data is, and compares the first: that holds across ?fields=,
+// and can be had inside a transaction without running the app's method fields there.
+
+const digest = (value: unknown): string =>
+  createHash('sha256')
+    .update(JSON.stringify(value ?? null))
+    .digest('base64url')
+    .slice(0, 22);
+
+function stateOf(host: PlanHost, load: Load, row: LoadedRow): unknown {
+  // A digest of a write-only column would let its value be guessed.
+  const columns = load.columns.filter((name) => !isConcealed(host, columnOf(load.model, name)));
+  return [
+    toWire(columns.map((name) => row[name])),
+    load.relations.map(({ slot, load: inner }) =>
+      toList(row[slot] ?? undefined).map((child) => stateOf(host, inner, child as LoadedRow)),
+    ),
+    load.counts.map(({ slot }) => row[slot]),
+  ];
+}
+
+/** What a plain GET of the row reads. */
+function stateLoad(call: Call): Load {
+  const reader = call.ctx.action === 'retrieve' ? call : call.as('retrieve');
+  return must(call.resource.runtime.views.get(reader.plan(), call.session).load);
+}
+
+/** Notes the row's state, for the response's ETag. */
+export async function recordState(call: Call, row: Row, loadedFor?: Load): Promise<void> {
+  if (!call.resource.options.etag) return;
+  const load = stateLoad(call);
+  const [whole] = load === loadedFor ? [row] : await new Completer(call.session).complete(load, [row]);
+  call.state = digest(stateOf(call.resource.runtime, load, must(whole)));
+}
+
+export const etagOf = (state: string, body: unknown): string => `"${state}.${digest(body)}"`;
+
+/** A proxy that compresses a response marks its tag as weak, and that must not lock clients out. */
+function tagsIn(call: Call, header: string): string[] | undefined {
+  const value =
+    call.resource.options.etag && call.ctx.request ? headerOf(call.ctx.request, header) : undefined;
+  return value?.split(',').map((tag) => tag.trim().replace(/^W\//, '').replaceAll('"', ''));
+}
+
+export function isNotModified(call: Call, etag: string): boolean {
+  return !!tagsIn(call, 'if-none-match')?.some((tag) => tag === '*' || `"${tag}"` === etag);
+}
+
+/** Answers 412 unless the row is as the client saw it. Inside a transaction, it stays so until the commit. */
+export async function checkPrecondition(call: Call, row: Row): Promise<void> {
+  const tags = tagsIn(call, 'if-match');
+  if (!tags || tags.includes('*')) return;
+  const { session, resource } = call;
+  const { model } = resource;
+  if (session.database.transactions.inTransaction) await session.database.lock(model, row);
+  const load = stateLoad(call);
+  const [stored] = await new Fetcher(session).find(load, { where: pick(row, model.key) });
+  const state = stored && digest(stateOf(resource.runtime, load, stored));
+  if (!tags.some((tag) => tag.split('.')[0] === state)) throw new Refusal(412, 'precondition_failed');
+}

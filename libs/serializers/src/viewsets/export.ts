@@ -1,0 +1,62 @@
+import { Readable } from 'node:stream';
+import { setImmediate as nextTurn } from 'node:timers/promises';
+import { Logger, StreamableFile } from '@nestjs/common';
+import { must, type Row } from '../common/objects.js';
+import { rawResponse } from '../nest/http.js';
+import type { Position, RowSource } from '../query/row-source.js';
+import { render } from '../read/rendering.js';
+import type { Call } from './call.js';
+import { csvWriter } from './csv.js';
+import type { ExportFormat } from './definition.js';
+
+/** Under SQLite's limit on bound values, so that each relation takes one query for a batch. */
+const BATCH_SIZE = 500;
+
+export const EXPORT_TYPES: Readonly<Record<ExportFormat, string>> = {
+  csv: 'text/csv',
+  ndjson: 'application/x-ndjson',
+};
+
+const ndjson = (outputs: readonly Row[]): string =>
+  outputs.map((output) => `${JSON.stringify(output)}\n`).join('');
+
+/** Streams the whole list. Each batch starts from the last one's position, so none costs more than the first. */
+export async function exportList(
+  call: Call,
+  source: RowSource,
+  format: ExportFormat,
+): Promise<StreamableFile> {
+  const view = call.view();
+  const write = format === 'csv' ? csvWriter(view) : ndjson;
+  let after: Position | undefined;
+  let isDone = false;
+  const nextBatch = async (): Promise<string> => {
+    const rows = await source.fetch({ after, take: BATCH_SIZE });
+    isDone = rows.length < BATCH_SIZE;
+    if (!isDone) after = source.positionOf(must(rows.at(-1)));
+    return write((await render(call.session, view, rows, true)) as Row[]);
+  };
+  // Before the headers go out, so that an early failure still gets its status.
+  const first = await nextBatch();
+  async function* batches(): AsyncGenerator<string> {
+    yield first;
+    while (!isDone) {
+      // SQLite's drivers never wait, and would keep other requests from their turn.
+      await nextTurn();
+      yield await nextBatch();
+    }
+  }
+  const stream = Readable.from(batches(), { objectMode: false });
+  const response = call.exchange && rawResponse(call.exchange.response);
+  response?.once('close', () => stream.destroy());
+  const name = `${call.resource.name.replace(/[^\w-]/g, '_')}.${format}`;
+  const file = new StreamableFile(stream, {
+    type: `${EXPORT_TYPES[format]}; charset=utf-8`,
+    disposition: `attachment; filename="${name}"`,
+  });
+  // Nest would end the response properly, and the client would take a part of the list for all of it.
+  return file.setErrorHandler((error) => {
+    new Logger('Serializers').error(error);
+    response?.destroy();
+  });
+}

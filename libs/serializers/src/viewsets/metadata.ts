@@ -1,0 +1,106 @@
+import { ApiError } from '../common/errors.js';
+import type { Row } from '../common/objects.js';
+import { choicesOf } from '../fields/choices.js';
+import { schemaOf } from '../fields/codec.js';
+import { toWire } from '../fields/wire.js';
+import { BODY_TYPES, JSON_TYPE } from '../nest/http.js';
+import type { Field, Plan } from '../plan/plan.js';
+import { isVisible } from '../read/views.js';
+import { typeName } from '../serializer/describe.js';
+import { type Call, judgeOf } from './call.js';
+import { EXPORT_TYPES } from './export.js';
+
+/** `bornOn` and `born_on` both become "Born on". */
+export function humanize(name: string): string {
+  const words = name.replace(/(?<=[a-z\d])(?=[A-Z])|[_-]+/g, ' ').toLowerCase();
+  return words.charAt(0).toUpperCase() + words.slice(1);
+}
+
+export const labelOf = ({ options, wire }: Field): string => options.label ?? humanize(wire);
+
+/** The fields that a caller gets to know of. */
+export function knownFields(call: Call, plan: Plan): Field[] {
+  return plan.fields.filter(
+    (field) => !field.hidden && (field.readable || field.writable) && isVisible(field, call.ctx),
+  );
+}
+
+/** Under DRF's names, which its clients read. A relation's choices are left out: they could be any rows. */
+function describeFields(call: Call, plan: Plan, outer: readonly Plan[]): Row {
+  const entries = knownFields(call, plan).map((field) => {
+    const { helpText, minLength, maxLength, min, max, maxDigits, decimalPlaces, choices, display } =
+      field.options;
+    const nested = 'nested' in field ? field.nested?.() : undefined;
+    const children =
+      nested && ![...outer, plan].includes(nested)
+        ? describeFields(call, nested, [...outer, plan])
+        : undefined;
+    const many = 'many' in field && field.many;
+    const isReference = !nested && field.kind !== 'value';
+    const info = schemaOf({
+      type: isReference ? 'field' : nested ? (many ? 'list' : 'nested object') : typeName(field),
+      required: field.required,
+      read_only: !field.writable,
+      write_only: !field.readable || undefined,
+      allow_null: field.allowNull || undefined,
+      label: labelOf(field),
+      help_text: helpText,
+      ...(field.writable && {
+        min_length: minLength,
+        max_length: maxLength,
+        max_digits: maxDigits,
+        decimal_places: decimalPlaces,
+      }),
+      ...(field.writable && !choices && { min_value: toWire(min), max_value: toWire(max) }),
+      choices:
+        choices && !display
+          ? choicesOf(field.options).map(({ value, label }) => ({ value, display_name: label }))
+          : undefined,
+      ...(many ? { child: children && { type: 'nested object', children } } : { children }),
+    });
+    return [field.wire, info] as const;
+  });
+  return Object.fromEntries(entries);
+}
+
+const METHODS: Readonly<Record<string, string>> = {
+  list: 'GET',
+  retrieve: 'GET',
+  create: 'POST',
+  update: 'PUT',
+  partialUpdate: 'PATCH',
+  destroy: 'DELETE',
+};
+
+/** The call for another action at the same URL, if the viewset has it and the caller's permissions and scope allow it. */
+export async function permitted(call: Call, action: string): Promise<Call | undefined> {
+  const { resource } = call;
+  if (!resource.actions.includes(action)) return undefined;
+  const other = call.as(action, METHODS[action]);
+  try {
+    await judgeOf(resource, other.session)?.check();
+    if (action === 'create') await other.ancestry();
+    else if (action !== 'list') await other.getObject();
+    return other;
+  } catch (error) {
+    if (error instanceof ApiError && error.statusCode < 500) return undefined;
+    throw error;
+  }
+}
+
+/** The answer to OPTIONS. */
+export async function metadata(call: Call, detail: boolean): Promise<object> {
+  const { name, model, options, actions: offered } = call.resource;
+  const actions: Row = {};
+  for (const action of detail ? [offered.includes('update') ? 'update' : 'partialUpdate'] : ['create']) {
+    const other = await permitted(call, action);
+    if (other) actions[METHODS[action] ?? ''] = describeFields(other, other.plan(), []);
+  }
+  return {
+    name: `${humanize(name)} ${detail ? 'instance' : 'list'}`,
+    description: model.doc ?? '',
+    renders: [JSON_TYPE, ...(detail ? [] : (options.export ?? []).map((format) => EXPORT_TYPES[format]))],
+    parses: call.exchange?.rules.accepts ?? BODY_TYPES,
+    ...(Object.keys(actions).length && { actions }),
+  };
+}

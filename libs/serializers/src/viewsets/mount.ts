@@ -1,0 +1,100 @@
+import { RequestMethod } from '@nestjs/common';
+import {
+  GUARDS_METADATA,
+  HTTP_CODE_METADATA,
+  INTERCEPTORS_METADATA,
+  METHOD_METADATA,
+  PARAMTYPES_METADATA,
+  PATH_METADATA,
+  RESPONSE_PASSTHROUGH_METADATA,
+  ROUTE_ARGS_METADATA,
+} from '@nestjs/common/constants.js';
+import { RouteParamtypes } from '@nestjs/common/enums/route-paramtypes.enum.js';
+import { DeclarationError } from '../common/declaration-error.js';
+import { lazy, type Row } from '../common/objects.js';
+import { argumentsOf } from '../nest/inputs.js';
+import { listAt, MOUNTED, ROUTE_NAME } from '../nest/marks.js';
+import { SerializerInterceptor } from '../nest/serializer.interceptor.js';
+import { bodyRules } from '../nest/serializer.pipe.js';
+import { dispatch, type Mounting } from './dispatch.js';
+import { ENDPOINT, type Endpoint, endpointsOf } from './endpoints.js';
+import { PermissionGuard } from './permission.guard.js';
+import type { Resource } from './resource.js';
+
+export function addPermissionGuard(handler: object): void {
+  const others = listAt(GUARDS_METADATA, handler).filter((guard) => guard !== PermissionGuard);
+  Reflect.defineMetadata(GUARDS_METADATA, [...others, PermissionGuard], handler);
+}
+
+/** Gives the handler the action's own parameters, then the request and the response. Returns where `ctx` goes. */
+function mountArguments({ controller }: Resource, action: string, key: string): number {
+  const given = argumentsOf(controller, action);
+  const taken = Object.values(given).map(({ index }) => index);
+  let contextAt = 0;
+  while (taken.includes(contextAt)) contextAt++;
+  const next = Math.max(contextAt, ...taken) + 1;
+  const ours = [RouteParamtypes.REQUEST, RouteParamtypes.RESPONSE].map(
+    (kind, offset) => [`${kind}:${next + offset}`, { index: next + offset, pipes: [] }] as const,
+  );
+  Reflect.defineMetadata(ROUTE_ARGS_METADATA, { ...given, ...Object.fromEntries(ours) }, controller, key);
+  const prototype = controller.prototype as object;
+  Reflect.defineMetadata(
+    PARAMTYPES_METADATA,
+    Reflect.getMetadata(PARAMTYPES_METADATA, prototype, action) ?? [],
+    prototype,
+    key,
+  );
+  const answersItself =
+    Object.keys(given).some((id) => id.startsWith(`${RouteParamtypes.RESPONSE}:`)) &&
+    !Reflect.getMetadata(RESPONSE_PASSTHROUGH_METADATA, controller, action);
+  Reflect.defineMetadata(RESPONSE_PASSTHROUGH_METADATA, !answersItself, controller, key);
+  return contextAt;
+}
+
+function mountEndpoint(resource: Resource, endpoint: Endpoint): void {
+  const { controller } = resource;
+  const { action, operation, method, path, routeName, status, detail } = endpoint;
+  const prototype = controller.prototype as Row;
+  const source = action === 'metadata' ? {} : (prototype[action] as object);
+  if (Reflect.hasMetadata(PATH_METADATA, source)) {
+    throw new DeclarationError(
+      `${controller.name}.${action}`,
+      'is an action, and has its route already. Remove the route decorator.',
+    );
+  }
+  const key = `(${operation})`;
+  function handler(this: object, ...args: unknown[]): Promise<unknown> {
+    return dispatch(this, mounting, args);
+  }
+  Object.defineProperty(handler, 'name', { value: operation });
+  const define = (name: unknown, value: unknown): void => {
+    Reflect.defineMetadata(name, value, handler);
+  };
+  define(HTTP_CODE_METADATA, status);
+  if (routeName) ROUTE_NAME.set(handler, routeName);
+  for (const name of Reflect.getMetadataKeys(source)) define(name, Reflect.getMetadata(name, source));
+  define(PATH_METADATA, path);
+  define(METHOD_METADATA, RequestMethod[method]);
+  define(
+    INTERCEPTORS_METADATA,
+    listAt(INTERCEPTORS_METADATA, source).filter((interceptor) => interceptor !== SerializerInterceptor),
+  );
+  addPermissionGuard(handler);
+  MOUNTED.set(handler, { action, shape: lazy(() => resource.routeShape(detail)) });
+  ENDPOINT.set(handler, endpoint);
+  const contextAt = mountArguments(resource, action === 'metadata' ? `(${action})` : action, key);
+  const mounting: Mounting = { endpoint, handler, contextAt, rules: bodyRules(handler, controller) };
+  Object.defineProperty(prototype, key, { value: handler, configurable: true, writable: true });
+}
+
+/**
+ * Nest keeps a route's metadata on its function, so a subclass that overrode an action would lose the route.
+ * Each route therefore gets a handler of its own, which has the action's decorators and calls it.
+ */
+export function mount(resource: Resource, browsable: boolean): void {
+  const prototype = resource.controller.prototype as Row;
+  // Another app in this process may have mounted other routes.
+  for (const key of Object.getOwnPropertyNames(prototype))
+    if (/^\(.+\)$/.test(key)) Reflect.deleteProperty(prototype, key);
+  for (const endpoint of endpointsOf(resource, browsable)) mountEndpoint(resource, endpoint);
+}

@@ -1,0 +1,102 @@
+import { checkNames, DeclarationError } from '../common/declaration-error.js';
+import { Refusal } from '../common/errors.js';
+import { groupBy, must, own, type Row } from '../common/objects.js';
+import { allOf, type Condition } from '../database/keys.js';
+import { type Codec, Failure } from '../fields/codec.js';
+import { lookupCodec } from '../fields/column.js';
+import { codecSettings, type PlanHost } from '../plan/host.js';
+import { resolvePath } from '../plan/source.js';
+import { across } from '../query/paths.js';
+import type { Column, Model, Relation } from '../schema/model.js';
+import type { Session } from '../session/session.js';
+import { foreignKey } from '../write/columns.js';
+
+/** A parameter in a controller's path that names a row's parent, as `:post` does in `posts/:post/comments`. */
+export interface Parent {
+  readonly param: string;
+  readonly path: string;
+  readonly via: readonly Relation[];
+  readonly column: Column;
+  readonly codec: Codec;
+}
+
+/** A parameter that is named like a to-one relation, or like its foreign key, needs no option. */
+function impliedPath(
+  model: Model,
+  param: string,
+  lookupOf: (model: Model) => readonly string[],
+): string | undefined {
+  for (const { name, fields, to, target } of model.relations) {
+    const [column, more] = name === param ? lookupOf(target) : [to[fields?.indexOf(param) ?? -1]];
+    if (fields && column !== undefined && !more) return `${name}.${column}`;
+  }
+  return undefined;
+}
+
+export function planParents(
+  host: PlanHost,
+  model: Model,
+  params: readonly string[],
+  declared: Readonly<Record<string, string>> | false | undefined,
+  lookupOf: (model: Model) => readonly string[],
+  place: string,
+): Parent[] {
+  if (declared === false) return [];
+  checkNames(
+    place,
+    "parameter in parents (it has to be in the controller's path):",
+    Object.keys(declared ?? {}),
+    params,
+  );
+  return params.flatMap((param) => {
+    const path = own(declared, param) ?? impliedPath(model, param, lookupOf);
+    if (path === undefined) return [];
+    const { via, column, keys } = resolvePath(model, path, place, 'parent');
+    if (!column || keys.length)
+      throw new DeclarationError(place, `parent '${path}' must end at a column, as 'post.slug' does.`);
+    return [{ param, path, via, column, codec: lookupCodec(column, codecSettings(host, place)) }];
+  });
+}
+
+/** The columns that the parents fix in every row. */
+export function parentColumns(parents: readonly Parent[]): string[] {
+  return parents.flatMap(({ via: [first], column }) => (first ? (first.fields ?? []) : [column.name]));
+}
+
+export interface Ancestry {
+  readonly where: Condition | undefined;
+  /** What a new row gets. */
+  readonly extra: Row | undefined;
+}
+
+/** Finds the parents that the URL names. One that is missing or out of scope is a 404. */
+export async function resolveParents(session: Session, parents: readonly Parent[]): Promise<Ancestry> {
+  const conditions: Condition[] = [];
+  const extra: Row = {};
+  for (const [relation, group] of groupBy(parents, ({ via }) => via[0])) {
+    const parts: Condition[] = [];
+    for (const { param, via, column, codec } of group) {
+      const value = codec.parse(session.ctx.params[param], session.ctx, false);
+      if (value instanceof Failure) throw new Refusal(404, 'not_found');
+      const steps = via.slice(1).map((step) => ({ relation: step, where: undefined }));
+      parts.push(await across(session, steps, { [column.name]: value }));
+    }
+    if (!relation) {
+      Object.assign(extra, ...parts);
+      conditions.push(...parts);
+      continue;
+    }
+    const [row] = await session.database.findMany(relation.target, {
+      where: allOf(...parts, await session.bound(relation.target)),
+      take: 1,
+    });
+    if (!row) throw new Refusal(404, 'not_found');
+    extra[relation.name] = relation.list ? [row] : row;
+    conditions.push(
+      relation.fields
+        ? foreignKey(relation, row)
+        : await across(session, [{ relation, where: undefined }], must(allOf(...parts))),
+    );
+  }
+  return { where: allOf(...conditions), extra };
+}

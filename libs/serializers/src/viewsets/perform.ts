@@ -1,0 +1,59 @@
+import type { SerializerContext } from '../common/context.js';
+import { DeclarationError } from '../common/declaration-error.js';
+import { isRecord, must, type Row } from '../common/objects.js';
+import { writesOf } from '../serializer/serializer.js';
+import { inputContext } from '../session/context.js';
+import { rethrowAt, Saver } from '../write/saver.js';
+import { explainDeleteFault, type Write } from '../write/write.js';
+import type { Call, Hooks } from './call.js';
+
+/** The base class's own `perform` methods. Where a viewset still has them, its rows can be saved in batches. */
+export const defaultHooks = new WeakSet<object>();
+
+export const overrides = (viewset: object, name: string): boolean =>
+  !defaultHooks.has((viewset as Record<string, object>)[name] ?? viewset);
+
+/** For the `ctx` that a `perform` method is given: the write that it stands for, and the row once it is saved. */
+const pending = new WeakMap<SerializerContext, { readonly write: Write; saved?: Row }>();
+
+/** Saves one row through the viewset's `performCreate` or `performUpdate`. */
+export async function performWrite(call: Call, write: Write, partial: boolean): Promise<Row> {
+  const { instance, data, path } = write;
+  const name: keyof Hooks = instance ? 'performUpdate' : 'performCreate';
+  const ctx = inputContext(call.ctx, instance, partial, () => data);
+  pending.set(ctx, { write });
+  call.session.database.transactions.markAppCode();
+  try {
+    const row = (await call.viewset[name](data, ctx)) ?? pending.get(ctx)?.saved ?? instance;
+    if (isRecord(row)) return row;
+  } catch (error) {
+    rethrowAt(path, error);
+  }
+  throw new DeclarationError(`${call.resource.controller.name}.${name}`, 'must return the row.');
+}
+
+/** What `performCreate` and `performUpdate` do unless they are overridden. */
+export async function saveRow(
+  call: Call,
+  data: Row,
+  ctx: SerializerContext,
+  instance: Row | undefined,
+): Promise<Row> {
+  const { session } = call;
+  const entry = pending.get(ctx);
+  const plan = call.plan();
+  const write = entry
+    ? { ...entry.write, data, instance }
+    : must(
+        writesOf(session, plan, data, [instance], instance ? undefined : (await call.ancestry()).extra)[0],
+      );
+  const row = must(
+    (await session.database.write(() => new Saver(session, ctx.partial).saveAll(plan, [write])))[0],
+  );
+  if (entry) entry.saved = row;
+  return row;
+}
+
+export async function deleteRow({ session, resource }: Call, row: Row): Promise<void> {
+  await session.database.write(() => session.database.delete(resource.model, row).catch(explainDeleteFault));
+}

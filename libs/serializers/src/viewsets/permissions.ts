@@ -1,0 +1,126 @@
+import type { SerializerContext } from '../common/context.js';
+import { DeclarationError } from '../common/declaration-error.js';
+import { ApiError, Refusal } from '../common/errors.js';
+import type { Class, MaybePromise, Row } from '../common/objects.js';
+import { isSafeMethod } from '../nest/http.js';
+import type { PlanHost } from '../plan/host.js';
+import { instanceOf } from '../query/list-query.js';
+
+export interface Permission<Instance = Row> {
+  /** Asked before the action. */
+  hasPermission?(ctx: SerializerContext): MaybePromise<boolean>;
+  /** Asked for each row that an action reads by its lookup, changes or deletes. */
+  hasObjectPermission?(ctx: SerializerContext, row: Instance): MaybePromise<boolean>;
+  /** What a refused caller is told. */
+  readonly message?: string;
+  readonly code?: string;
+}
+
+class Combination<Operand> {
+  constructor(
+    readonly operator: 'and' | 'or' | 'not',
+    readonly operands: readonly Operand[],
+  ) {}
+}
+
+interface Combined extends Combination<PermissionOption> {} // eslint-disable-line @typescript-eslint/no-empty-object-type -- an alias cannot recur
+
+/** An injectable class, an object, or a combination of them. */
+export type PermissionOption = Permission<never> | Class<Permission<never>> | Combined;
+
+export const and = (...permissions: PermissionOption[]): PermissionOption =>
+  new Combination('and', permissions);
+export const or = (...permissions: PermissionOption[]): PermissionOption =>
+  new Combination('or', permissions);
+export const not = (permission: PermissionOption): PermissionOption => new Combination('not', [permission]);
+
+export class AllowAny implements Permission {
+  hasPermission(): boolean {
+    return true;
+  }
+}
+
+export class IsAuthenticated implements Permission {
+  hasPermission(ctx: SerializerContext): boolean {
+    return !!ctx.user;
+  }
+}
+
+export class IsAuthenticatedOrReadOnly implements Permission {
+  hasPermission(ctx: SerializerContext): boolean {
+    return !!ctx.user || isSafeMethod(ctx.request?.method ?? 'GET');
+  }
+}
+
+export type Rule = Permission | Combination<Rule>;
+
+export function resolveRule(host: PlanHost, option: PermissionOption, place: string): Rule {
+  if (option instanceof Combination)
+    return new Combination(
+      option.operator,
+      option.operands.map((each) => resolveRule(host, each, place)),
+    );
+  const permission = instanceOf<Permission>(host, option) as Permission | undefined;
+  if (permission && ('hasPermission' in permission || 'hasObjectPermission' in permission)) return permission;
+  throw new DeclarationError(
+    place,
+    'a permission has a hasPermission or a hasObjectPermission method. Nest guards go in @UseGuards.',
+  );
+}
+
+/** `open` is for a rule that cannot say before it has seen a row. Otherwise `not(IsOwner)` would refuse everyone. */
+type Verdict = 'granted' | 'open' | { readonly deniedBy: Permission };
+
+/** Asks one request's permissions, each `hasPermission` only once. */
+export class Judge {
+  private readonly answers = new Map<Permission, boolean>();
+
+  constructor(
+    private readonly rule: Rule,
+    private readonly ctx: SerializerContext,
+  ) {}
+
+  async allows(row?: Row): Promise<boolean> {
+    return typeof (await this.verdict(this.rule, row)) === 'string';
+  }
+
+  /** Throws 401 for a caller who is not signed in, and 403 for one who is. */
+  async check(row?: Row): Promise<void> {
+    const verdict = await this.verdict(this.rule, row);
+    if (typeof verdict === 'string') return;
+    const { message, code } = verdict.deniedBy;
+    const refusal = this.ctx.user
+      ? new Refusal(403, 'permission_denied')
+      : new Refusal(401, 'not_authenticated');
+    throw (message ?? code)
+      ? new ApiError(refusal.statusCode, message ?? refusal.message, code ?? refusal.code)
+      : refusal;
+  }
+
+  private async verdict(rule: Rule, row: Row | undefined): Promise<Verdict> {
+    if (!(rule instanceof Combination)) {
+      const general =
+        this.answers.get(rule) ?? (rule.hasPermission ? await rule.hasPermission(this.ctx) : true);
+      this.answers.set(rule, general);
+      if (!general) return { deniedBy: rule };
+      if (!rule.hasObjectPermission) return 'granted';
+      return row
+        ? (await rule.hasObjectPermission(this.ctx, row))
+          ? 'granted'
+          : { deniedBy: rule }
+        : 'open';
+    }
+    const { operator, operands } = rule;
+    let isOpen = false;
+    let denial: Verdict | undefined;
+    for (const operand of operands) {
+      const verdict = await this.verdict(operand, row);
+      if (verdict === 'open') isOpen = true;
+      else if (operator === 'not') return verdict === 'granted' ? { deniedBy: {} } : 'granted';
+      else if ((verdict === 'granted') === (operator === 'or')) return verdict;
+      else if (verdict !== 'granted' && (typeof denial !== 'object' || !denial.deniedBy.message))
+        denial = verdict;
+    }
+    return isOpen ? 'open' : operator === 'or' ? (denial ?? { deniedBy: {} }) : 'granted';
+  }
+}

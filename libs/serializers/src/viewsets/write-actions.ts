@@ -1,0 +1,135 @@
+import { errorTree, NON_FIELD_ERRORS, Refusal, ValidationError } from '../common/errors.js';
+import { isList, must, type Row } from '../common/objects.js';
+import { toText } from '../fields/wire.js';
+import { Completer } from '../read/completer.js';
+import { writesOf } from '../serializer/serializer.js';
+import { inputContext } from '../session/context.js';
+import { checkList } from '../write/nested.js';
+import { rethrowAt, Saver } from '../write/saver.js';
+import type { InputOptions } from '../write/validate.js';
+import { Conflict, explainDeleteFault, keepInScope } from '../write/write.js';
+import { findTargets } from './bulk.js';
+import type { Call } from './call.js';
+import { checkPrecondition, recordState } from './etag.js';
+import { overrides, performWrite } from './perform.js';
+
+/** The link to a row in this very viewset, if it has a route for one. */
+function locationOf(call: Call, row: Row): string | undefined {
+  const { runtime, controller, name, lookup, detailParams } = call.resource;
+  const route = runtime
+    .table()
+    .routesOf(controller)
+    .find((candidate) => candidate.name === `${name}-detail`);
+  const parts = lookup().filter((part) => detailParams.includes(part.name));
+  if (!route || parts.some((part) => (row[part.name] ?? '') === '')) return undefined;
+  return runtime.web.linkTo(
+    route.addresses(),
+    detailParams,
+    call.ctx,
+  )(parts.map((part) => toText(part.codec.format(row[part.name], call.ctx))));
+}
+
+/** Validates outside the transaction, so that slow hooks hold no lock, and saves and reads back inside it. */
+async function save(call: Call, input: unknown, options: InputOptions): Promise<object> {
+  const { session, resource, viewset } = call;
+  const { database } = session;
+  const { instances = [], partial = false, many, extra } = options;
+  const [plan, view] = [call.plan(), call.view()];
+  const data = await call.validate(input, options);
+  const writes = writesOf(session, plan, data, instances, extra);
+  const saver = new Saver(session, partial);
+  const isCustom = overrides(viewset, instances.length ? 'performUpdate' : 'performCreate');
+  const scope = await call.scope();
+  const [instance] = many ? [] : instances;
+  const isSimple = !isCustom && !scope && !resource.options.etag && saver.isOneStatement(plan, writes);
+  const readBack = async (rows: readonly Row[]): Promise<readonly Row[]> => {
+    if (!many) await recordState(call, must(rows[0]));
+    return new Completer(session).complete(must(view.load), rows);
+  };
+  const work = async (): Promise<readonly Row[]> => {
+    if (instance) await checkPrecondition(call, instance);
+    const rows = await saver.saveAll(
+      plan,
+      writes,
+      isCustom ? (write) => performWrite(call, write, partial) : undefined,
+    );
+    await keepInScope(session, resource.model, rows, scope);
+    return isSimple ? rows : readBack(rows);
+  };
+  const saved = await database.write(work, isSimple).catch(async (error: unknown) => {
+    // The loser of a race gets the very answer that it would have got by coming second.
+    if (error instanceof Conflict && !database.transactions.inTransaction)
+      await call.validate(input, options);
+    throw error;
+  });
+  const rows = isSimple ? await readBack(saved) : saved;
+  const location = many ? undefined : locationOf(call, must(rows[0]));
+  if (location) call.setHeader(instance ? 'Content-Location' : 'Location', location);
+  return call.output(many ? rows : rows[0]);
+}
+
+export async function create(call: Call): Promise<object> {
+  const { extra } = await call.ancestry();
+  const input = await call.readBody();
+  return save(call, input, { many: call.resource.options.bulk && isList(input), extra });
+}
+
+async function readList(call: Call): Promise<readonly unknown[]> {
+  const input = await call.readBody();
+  const failure = checkList(input, undefined, call.resource.runtime.limits.listItems);
+  if (failure) throw new ValidationError(failure.problems.map((problem) => call.session.say(problem)));
+  return input as unknown[];
+}
+
+export async function update(call: Call, partial: boolean): Promise<object> {
+  // A row stays with the parent in its URL. A list that it is also in is not replaced.
+  const { extra: ancestors } = await call.ancestry();
+  const extra =
+    ancestors && Object.fromEntries(Object.entries(ancestors).filter(([, value]) => !isList(value)));
+  if (call.exchange?.bulk) {
+    const input = await readList(call);
+    return save(call, input, { ...(await findTargets(call, input, false)), many: true, partial, extra });
+  }
+  const instance = await call.getObject();
+  await checkPrecondition(call, instance);
+  return save(call, await call.readBody(), { instances: [instance], partial, extra });
+}
+
+async function destroyRows(call: Call, rows: readonly Row[], many: boolean): Promise<void> {
+  const { session, viewset } = call;
+  const { database } = session;
+  await database.write(async () => {
+    if (!many) await checkPrecondition(call, must(rows[0]));
+    if (overrides(viewset, 'performDestroy')) database.transactions.markAppCode();
+    for (const [index, row] of rows.entries()) {
+      try {
+        await Promise.resolve(
+          viewset.performDestroy(
+            row,
+            inputContext(call.ctx, row, false, () => ({})),
+          ),
+        ).catch(explainDeleteFault);
+      } catch (error) {
+        if (!many || !(error instanceof Refusal) || error.statusCode !== 409)
+          rethrowAt(many ? [index] : [], error);
+        const placed = new ValidationError(
+          errorTree([{ path: [index, NON_FIELD_ERRORS], detail: session.say(error.phrase) }]),
+        );
+        throw Object.assign(placed, { statusCode: error.statusCode });
+      }
+    }
+  });
+}
+
+export async function destroy(call: Call): Promise<void> {
+  if (!call.exchange?.bulk) return destroyRows(call, [await call.getObject()], false);
+  const { instances, refused } = await findTargets(call, await readList(call), true);
+  const errors = [...refused].flatMap(([index, { problems }]) =>
+    problems.map((problem) => ({
+      path: [index, ...(problem.path ?? [])],
+      detail: call.session.say(problem),
+    })),
+  );
+  if (errors.length) throw new ValidationError(errorTree(errors));
+  return destroyRows(call, instances.map(must), true);
+}
