@@ -1,0 +1,20 @@
+import { mkdirSync } from 'node:fs';
+import path from 'node:path';
+import { PrismaLibSql } from '@prisma/adapter-libsql';
+import { PrismaMariaDb } from '@prisma/adapter-mariadb';
+import { PrismaPg } from '@prisma/adapter-pg';
+
+export type Provider = 'sqlite' | 'postgresql' | 'mysql';
+
+export function providerOf(url: string): Provider {
+  return url.startsWith('file:') ? 'sqlite' : url.startsWith('postgres') ? 'postgresql' : 'mysql';
+}
+
+export function adapterFor(url: string): PrismaLibSql | PrismaPg | PrismaMariaDb {
+  const provider = providerOf(url);
+  if (provider === 'postgresql') return new PrismaPg({ connectionString: url });
+  if (provider === 'mysql') return new PrismaMariaDb(url);
+  mkdirSync(path.dirname(url.slice('file:'.length)), { recursive: true });
+  // By default the adapter fails on reading an integer past 2^53.
+  return new PrismaLibSql({ url, intMode: 'bigint' });
+}

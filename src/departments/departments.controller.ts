@@ -1,0 +1,7 @@
+import { Controller } from '@nestjs/common';
+import { ModelViewSet } from 'nest-serializers';
+import { pages } from '../pages.js';
+import { DepartmentDto } from './department.dto.js';
+
+@Controller('departments')
+export class DepartmentsController extends ModelViewSet(DepartmentDto, { pagination: pages }) {}
