@@ -1,0 +1,109 @@
+import { Agent, request } from 'node:http';
+import { seed } from '../database.js';
+import { assertSame, interleave, OURS, report } from '../measure.js';
+import { startChild } from '../processes.js';
+
+const CONNECTIONS = 4;
+const ROUND_MILLISECONDS = 300;
+const agent = new Agent({ keepAlive: true });
+
+interface Work {
+  readonly label: string;
+  readonly peers: readonly string[];
+  readonly path: (count: number) => string;
+  readonly body?: (count: number) => object;
+}
+
+function send(origin: string, { path, body }: Work, count: number): Promise<Buffer[]> {
+  return new Promise((resolve, reject) => {
+    const options = {
+      agent,
+      method: body ? 'POST' : 'GET',
+      headers: { host: 'localhost', 'content-type': 'application/json' },
+    };
+    request(origin + path(count), options, (response) => {
+      const chunks: Buffer[] = [];
+      response.on('data', (chunk: Buffer) => chunks.push(chunk));
+      response.on('end', () => {
+        if (response.statusCode === (body ? 201 : 200)) resolve(chunks);
+        else reject(new Error(`${path(count)}: ${Buffer.concat(chunks).toString()}`));
+      });
+    })
+      .on('error', reject)
+      .end(body && JSON.stringify(body(count)));
+  });
+}
+
+let sent = 0;
+
+async function rateOf(origin: string, work: Work): Promise<number> {
+  const [start, before] = [performance.now(), sent];
+  const connection = async (): Promise<void> => {
+    while (performance.now() - start < ROUND_MILLISECONDS) await send(origin, work, ++sent);
+  };
+  await Promise.all(Array.from({ length: CONNECTIONS }, connection));
+  return ((sent - before) * 1000) / (performance.now() - start);
+}
+
+async function compare(url: string, shared: boolean, work: Work): Promise<void> {
+  await seed(url, 3503, shared);
+  const names = [OURS, ...work.peers];
+  const servers = await Promise.all(
+    names.map((name) => startChild<string>('server.js', [name === OURS ? 'ours' : name, url])),
+  );
+  const each = <T>(run: (origin: string) => Promise<T>) =>
+    Object.fromEntries(servers.map(({ first }, index) => [names[index] ?? '', () => run(first)]));
+  await assertSame(
+    each(async (origin) => {
+      // Each creates the same row, so each starts from the same data.
+      if (work.body) await seed(url, 3503, shared);
+      return Buffer.concat(await send(origin, work, 0)).toString();
+    }),
+  );
+  report(
+    work.label,
+    '/s',
+    await interleave(
+      each((origin) => rateOf(origin, work)),
+      21,
+      10,
+    ),
+  );
+  for (const server of servers) await server.stop();
+}
+
+export async function lists(url: string): Promise<void> {
+  for (const shared of [true, false]) {
+    for (const size of [100, 1000]) {
+      const label = `GET ${size} rows, relations ${shared ? 'shared' : 'not shared'}`;
+      await compare(url, shared, {
+        label,
+        peers: ['hand-written', ...(shared ? ['class-transformer'] : [])],
+        path: () => `/tracks?page_size=${size}`,
+      });
+    }
+  }
+}
+
+export function row(url: string): Promise<void> {
+  return compare(url, true, {
+    label: 'GET one row',
+    peers: ['hand-written'],
+    path: (count) => `/tracks/${1 + (count % 3503)}`,
+  });
+}
+
+export function create(url: string): Promise<void> {
+  return compare(url, true, {
+    label: 'POST one row',
+    peers: ['hand-written'],
+    path: () => '/tracks',
+    body: (count) => ({
+      code: `N-${count}`,
+      name: `New ${count}`,
+      milliseconds: 200_000,
+      unitPrice: '0.99',
+      album: 1 + (count % 300),
+    }),
+  });
+}

@@ -1,0 +1,82 @@
+import assert from 'node:assert/strict';
+import { GCProfiler, getHeapStatistics } from 'node:v8';
+import { NestFactory } from '@nestjs/core';
+import { Serializers } from 'nest-serializers';
+import { appModule, NewTrackDto, TrackDto } from '../apps/ours.js';
+import { connect, seed } from '../database.js';
+import { interleave, print } from '../measure.js';
+
+const SIZES = [1000, 10_000] as const;
+
+/** All that the work puts on the heap, which its peak cannot pass. A peak itself depends on when the collector runs. */
+async function allocatedBy(work: () => Promise<unknown>): Promise<number> {
+  const profiler = new GCProfiler();
+  profiler.start();
+  const before = getHeapStatistics().used_heap_size;
+  await work();
+  const growth = getHeapStatistics().used_heap_size - before;
+  const freed = profiler
+    .stop()
+    .statistics.map(
+      ({ beforeGC, afterGC }) => beforeGC.heapStatistics.usedHeapSize - afterGC.heapStatistics.usedHeapSize,
+    );
+  return freed.reduce((sum, bytes) => sum + bytes, growth) / 2 ** 20;
+}
+
+async function elapsed(work: () => Promise<unknown>): Promise<number> {
+  const start = performance.now();
+  await work();
+  return performance.now() - start;
+}
+
+/** `prepare` is not measured. It gives the work for a size. */
+async function compare(
+  label: string,
+  prepare: (size: number) => Promise<() => Promise<unknown>>,
+): Promise<void> {
+  const figures: string[] = [];
+  for (const [unit, measure] of [
+    ['ms', elapsed],
+    ['MiB allocated', allocatedBy],
+  ] as const) {
+    const medians = await interleave(
+      Object.fromEntries(SIZES.map((size) => [size, async () => measure(await prepare(size))])),
+      7,
+      2,
+    );
+    const [small = NaN, large = NaN] = SIZES.map((size) => medians[size]);
+    figures.push(`${small.toFixed(1)} → ${large.toFixed(1)} ${unit} (×${(large / small).toFixed(1)})`);
+  }
+  print(`${label}, ${SIZES.join(' → ')} rows`, figures.join(' | '));
+}
+
+export async function scaling(url: string): Promise<void> {
+  const seeded = 10_000;
+  await seed(url, seeded, true);
+  const prisma = connect(url);
+  const app = await NestFactory.createApplicationContext(
+    appModule(prisma, { limits: { listItems: seeded } }),
+    { logger: ['error'] },
+  );
+  const [tracks, newTracks] = [app.get(Serializers).of(TrackDto), app.get(Serializers).of(NewTrackDto)];
+  await compare('Reading', (take) =>
+    Promise.resolve(async () => JSON.stringify(await tracks.serialize(await tracks.findMany({ take })))),
+  );
+  await compare('Creating', async (length) => {
+    await prisma.track.deleteMany({ where: { id: { gt: seeded } } });
+    const input = Array.from({ length }, (_, index) => ({
+      code: `N-${index}`,
+      name: 'New',
+      milliseconds: index,
+      unitPrice: '0.99',
+      album: 1 + Math.floor(index / 10),
+    }));
+    return async () => {
+      const result = await newTracks.validate(input, { many: true });
+      assert(result.valid);
+      return JSON.stringify(await newTracks.serialize(await newTracks.save(result.data)));
+    };
+  });
+  await app.close();
+  await prisma.$disconnect();
+}
