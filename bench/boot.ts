@@ -1,9 +1,22 @@
 // Starts an app of 100 resources, and tells its parent how long that took. Loading the library is part of it.
-import { Body, Controller, Delete, Get, Module, Param, Patch, Post, Put, type Type } from '@nestjs/common';
+import {
+  Body,
+  Controller,
+  Delete,
+  Get,
+  Logger,
+  Module,
+  Param,
+  Patch,
+  Post,
+  Put,
+  type Type,
+} from '@nestjs/common';
 import { NestFactory } from '@nestjs/core';
 import '@nestjs/platform-express';
 import { connect } from './database.js';
 
+Logger.overrideLogger(['error']);
 const [kind, url = ''] = process.argv.slice(2);
 const prisma = connect(url);
 const names = Array.from({ length: 100 }, (_, index) => `tracks${index}`);
@@ -59,8 +72,6 @@ async function viewSetModule(): Promise<Type> {
 }
 
 const start = performance.now();
-const app = await NestFactory.create(kind === 'ours' ? await viewSetModule() : plainModule(), {
-  logger: ['error'],
-});
+const app = await NestFactory.create(kind === 'ours' ? await viewSetModule() : plainModule());
 await app.init();
 process.send?.(performance.now() - start);

@@ -1,4 +1,5 @@
 import { cpus } from 'node:os';
+import { Logger } from '@nestjs/common';
 import { exporting } from './cases/export.js';
 import { create, lists, row } from './cases/http.js';
 import { render } from './cases/render.js';
@@ -7,6 +8,7 @@ import { startUp } from './cases/start-up.js';
 import { validate } from './cases/validate.js';
 import { withDatabase } from './database.js';
 
+Logger.overrideLogger(['error']);
 const server = process.env.BENCH_DATABASE_URL === '' ? undefined : process.env.BENCH_DATABASE_URL;
 const WITHOUT_QUERIES = { render, validate, 'start-up': startUp };
 const CASES = { ...WITHOUT_QUERIES, lists, row, create, scaling, export: exporting };

@@ -1,13 +1,14 @@
 // One contender's app, in a process of its own so that none slows another. It tells its parent where it listens,
 // and answers any message with its peak memory.
-import type { Type } from '@nestjs/common';
+import { Logger, type Type } from '@nestjs/common';
 import { NestFactory } from '@nestjs/core';
 import { connect } from './database.js';
 import type { PrismaClient } from './generated/prisma/client.js';
 
+Logger.overrideLogger(['error']);
 const [name = '', url = ''] = process.argv.slice(2);
 const { appModule } = (await import(`./apps/${name}.js`)) as { appModule: (prisma: PrismaClient) => Type };
-const app = await NestFactory.create(appModule(connect(url)), { logger: ['error'] });
+const app = await NestFactory.create(appModule(connect(url)));
 await app.listen(0, '127.0.0.1');
 process.on('message', () => process.send?.(process.resourceUsage().maxRSS * 1024));
 process.on('disconnect', () => process.exit());

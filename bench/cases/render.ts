@@ -29,7 +29,7 @@ export async function render(url: string): Promise<void> {
   await seed(url, 3503, true);
   const prisma = connect(url);
   const rows = await prisma.track.findMany({ select: TRACK_SELECT });
-  const app = await NestFactory.createApplicationContext(appModule(prisma), { logger: ['error'] });
+  const app = await NestFactory.createApplicationContext(appModule(prisma));
   const tracks = app.get(Serializers).of(TrackDto);
   const outputs = {
     [OURS]: () => tracks.serialize(rows),

@@ -56,7 +56,6 @@ export async function scaling(url: string): Promise<void> {
   const prisma = connect(url);
   const app = await NestFactory.createApplicationContext(
     appModule(prisma, { limits: { listItems: seeded } }),
-    { logger: ['error'] },
   );
   const [tracks, newTracks] = [app.get(Serializers).of(TrackDto), app.get(Serializers).of(NewTrackDto)];
   await compare('Reading', (take) =>

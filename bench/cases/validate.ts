@@ -70,7 +70,7 @@ export async function validate(): Promise<void> {
     address: { city: `City ${index % 50}`, zip: String(10000 + index) },
   }));
   const input = JSON.parse(JSON.stringify(people)) as object[];
-  const app = await NestFactory.createApplicationContext(SerializersModule.forRoot(), { logger: ['error'] });
+  const app = await NestFactory.createApplicationContext(SerializersModule.forRoot());
   const ours = app.get(Serializers).of(PersonDto);
   await race('Validating 1000 nested objects', {
     [OURS]: async () => (await ours.validate(input, { many: true })).data,
