@@ -1,7 +1,8 @@
 import { generateDemo } from './lib/demo.mjs';
-import { providerOf } from './lib/prisma.mjs';
+import { generate, providerOf } from './lib/prisma.mjs';
 import { exclusively } from './lib/steps.mjs';
 
 exclusively(() => {
   generateDemo(providerOf(process.env.DATABASE_URL));
+  generate('bench/schema.prisma', 'sqlite', 'bench/generated');
 });

@@ -1,4 +1,5 @@
-import { chmodSync, existsSync, statSync, writeFileSync } from 'node:fs';
+import { cpSync, existsSync, statSync, writeFileSync } from 'node:fs';
+import { createRequire } from 'node:module';
 import { at, run, runTool, step } from './steps.mjs';
 
 /** No dependency needs its install script, and Prisma's would download an engine that nothing here uses. */
@@ -17,12 +18,40 @@ export function tsc(args) {
   runTool('typescript/bin/tsc', args);
 }
 
+/**
+ * One file of the library's source with all that it imports from there. Node loads it five times as fast.
+ * @param {string} entry
+ * @param {string} outfile
+ * @param {'esm' | 'cjs'} format
+ */
+export function bundle(entry, outfile, format) {
+  // Required only now: on a fresh clone this file is loaded before anything is installed.
+  const esbuild = /** @type {typeof import('esbuild')} */ (createRequire(import.meta.url)('esbuild'));
+  esbuild.buildSync({
+    absWorkingDir: at(),
+    entryPoints: [`libs/serializers/src/${entry}`],
+    outfile,
+    format,
+    bundle: true,
+    packages: 'external',
+    platform: 'node',
+    target: 'node20',
+    // Nest names classes in its log and its errors.
+    keepNames: true,
+    // Jest refuses import() in a CommonJS module.
+    supported: { 'dynamic-import': format === 'esm' },
+  });
+}
+
 /** Both module formats: Jest on Node 20 cannot require an ES module, nor load Nest 12 from a CommonJS one. */
 export function buildLibrary() {
   step('Building the library', { inputs: ['libs', 'tsconfig.json'], output: 'dist' }, () => {
-    tsc(['-p', 'libs/serializers/tsconfig.lib.json']);
-    tsc(['-p', 'libs/serializers/tsconfig.cjs.json', '--noCheck']);
+    const declarations = ['--emitDeclarationOnly', '--noCheck', '--outDir', 'dist/esm'];
+    tsc(['-p', 'libs/serializers/tsconfig.lib.json', ...declarations]);
+    cpSync(at('dist/esm'), at('dist/cjs'), { recursive: true });
     writeFileSync(at('dist/cjs/package.json'), '{ "type": "commonjs" }\n');
-    chmodSync(at('dist/esm/generator/bin.js'), 0o755);
+    bundle('index.ts', 'dist/esm/index.js', 'esm');
+    bundle('index.ts', 'dist/cjs/index.js', 'cjs');
+    bundle('generator/bin.ts', 'dist/esm/generator/bin.js', 'esm');
   });
 }

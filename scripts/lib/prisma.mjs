@@ -1,6 +1,6 @@
-import { createRequire } from 'node:module';
 import { mkdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import path from 'node:path';
+import { bundle } from './build.mjs';
 import { at, filesIn, runTool, step } from './steps.mjs';
 
 /** @typedef {'sqlite' | 'postgresql' | 'mysql'} Provider */
@@ -37,17 +37,6 @@ function schemaFor(text, provider, output) {
     );
 }
 
-/** From the source, so that tests need not wait for the whole library to build. */
-function buildGenerator() {
-  // Required only now: on a fresh clone this file is loaded before anything is installed.
-  const esbuild = /** @type {typeof import('esbuild')} */ (createRequire(import.meta.url)('esbuild'));
-  const files = {
-    entryPoints: [at('libs/serializers/src/generator/bin.ts')],
-    outfile: at('build/generator/bin.mjs'),
-  };
-  esbuild.buildSync({ ...files, bundle: true, packages: 'external', platform: 'node', format: 'esm' });
-}
-
 /**
  * Generates the Prisma client and the models of a schema, which is a file or a folder of them.
  * @param {string} schema
@@ -58,7 +47,8 @@ export function generate(schema, provider, output) {
   const inputs = [schema, 'libs/serializers/src/generator', 'libs/serializers/src/schema'];
   step(`Generating ${output} for ${provider}`, { inputs, output, variant: provider }, () => {
     const staged = at('build/schema');
-    buildGenerator();
+    // On its own, so that tests need not wait for the whole library to build.
+    bundle('generator/bin.ts', 'build/generator/bin.mjs', 'esm');
     rmSync(staged, { recursive: true, force: true });
     mkdirSync(staged, { recursive: true });
     for (const file of filesIn(at(schema))) {
