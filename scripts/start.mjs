@@ -1,3 +1,4 @@
+// `npm start` uses exec, so that a signal to npm reaches this process and not a shell. Windows has no exec, hence the `||`.
 import { pathToFileURL } from 'node:url';
 import { buildDemo } from './lib/demo.mjs';
 import { providerOf } from './lib/prisma.mjs';
