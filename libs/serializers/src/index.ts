@@ -1,10 +1,10 @@
 export type { Decimal } from '@prisma/client/runtime/client';
 
-export type { AuthUser, Clients, HttpRequest, SerializerContext } from './common/context.js';
+export type { AuthUser, Clients, Db, HttpRequest, SerializerContext } from './common/context.js';
 export { ApiError, type Errors, ValidationError } from './common/errors.js';
 export type { Limits } from './common/limits.js';
 export type { ErrorDetail } from './common/messages.js';
-export type { JsonValue } from './common/objects.js';
+export type { Class, JsonValue, Row } from './common/objects.js';
 
 export { defineModels, type Model } from './schema/model.js';
 
@@ -25,15 +25,19 @@ export {
   ValidateObject,
 } from './declare/decorators.js';
 export { ModelSerializer, type ModelSerializerClass } from './declare/model-serializer.js';
-export type { Input, Nested, Output, RowOf, WriteOnly } from './declare/shapes.types.js';
+export type { UniqueTogether } from './declare/registry.js';
+export type { Input, Nested, Output, RowOf, SaveData, WriteOnly } from './declare/shapes.types.js';
 
 export { currentUser } from './session/context.js';
+
+export type { Validated } from './write/validate.js';
 
 export type { Filter } from './query/list-query.js';
 export { cursor, limitOffset, type Page, pageNumber, type Paginator } from './query/pagination.js';
 export type { RowSource } from './query/row-source.js';
 
 export type { Serializer } from './serializer/serializer.js';
+export type { StandardSchema } from './serializer/standard-schema.js';
 
 export { Accepts, RawUpload, RouteName } from './nest/marks.js';
 export type { Envelope } from './nest/options.js';
@@ -52,6 +56,7 @@ export {
   not,
   or,
   type Permission,
+  type PermissionOption,
 } from './viewsets/permissions.js';
 export {
   ModelViewSet,

@@ -69,8 +69,3 @@ export type SourceMistake<T extends ModelTypes, Path> = string extends Path
         ? SourceMistake<TargetOf<T, Head>, Rest>
         : Unknown<Head, T>
       : Unknown<Path, T>;
-
-/** Marks each key of `Given` that `Known` lacks. */
-export type OnlyKeys<Given, Known extends PropertyKey, What extends string> = {
-  readonly [Name in Exclude<keyof Given, Known>]: `'${Name & string}' is not ${What}`;
-};

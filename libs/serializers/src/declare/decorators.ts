@@ -1,9 +1,11 @@
 import 'reflect-metadata';
 import { checkNames, DeclarationError } from '../common/declaration-error.js';
 import { cached, type Row } from '../common/objects.js';
+import type { FieldType } from '../fields/codec.js';
 import type { FieldOptions } from '../fields/options.js';
 import type { NamesOf, SelectMistake, SourceMistake, TypesOfDto, Unless } from './checks.types.js';
 import { declarationOf, type Hook, type LinkOptions, type Member, UniqueTogether } from './registry.js';
+import type { TypeValues } from './shapes.types.js';
 
 /** A decorator that checks its argument against the class, which it first meets when it is applied. */
 type Selecting<Select> = <Dto extends object>(
@@ -16,6 +18,9 @@ type Sourcing<Source> = <Dto extends object>(
   target: Dto & Unless<[TypesOfDto<Dto>] extends [never] ? never : SourceMistake<TypesOfDto<Dto>, Source>>,
   key: string,
 ) => void;
+
+type ValueOfType<Type> =
+  Type extends FieldType<infer Value> ? Value : Type extends keyof TypeValues ? TypeValues[Type] : never;
 
 type Naming<Name extends string> = <Dto extends object>(
   target: Dto &
@@ -51,8 +56,12 @@ function hook(described: Hook, options: object = {}, known: readonly string[] = 
 }
 
 /** Declares a field, or refines the model's field of the same name. */
-export function SerializerField<const Source extends string = string, Value = never>(
-  options: FieldOptions<Value> & { readonly source?: Source } = {},
+export function SerializerField<
+  const Source extends string = string,
+  Type extends FieldOptions['type'] = undefined,
+  Value = ValueOfType<Type>,
+>(
+  options: Omit<FieldOptions<Value>, 'type'> & { readonly source?: Source; readonly type?: Type } = {},
 ): Sourcing<Source> {
   return member((target, key) => ({
     kind: 'field',
@@ -136,9 +145,9 @@ export function OnUpdate(): MethodDecorator {
 }
 
 /** An object validator: no two rows may agree in all of these fields. */
-export function uniqueTogether<const Name extends string>(
-  fields: readonly Name[],
+export function uniqueTogether(
+  fields: readonly string[],
   options: { readonly message?: string } = {},
-): UniqueTogether & { readonly fields: readonly Name[] } {
-  return new UniqueTogether(fields, options.message) as UniqueTogether & { readonly fields: readonly Name[] };
+): UniqueTogether {
+  return new UniqueTogether(fields, options.message);
 }

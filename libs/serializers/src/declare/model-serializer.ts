@@ -1,34 +1,18 @@
+import { DeclarationError } from '../common/declaration-error.js';
 import type { Class } from '../common/objects.js';
-import type { FieldOptions, ValidatorOption } from '../fields/options.js';
 import type { Model } from '../schema/model.js';
-import type { FieldName, ModelTypes } from '../schema/model.types.js';
-import type { Declared, DeclaredOf, HasModel, OnlyKeys } from './checks.types.js';
-import { declarationOf, type UniqueTogether } from './registry.js';
+import type { ModelTypes } from '../schema/model.types.js';
+import type { Declared, DeclaredOf, HasModel, Unless } from './checks.types.js';
+import type {
+  ExtraCallbacks,
+  ExtraMistake,
+  ExtraOptions,
+  Name,
+  ObjectValidator,
+} from './model-options.types.js';
+import { declarationOf, type ModelOptions } from './registry.js';
 
 type Depth = 0 | 1 | 2 | 3 | 4 | 5 | 6 | 7 | 8 | 9 | 10;
-
-/** `url` exists under `hyperlinked`. */
-type Name<T extends ModelTypes, Base> = FieldName<T> | 'url' | (keyof Base & string);
-
-type ValueOf<T extends ModelTypes, Field> = T['columns'][Field & keyof T['columns']] extends {
-  value: infer Value;
-}
-  ? Field extends keyof T['columns']
-    ? Value
-    : never
-  : never;
-
-type ExtraOptions<T extends ModelTypes, Base> = {
-  readonly [Field in Name<T, Base>]?: FieldOptions<ValueOf<T, Field>>;
-};
-
-type CheckedExtra<Extra, T extends ModelTypes, Base> = OnlyKeys<
-  Extra,
-  Name<T, Base>,
-  `a field of ${T['name']}`
-> & {
-  readonly [Field in keyof Extra]: OnlyKeys<Extra[Field], keyof FieldOptions, 'a field option'>;
-};
 
 type Inherited<Base, Key extends keyof Declared, Otherwise> = [DeclaredOf<Base>] extends [never]
   ? Otherwise
@@ -43,9 +27,22 @@ type Listed<Fields, T extends ModelTypes, Hyperlinked> = Fields extends readonly
     ? T['all'] | 'url'
     : T['all'];
 
+/** Lets the class itself be a route's `schema`. The module puts a working one in its place. */
+const STANDARD = {
+  version: 1,
+  vendor: 'nest-serializers',
+  validate(): never {
+    throw new DeclarationError(
+      'A DTO class',
+      "is a Standard Schema only as a route's `schema`. Use serializers.of(Dto), which is one anywhere.",
+    );
+  },
+} as const;
+
 /** The class that a DTO extends. Its instances have no members. */
 export interface ModelSerializerClass<D extends Declared> {
   new (): HasModel<D>;
+  readonly '~standard': typeof STANDARD;
 }
 
 /** The base class of a DTO whose fields come from a Prisma model. */
@@ -56,8 +53,8 @@ export function ModelSerializer<
   const Excluded extends Name<T, Base> = never,
   const Levels extends Depth = never,
   const Hyperlinked extends boolean = never,
-  const Extra extends object = object,
-  const ReadOnly extends boolean | readonly Name<T, Base>[] = false,
+  const Extra extends ExtraOptions<T, Base> = object,
+  const ReadOnly extends boolean | readonly Name<T, Base>[] = never,
 >(
   model: Model<T>,
   options: {
@@ -71,9 +68,9 @@ export function ModelSerializer<
     /** Relations become links, and the field `url` exists. */
     readonly hyperlinked?: Hyperlinked;
     /** Field options by name. */
-    readonly extra?: Extra & NoInfer<ExtraOptions<T, Base> & CheckedExtra<Extra, T, Base>>;
+    readonly extra?: Extra & NoInfer<ExtraCallbacks<T, Base> & Unless<ExtraMistake<Extra, T, Base>>>;
     readonly readOnly?: ReadOnly;
-    readonly validators?: readonly (ValidatorOption<never> | UniqueTogether)[];
+    readonly validators?: readonly NoInfer<ObjectValidator<T>>[];
   },
 ): ModelSerializerClass<{
   types: T;
@@ -85,9 +82,10 @@ export function ModelSerializer<
   >;
   depth: Or<Levels, Inherited<Base, 'depth', 0>> & number;
   hyperlinked: Or<Hyperlinked, Inherited<Base, 'hyperlinked', false>> & boolean;
-  extra: Extra;
+  // After a mistake in it, `Extra` is its bound.
+  extra: ExtraOptions<T, Base> extends Extra ? object : Extra;
   readOnly:
-    | (Inherited<Base, 'readOnly', never> & string)
+    | (false extends ReadOnly ? never : Inherited<Base, 'readOnly', never> & string)
     | (ReadOnly extends readonly (infer Field extends string)[]
         ? Field
         : ReadOnly extends true
@@ -97,7 +95,9 @@ export function ModelSerializer<
   exclude: Excluded;
 }> {
   // eslint-disable-next-line @typescript-eslint/no-extraneous-class -- any member would take a name from the model
-  const base = class ModelSerializer {};
-  declarationOf(base).model = { model, options: options };
+  const base = class ModelSerializer {
+    static readonly '~standard' = STANDARD;
+  };
+  declarationOf(base).model = { model, options: options as ModelOptions };
   return base;
 }

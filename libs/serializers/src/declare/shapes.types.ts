@@ -2,7 +2,14 @@ import type { Decimal } from '@prisma/client/runtime/client';
 import type { Class, JsonValue, Row } from '../common/objects.js';
 import type { FieldType } from '../fields/codec.js';
 import type { Upload } from '../fields/upload.js';
-import type { ColumnTypes, FieldTraits, ModelTypes, RelationTypes } from '../schema/model.types.js';
+import type {
+  ColumnTypes,
+  FieldTraits,
+  ModelTypes,
+  RelationName,
+  RelationTypes,
+  TargetOf,
+} from '../schema/model.types.js';
 import type { Declared, DeclaredOf, TypesOfDto } from './checks.types.js';
 
 declare const NESTED: unique symbol;
@@ -27,6 +34,14 @@ export type RowOf<Dto extends Class> = [TypesOfDto<InstanceType<Dto>>] extends [
   ? Record<string, unknown>
   : TypesOfDto<InstanceType<Dto>>['row'];
 
+/** What a save takes: any of the validated data, and any column or relation of the model. */
+export type SaveData<Dto extends Class> = [TypesOfDto<InstanceType<Dto>>] extends [never]
+  ? Partial<Input<Dto>>
+  : Either<Input<Dto>, RowOf<Dto> & Links<TypesOfDto<InstanceType<Dto>>>>;
+
+type Links<T extends ModelTypes> = { [Name in RelationName<T>]: object | TargetOf<T, Name>['key'] | null };
+
+type Either<A, B> = { [Key in keyof A | keyof B]?: Get<A, Key> | Get<B, Key> | undefined };
 type Flat<T> = { [Key in keyof T]: T[Key] } & {};
 type Get<T, Key, Otherwise = never> = Key extends keyof T ? T[Key] : Otherwise;
 type Has<T, Key, Yes, No> = Key extends keyof T ? Yes : No;
@@ -45,13 +60,23 @@ interface Slot {
   readonly output: unknown;
 }
 
+/** A DTO of a model has no members to go by, so its class stands for `Nested` of it. */
+type AsNested<T> = [DeclaredOf<T>] extends [never] ? T : Nested<T>;
+type ItemOf<T> = T extends readonly (infer Item)[] ? Item : T;
+type NestedDto<T> = AsNested<ItemOf<NonNullable<T>>> extends Nested<infer Dto> ? ItemOf<Dto> : never;
+type IsNested<T> = [ItemOf<NonNullable<T>>] extends [never]
+  ? false
+  : AsNested<ItemOf<NonNullable<T>>> extends Nested<unknown>
+    ? true
+    : false;
+
 type Wire<T> = T extends string | number | boolean | null
   ? T
   : T extends undefined
     ? null
     : T extends Date | Decimal | bigint | Uint8Array | Upload
       ? string
-      : T extends Nested<infer Dto>
+      : AsNested<T> extends Nested<infer Dto>
         ? Dto extends readonly (infer Item)[]
           ? OutputOf<Item>[]
           : OutputOf<Dto>
@@ -70,23 +95,25 @@ type Wire<T> = T extends string | number | boolean | null
 type Value<T> = T extends unknown
   ? typeof WRITE_ONLY extends keyof T
     ? Value<Exclude<T[typeof WRITE_ONLY], undefined>>
-    : T extends Nested<infer Dto>
-      ? Dto extends readonly (infer Item)[]
-        ? InputOf<Item>[]
-        : InputOf<Dto>
-      : T extends readonly Nested<infer Dto>[]
-        ? InputOf<Dto>[]
-        : T
+    : IsNested<T> extends true
+      ? T extends readonly unknown[] | Nested<readonly unknown[]>
+        ? InputOf<NestedDto<T>>[]
+        : InputOf<NestedDto<T>>
+      : T
   : never;
 
-interface NamedTypes {
-  integer: [number, number];
-  bigint: [bigint, string];
-  float: [number, number];
-  decimal: [Decimal, string];
-  duration: [number, string];
-  json: [JsonValue, JsonValue];
-  file: [Upload, string];
+/** What each type parses its input into, where that does not depend on other options. */
+export interface TypeValues
+  extends
+    Record<'string' | 'email' | 'url' | 'slug' | 'uuid' | 'ip' | 'time', string>,
+    Record<'integer' | 'float' | 'duration', number>,
+    Record<'date' | 'datetime', Date> {
+  boolean: boolean;
+  bigint: bigint;
+  decimal: Decimal;
+  json: JsonValue;
+  bytes: Uint8Array;
+  file: Upload;
 }
 
 type ChoiceOf<Choices> = Choices extends readonly (infer Choice)[]
@@ -106,8 +133,11 @@ type ColumnPair<Column extends ColumnTypes, Options> = Options extends { type: F
         ? ChoiceOf<Choices> extends Column['value']
           ? [ChoiceOf<Choices>, ChoiceOf<Choices>]
           : [Column['value'], Column['wire']]
-        : Options extends { type: infer Name extends keyof NamedTypes }
-          ? [Name extends 'file' ? Upload : Column['value'], NamedTypes[Name][1]]
+        : Options extends { type: infer Name extends keyof TypeValues }
+          ? [
+              Name extends 'file' ? Upload : Column['value'],
+              Name extends 'duration' ? string : Name extends 'json' ? JsonValue : Wire<TypeValues[Name]>,
+            ]
           : [Column['value'], Column['wire']];
 
 type NullOf<Field extends FieldTraits, Options> =
@@ -242,7 +272,6 @@ type Returned<Fn> = Fn extends (first: infer First, ...rest: never[]) => infer R
     : Awaited<Result>
   : never;
 
-type IsNested<T> = [Extract<T, Nested<unknown> | readonly Nested<unknown>[]>] extends [never] ? false : true;
 type IsWriteOnly<T> = T extends unknown
   ? typeof WRITE_ONLY extends keyof T
     ? string extends keyof T
@@ -257,15 +286,17 @@ type MemberInput<T, Types extends ModelTypes, Name> = [Types] extends [never]
   : Get<Types['relations'], Name, 0> extends infer Relation extends RelationTypes
     ? Related<
         Relation,
-        IsNested<T> extends true
-          ? NonNullable<T> extends Nested<readonly (infer Dto)[]> | readonly Nested<infer Dto>[]
-            ? ChildInput<Dto, Relation>
-            : NonNullable<T> extends Nested<infer Dto>
-              ? ChildInput<Dto, Relation>
-              : never
-          : Relation['target']['row']
+        IsNested<T> extends true ? ChildInput<NestedDto<T>, Relation> : Relation['target']['row']
       >
     : Value<T>;
+
+type IsOptional<Dto, Name extends keyof Dto> = unknown extends Dto[Name]
+  ? object extends Pick<Dto, Name>
+    ? true
+    : false
+  : undefined extends Dto[Name]
+    ? true
+    : false;
 
 interface MemberSlot<Dto, Name extends keyof Dto, Types extends ModelTypes, ReadOnly> {
   readonly access: Dto[Name] extends Method
@@ -275,8 +306,8 @@ interface MemberSlot<Dto, Name extends keyof Dto, Types extends ModelTypes, Read
       : true extends Same<Pick<Dto, Name>, Readonly<Pick<Dto, Name>>> | (Name extends ReadOnly ? true : false)
         ? 'read'
         : 'both';
-  readonly required: undefined extends Dto[Name] ? (unknown extends Dto[Name] ? true : false) : true;
-  readonly shown: undefined extends Dto[Name]
+  readonly required: IsOptional<Dto, Name> extends true ? false : true;
+  readonly shown: IsOptional<Dto, Name> extends true
     ? [Types] extends [never]
       ? false
       : Name extends keyof Types['columns'] | keyof Types['relations']

@@ -19,9 +19,15 @@ export type PathOf<Dto extends Class, Path, Mark extends string = never> = strin
       ? `${First}${PathOf<Dto, Rest> & string}`
       : CheckedPath<ModelOf<Dto>, Path>;
 
-/** Infers `Path` where it is right, and has the compiler list the alternatives where it is not. */
-export type Checked<Dto extends Class, Path extends string, Mark extends string = never> =
-  Path extends PathOf<Dto, Path, Mark> ? Path : NoInfer<PathOf<Dto, Path, Mark>>;
+/**
+ * Infers `Path` where it is right, and has the compiler list the alternatives where it is not.
+ * Without the brackets it would infer `string`, and check nothing.
+ */
+export type Checked<Dto extends Class, Path extends string, Mark extends string = never> = [Path] extends [
+  PathOf<Dto, Path, Mark>,
+]
+  ? Path
+  : NoInfer<PathOf<Dto, Path, Mark>>;
 
 export interface ListOptions<
   Dto extends Class,
@@ -41,6 +47,7 @@ export interface ListOptions<
   readonly filters?: readonly (Filter | Class<Filter>)[];
   readonly search?: readonly Checked<Dto, Searched, '^' | '='>[];
   readonly ordering?: readonly Checked<Dto, Ordered>[];
-  readonly defaultOrdering?: Checked<Dto, Ordered, '-'> | readonly Checked<Dto, Ordered, '-'>[];
+  // The template keeps a list from being inferred as one path.
+  readonly defaultOrdering?: `${Checked<Dto, Ordered, '-'>}` | readonly Checked<Dto, Ordered, '-'>[];
   readonly pagination?: Paginator | Class<Paginator> | false;
 }

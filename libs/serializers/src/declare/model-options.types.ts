@@ -1,0 +1,56 @@
+import type { FieldOptions, ValidatorOption } from '../fields/options.js';
+import type { ColumnName, FieldName, ModelTypes, RelationName, TargetOf } from '../schema/model.types.js';
+import type { NamesOf } from './checks.types.js';
+import type { UniqueTogether } from './registry.js';
+
+/** What `ModelSerializer`'s options may name. `url` exists under `hyperlinked`. */
+export type Name<T extends ModelTypes, Base> =
+  // Spelt out and then inferred, so that errors and declarations list the names, and no alias of ours.
+
+    | (keyof T['columns'] & string)
+    | (keyof T['relations'] & string)
+    | 'url'
+    | NamesOf<Base> extends infer Names extends string
+    ? Names
+    : never;
+
+type ValueOf<T extends ModelTypes, Field> = Field extends keyof T['columns']
+  ? T['columns'][Field]['value' & keyof T['columns'][Field]]
+  : Field extends keyof T['relations']
+    ? T['relations'][Field] extends { readonly many: true }
+      ? TargetOf<T, Field>['row'][]
+      : TargetOf<T, Field>['row']
+    : never;
+
+type Callbacks = 'validators' | 'format';
+
+/** A bound on `extra`, so that the compiler words a wrong value as it would in any object. */
+export type ExtraOptions<T extends ModelTypes, Base> = {
+  readonly [Field in Name<T, Base>]?: Omit<FieldOptions, Callbacks | 'slug'> &
+    Readonly<Partial<Record<Callbacks, unknown>>> & {
+      readonly slug?: Field extends RelationName<T> ? ColumnName<TargetOf<T, Field>> : string;
+    };
+};
+
+/** Types the parameters of the functions in `extra`, which a bound cannot do. */
+export type ExtraCallbacks<T extends ModelTypes, Base> = {
+  readonly [Field in Name<T, Base>]?: object &
+    Pick<FieldOptions<ValueOf<T, Field>>, Callbacks | 'default' | 'visible' | 'where' | 'child'>;
+};
+
+/** A bound lets unknown keys through, if a known one stands beside them. */
+export type ExtraMistake<Extra, T extends ModelTypes, Base> = {
+  [Field in keyof Extra]-?: Field extends Name<T, Base>
+    ? `'${Exclude<keyof Extra[Field], keyof FieldOptions> & string}' is not a field option`
+    : `'${Field & string}' is not a field of ${T['name']}`;
+}[keyof Extra];
+
+/** `object` lets a validator name members alone, which the model does not know. */
+type Data<T extends ModelTypes> = object & {
+  [Field in FieldName<T>]?: Field extends keyof T['row']
+    ? ValueOf<T, Field> | Extract<T['row'][Field], null>
+    : | ValueOf<T, Field>
+      | (T['relations'][Field & keyof T['relations']] extends { nullable: true } ? null : never);
+};
+
+export type ObjectValidator<T extends ModelTypes> = ValidatorOption<Data<T>> | UniqueTogether;
