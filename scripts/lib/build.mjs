@@ -1,15 +1,22 @@
-import { cpSync, existsSync, statSync, writeFileSync } from 'node:fs';
+import { cpSync, existsSync, readFileSync, writeFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { at, run, runTool, step } from './steps.mjs';
 
+/**
+ * @param {string} lockFile
+ * @returns {Record<string, { version?: string, optional?: boolean } | undefined>}
+ */
+const packagesIn = (lockFile) =>
+  existsSync(at(lockFile)) ? JSON.parse(readFileSync(at(lockFile), 'utf8')).packages : {};
+
 /** No dependency needs its install script, and Prisma's would download an engine that nothing here uses. */
 export function install() {
-  const installed = at('node_modules/.package-lock.json');
-  if (
-    existsSync(installed) &&
-    statSync(installed).mtimeMs + 1000 >= statSync(at('package-lock.json')).mtimeMs
-  )
-    return;
+  const installed = packagesIn('node_modules/.package-lock.json');
+  const isCurrent = Object.entries(packagesIn('package-lock.json')).every(
+    ([folder, locked]) =>
+      !folder || (installed[folder] ? installed[folder].version === locked?.version : locked?.optional),
+  );
+  if (isCurrent) return;
   run('npm', ['ci', '--ignore-scripts', '--include=dev', '--no-audit', '--no-fund', '--loglevel=error']);
 }
 
