@@ -1,0 +1,5 @@
+export class LabelsService {
+  labelOf(title: string): string {
+    return title.toUpperCase();
+  }
+}

@@ -1,0 +1,57 @@
+import { mkdirSync, readFileSync, symlinkSync, writeFileSync } from 'node:fs';
+import path from 'node:path';
+import { afterAll, expect, test } from '@jest/globals';
+import { at } from '../../../scripts/lib/steps.mjs';
+import { freePort, pack, run, serve, SLOW, useFolder } from './host.js';
+
+/** The one step that is not run as written, since Prisma would have to download its schema engine for it. */
+const PUSH = 'npx prisma db push';
+const PUSH_BY_HAND = `
+  import { createClient } from '@libsql/client';
+  await createClient({ url: 'file:bookshop.sqlite' }).executeMultiple(\`
+    CREATE TABLE Author (id INTEGER PRIMARY KEY AUTOINCREMENT, name TEXT NOT NULL UNIQUE);
+    CREATE TABLE Book (id INTEGER PRIMARY KEY AUTOINCREMENT, title TEXT NOT NULL, price DECIMAL NOT NULL,
+      authorId INTEGER NOT NULL REFERENCES Author (id))\`);`;
+
+let app;
+afterAll(() => app?.stop());
+const [start, tools] = [useFolder(), useFolder()];
+
+test(
+  'the tutorial, followed in an empty folder, gives the answers that it shows',
+  async () => {
+    await pack(start);
+    symlinkSync(at('node_modules/.bin/nest'), path.join(tools, 'nest'));
+    const env = { npm_config_ignore_scripts: 'true' };
+    const PORT = await freePort();
+    const page = readFileSync(at('docs/tutorial.md'), 'utf8').replaceAll(':3000', `:${PORT}`);
+    let folder = start;
+    const shell = (line) => run(folder, ['sh', '-c', `PATH="${tools}:$PATH"; ${line}`], env);
+
+    for (const [, language, text] of page.matchAll(/^```(\w+)\n(.*?)\n```$/gms)) {
+      if (language === 'sh') {
+        for (const line of text.split('\n')) {
+          if (line.startsWith('cd ')) folder = path.join(folder, line.slice(3));
+          else if (line === PUSH) await run(folder, ['node', '--input-type=module', '--eval', PUSH_BY_HAND]);
+          else await shell(line);
+        }
+      } else if (language === 'console') {
+        await app?.stop();
+        app = await serve(folder, ['npm', 'start'], { ...env, PORT });
+        const answers = [];
+        for (const [, line] of text.matchAll(/^\$ (.*)/gm))
+          answers.push(`$ ${line}`, (await shell(line)).stdout);
+        expect(answers.join('\n')).toBe(text);
+      } else {
+        const file = path.join(folder, /^\/\/ (\S+)\n/.exec(text)[1]);
+        mkdirSync(path.dirname(file), { recursive: true });
+        writeFileSync(file, text);
+      }
+    }
+
+    expect((await app.get('/', { accept: 'text/html' })).text).toMatch(/<html[^]*\/books/);
+    expect((await app.get('/docs')).text).toContain('swagger-ui');
+    expect((await app.get('/docs-json')).body.components.schemas).toHaveProperty('AuthorDto');
+  },
+  SLOW,
+);
