@@ -9,7 +9,9 @@ const URL_PARTS =
   /^(?:https?|ftps?):\/\/(?:[^:@/?#]+(?::[^:@/?#]*)?@)?(\[[^\]]*\]|[^:/?#]*)(?::(\d{1,5}))?(?:[/?#]|$)/i;
 
 const isPlainIPv6 = (text: string): boolean => isIPv6(text) && !text.includes('%');
-const toAscii = (host: string): string => (NON_ASCII.test(host) ? domainToASCII(host) : host);
+// domainToASCII would decode percent-escapes, which no host name has.
+const toAscii = (host: string): string =>
+  NON_ASCII.test(host) && !host.includes('%') ? domainToASCII(host) : host;
 
 export function isEmail(text: string): boolean {
   const at = text.lastIndexOf('@');

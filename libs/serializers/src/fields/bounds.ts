@@ -9,18 +9,24 @@ export function boundChecks<T>(
   place: string,
   read: (bound: unknown) => T | Failure,
   isBelow: (a: T, b: T) => boolean,
-): Check<T>[] {
-  return (['min', 'max'] as const).flatMap((name): Check<T>[] => {
+): (Check<T> | undefined)[] {
+  const [min, max] = (['min', 'max'] as const).map((name) => {
     const given = options[name];
-    if (given === undefined) return [];
+    if (given === undefined) return undefined;
     const bound = read(given);
     const text = toText(given);
     if (bound instanceof Failure)
       throw new DeclarationError(place, `${name} '${text}' is no value of this type.`);
-    return name === 'min'
-      ? [(value) => (isBelow(value, bound) ? { key: 'min_value', params: { min: text } } : undefined)]
-      : [(value) => (isBelow(bound, value) ? { key: 'max_value', params: { max: text } } : undefined)];
+    return { bound, text };
   });
+  if (min && max && isBelow(max.bound, min.bound))
+    throw new DeclarationError(place, 'min is more than max, so nothing could be sent. Change one.');
+  return [
+    min &&
+      ((value) => (isBelow(value, min.bound) ? { key: 'min_value', params: { min: min.text } } : undefined)),
+    max &&
+      ((value) => (isBelow(max.bound, value) ? { key: 'max_value', params: { max: max.text } } : undefined)),
+  ];
 }
 
 export const ascending = <T>(a: T, b: T): boolean => a < b;

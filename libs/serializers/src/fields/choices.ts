@@ -1,7 +1,7 @@
 import { DeclarationError } from '../common/declaration-error.js';
 import { quote } from '../common/messages.js';
 import { isList } from '../common/objects.js';
-import { type CodecFactory, fail } from './codec.js';
+import { type Codec, type CodecFactory, type CodecSettings, fail } from './codec.js';
 import type { FieldOptions } from './options.js';
 import { toText, toWire } from './wire.js';
 
@@ -24,11 +24,19 @@ export function choicesOf({ choices = [] }: FieldOptions): LabelledChoice[] {
     .map(([label, value]) => ({ value, label }));
 }
 
-export const choice: CodecFactory = (options, { place }) => {
-  const choices = choicesOf(options);
+/** `onWire` respells a choice as its type writes it, such as 1.5 as '1.50'. Input may use either spelling. */
+export function choice(
+  options: FieldOptions,
+  { place }: CodecSettings,
+  onWire = (value: LabelledChoice['value']) => value,
+): Codec {
+  const declared = choicesOf(options);
+  const choices = declared.map(({ value, label }) => ({ value: onWire(value), label }));
   if (!choices.length)
     throw new DeclarationError(place, "has no choices. Add some, as in choices: ['a', 'b'].");
-  const byText = new Map(choices.map((entry) => [String(entry.value), entry]));
+  const byText = new Map(
+    [...declared, ...choices].map(({ value }, index) => [String(value), choices[index % choices.length]]),
+  );
   const values = [...choices.map(({ value }) => value), ...(options.allowBlank ? [''] : [])];
   const kinds = new Set(values.map((value) => (Number.isInteger(value) ? 'integer' : typeof value)));
   return {
@@ -44,25 +52,27 @@ export const choice: CodecFactory = (options, { place }) => {
       ? { type: 'string' }
       : { ...(kinds.size === 1 && { type: [...kinds][0] }), enum: values },
   };
-};
-
-const WORDS = new Map<string, boolean>([
-  ...['true', 't', 'yes', 'y', 'on', '1'].map((word) => [word, true] as const),
-  ...['false', 'f', 'no', 'n', 'off', '0'].map((word) => [word, false] as const),
-]);
-
-function wordOf(input: unknown): string {
-  return typeof input === 'string' || typeof input === 'number' ? String(input).toLowerCase() : '?';
 }
+
+const meaning = (value: boolean | null, words: string) =>
+  words.split(' ').map((word) => [word, value] as const);
+
+const WORDS = new Map<unknown, boolean | null>([
+  ...meaning(true, 'true True TRUE t T yes Yes YES y Y on On ON 1'),
+  ...meaning(false, 'false False FALSE f F no No NO n N off Off OFF 0'),
+  ...meaning(null, 'null Null NULL'),
+  ['', null],
+  [1, true],
+  [0, false],
+]);
 
 export const boolean: CodecFactory = ({ allowNull }) => ({
   parse(input) {
     if (typeof input === 'boolean') return input;
-    const word = wordOf(input);
-    if (allowNull && (word === '' || word === 'null')) return null;
-    return WORDS.get(word) ?? fail('invalid.boolean');
+    const value = WORDS.get(input);
+    return value === null && allowNull ? null : (value ?? fail('invalid.boolean'));
   },
-  format: (value) => WORDS.get(wordOf(value)) ?? Boolean(value),
+  format: (value) => WORDS.get(value) ?? Boolean(value),
   verbatim: 'boolean',
   schema: { type: 'boolean' },
 });

@@ -1,8 +1,10 @@
 import type { Decimal } from '@prisma/client/runtime/client';
-import { DeclarationError } from '../common/declaration-error.js';
+import { checkNames, DeclarationError } from '../common/declaration-error.js';
 import { own } from '../common/objects.js';
 import type { Column, ScalarType } from '../schema/model.js';
+import { choicesOf } from './choices.js';
 import { type Codec, type CodecSettings, fail, refine } from './codec.js';
+import { list } from './containers.js';
 import { timeAsDate } from './dates.js';
 import { writeDuration } from './duration.js';
 import type { FieldOptions, TypeName } from './options.js';
@@ -73,6 +75,10 @@ function scalarOptions(column: Column): FieldOptions {
 /** The declared options over the implied ones, of which only those stay that the declared type understands. */
 function overlay(implied: FieldOptions, declared: FieldOptions, place: string): FieldOptions {
   const type = declared.type ?? implied.type;
+  if (implied.choices && declared.choices) {
+    const values = (options: FieldOptions): string[] => choicesOf(options).map(({ value }) => String(value));
+    checkNames(place, 'enum value in choices:', values(declared), values(implied));
+  }
   const understood: readonly string[] = typeOptions({ type }, place);
   // A duration's bounds are durations, and a file's length is that of its name.
   const kept = type === 'duration' || type === 'file' ? [] : understood;
@@ -112,11 +118,14 @@ function checkDecimal(column: Column, value: Decimal): unknown {
       : fail('max_digits', { max: 15 });
   }
   // Without a native type Prisma makes the column DECIMAL(65, 30), which rounds.
-  return !column.native && value.decimalPlaces() > 30 ? fail('max_decimal_places', { max: 30 }) : value;
+  if (column.native) return value;
+  if (value.decimalPlaces() > 30) return fail('max_decimal_places', { max: 30 });
+  return value.e < 35 ? value : fail('max_whole_digits', { max: 35 });
 }
 
-/** Makes the type's value into the one that Prisma takes for the column. */
-function fitToColumn(codec: Codec, type: TypeName, column: Column): Codec {
+/** Makes the type's value into the one that Prisma takes for the column. `toJson` writes it for storage. */
+function fitToColumn(codec: Codec, type: TypeName, column: Column, toJson = codec.format): Codec {
+  if (column.type === 'Json') return type === 'json' || type === 'file' ? codec : refine(codec, toJson);
   const whole = (value: unknown, convert: (value: number) => unknown): unknown =>
     Number.isInteger(value) ? convert(value as number) : fail('invalid.milliseconds');
   switch (`${type} in ${column.type}`) {
@@ -142,7 +151,7 @@ function fitToColumn(codec: Codec, type: TypeName, column: Column): Codec {
     case 'list in String':
     case 'dict in String':
       return {
-        ...refine(codec, (value, ctx) => JSON.stringify(codec.format(value, ctx))),
+        ...refine(codec, (value, ctx) => JSON.stringify(toJson(value, ctx))),
         format: (value, ctx) => (value === '' ? null : codec.format(JSON.parse(toText(value)), ctx)),
       };
     default:
@@ -156,22 +165,28 @@ export function columnCodec(column: Column, options: FieldOptions, settings: Cod
     return columnCodec(column, { ...options, type: scalarOptions(column).type }, settings);
   }
   const codec = createCodec(options, settings);
-  if (typeof type !== 'string' || type === 'hidden' || type === 'choice' || options.readOnly) {
-    return type === 'json' || type === 'list' || type === 'dict' ? fitted(codec, type, column) : codec;
-  }
+  if (typeof type !== 'string' || type === 'hidden' || type === 'choice') return codec;
   const holds = column.list ? ['list'] : HOLDS[column.type];
-  if (holds && !holds.includes(type)) {
+  if (holds && !holds.includes(type) && !options.readOnly) {
     const fix = `Use ${[...holds, 'choice'].map((name) => `'${name}'`).join(' or ')}, or make the field readOnly.`;
     throw new DeclarationError(
       settings.place,
       `a column of type ${column.type} cannot store a '${type}'. ${fix}`,
     );
   }
-  return fitted(codec, type, column);
-}
-
-function fitted(codec: Codec, type: TypeName, column: Column): Codec {
-  return column.list ? codec : fitToColumn(codec, type, column);
+  const { child, readOnly = false } = options;
+  if (column.list) {
+    const item = columnCodec({ ...column, list: false }, { ...child, readOnly }, settings);
+    return { ...codec, parse: list(options, settings, { codec: item, allowNull: false }).parse };
+  }
+  if (column.type === 'String' && child?.validators) {
+    throw new DeclarationError(
+      settings.place,
+      "a text column holds the items as one string, so their validators would not run. Use a FieldType for 'child'.",
+    );
+  }
+  const stored = options.format ? createCodec({ ...options, format: undefined }, settings) : codec;
+  return fitToColumn(codec, type, column, stored.format);
 }
 
 /**
@@ -187,7 +202,12 @@ export function lookupCodec(column: Column, settings: CodecSettings, declared: F
   if (isText) options = { type: 'string', trim: false, allowBlank: true };
   if (implied.type === 'decimal') options = { type: 'decimal' };
   const codec = createCodec(options, settings);
-  if (implied.type === 'decimal')
-    return { ...createCodec({ type: 'decimal', decimalPlaces }, settings), parse: codec.parse };
+  if (implied.type === 'decimal') {
+    // No column holds such a number, and Prisma throws on one that is past the range of a float.
+    const { parse } = refine(codec, (value) =>
+      Math.abs((value as Decimal).e) > 100 ? fail('overflow') : value,
+    );
+    return { ...createCodec({ type: 'decimal', decimalPlaces }, settings), parse };
+  }
   return fitToColumn(codec, options.type as TypeName, column);
 }

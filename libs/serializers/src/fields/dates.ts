@@ -9,7 +9,7 @@ const DAY = '(?<year>\\d{4})-(?<month>\\d\\d?)-(?<day>\\d\\d?)';
 const CLOCK = '(?<hour>\\d\\d?):(?<minute>\\d\\d?)(?::(?<second>\\d\\d?)(?:[.,](?<fraction>\\d{1,12}))?)?';
 const ISO_DATE = new RegExp(`^${DAY}$`);
 const ISO_TIME = new RegExp(`^${CLOCK}(?:Z|[+-]00:?00)?$`);
-const ISO_DATETIME = new RegExp(`^${DAY}[T ]${CLOCK} ?(?<zone>Z|[+-]\\d\\d(?::?\\d\\d)?)?$`);
+const ISO_DATETIME = new RegExp(`^${DAY}[T ]${CLOCK}(?<zone>Z|[+-]\\d\\d(?::?\\d\\d)?)?$`);
 
 type Parts = Readonly<Partial<Record<string, string>>>;
 

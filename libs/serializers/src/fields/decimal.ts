@@ -3,6 +3,7 @@ import { DeclarationError } from '../common/declaration-error.js';
 import { boundChecks } from './bounds.js';
 import { checker, type CodecFactory, fail, Failure } from './codec.js';
 import { NUMBER, numberText } from './numbers.js';
+import { isDecimal } from './wire.js';
 
 /** Where no `maxDigits` is given: `1e999999999` would otherwise be written out in full. */
 const MAX_DIGITS = 1000;
@@ -13,7 +14,7 @@ function readDecimal(
   maxPlaces?: number,
   maxWhole?: number,
 ): Decimal | Failure {
-  const isNumeric = typeof input === 'number' || typeof input === 'bigint' || Decimal.isDecimal(input);
+  const isNumeric = typeof input === 'number' || typeof input === 'bigint' || isDecimal(input);
   if (typeof input !== 'string' && !isNumeric) return fail('invalid.number');
   const text = numberText(String(input));
   if (text instanceof Failure) return text;
@@ -62,8 +63,7 @@ export const decimal: CodecFactory = (options, { place }) => {
       const value = readDecimal(input, maxDigits, decimalPlaces, maxWhole);
       return value instanceof Failure ? value : checked(value);
     },
-    format: (value) =>
-      writeDecimal(Decimal.isDecimal(value) ? value : new Decimal(String(value)), decimalPlaces),
+    format: (value) => writeDecimal(isDecimal(value) ? value : new Decimal(String(value)), decimalPlaces),
     schema: { type: 'string', format: 'decimal', pattern: '^-?\\d+(\\.\\d+)?$' },
   };
 };

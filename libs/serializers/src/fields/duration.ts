@@ -14,7 +14,7 @@ const AMOUNT = '(\\d+(?:[.,]\\d+)?)';
 const ISO = new RegExp(
   `^([+-]?)P(?=.*\\d)(?:${AMOUNT}D)?(?:T(?:${AMOUNT}H)?(?:${AMOUNT}M)?(?:${AMOUNT}S)?)?$`,
 );
-const DAYS = /^(-?\d+) (?:days?$|days?,? |(?=.))/;
+const DAYS = /^(-?\d+) (?:days?$|days? (?=.*:.*:)|(?:days?, )?(?=.))/;
 const CLOCK = /^([+-]?)(?:(?:(\d+):)?(\d+):)?(\d+)(?:[.,](\d{1,6})\d{0,6})?$/;
 
 function microsecondsOf(text: string): number | undefined {

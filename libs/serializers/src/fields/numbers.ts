@@ -7,12 +7,24 @@ const MAX_CHARACTERS = 1000;
 /** A sign, whole digits, decimals and an exponent. */
 export const NUMBER = /^([+-]?)(?=\.?\d)(\d*)(?:\.(\d*))?(?:e([+-]?\d+))?$/i;
 
-/** A number as typed, in ASCII: an East Asian keyboard gives full-width digits. */
+const DIGIT = /\p{Nd}/u;
+
+/** Unicode lists the digits of each script in runs from 0 to 9. */
+function asciiDigit(digit: string): string {
+  const code = digit.codePointAt(0) ?? 0;
+  let zero = code;
+  while (DIGIT.test(String.fromCodePoint(zero - 1))) zero--;
+  return String((code - zero) % 10);
+}
+
+/** A number as typed, in ASCII: other keyboards give full-width, Arabic or Devanagari digits. */
 export function numberText(input: string): string | Failure {
   if (input.length > MAX_CHARACTERS) return fail('max_string_length');
   return input
     .trim()
-    .replace(/[＋－．０-９]/g, (character) => character.normalize('NFKC'))
+    .replace(/[＋－．]|(?!\d)\p{Nd}/gu, (sign) =>
+      DIGIT.test(sign) ? asciiDigit(sign) : sign.normalize('NFKC'),
+    )
     .replace(/(?<=\d)_(?=\d)/g, '');
 }
 

@@ -186,10 +186,16 @@ function plainCodec(options: FieldOptions, settings: CodecSettings): Codec {
   const { type, choices, display } = options;
   if (typeof type === 'object') return customCodec(type);
   if (!choices && !display) return type ? TYPES[type][0](options, settings) : untyped;
-  const chosen = choice(options, settings);
-  if (!type || type === 'choice') return chosen;
+  if (!type || type === 'choice') return choice(options, settings);
   // Choices are written as they are on the wire, so the type still has to make a value of the one chosen.
   const typed = TYPES[type][0](options, settings);
+  const chosen = choice(options, settings, (given) => {
+    // No type that takes choices reads ctx.
+    const value = typed.verbatim ? undefined : typed.parse(given, undefined as never, false);
+    return value === undefined || value instanceof Failure
+      ? given
+      : toText(typed.format(value, undefined as never));
+  });
   return {
     ...refine(chosen, (value, ctx) => typed.parse(value, ctx, false)),
     format: (value, ctx) => chosen.format(toText(typed.format(value, ctx)), ctx),

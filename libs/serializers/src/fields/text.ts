@@ -21,6 +21,20 @@ function lengthOf(text: string): number {
   return length;
 }
 
+/** Unlike `trim()`, and as in DRF, this takes NEL and the ASCII separators for space, and U+FEFF for text. */
+function isSpace(code: number): boolean {
+  if (code <= 0x20) return code >= 0x1c || (code >= 0x09 && code <= 0x0d);
+  return code >= 0x85 && /\p{White_Space}/u.test(String.fromCharCode(code));
+}
+
+function trimmed(text: string): string {
+  let start = 0;
+  let end = text.length;
+  while (start < end && isSpace(text.charCodeAt(start))) start++;
+  while (start < end && isSpace(text.charCodeAt(end - 1))) end--;
+  return text.slice(start, end);
+}
+
 function compilePattern(pattern: string | RegExp, place: string): RegExp {
   // With g or y, a regular expression remembers where its last match ended.
   if (typeof pattern !== 'string') return new RegExp(pattern.source, pattern.flags.replace(/[gy]/g, ''));
@@ -68,7 +82,7 @@ function textType(check?: Check<string>, keywords?: JsonSchema): CodecFactory {
     return {
       parse(input) {
         let text: string;
-        if (typeof input === 'string') text = trim ? input.trim() : input;
+        if (typeof input === 'string') text = trim ? trimmed(input) : input;
         else if (Number.isFinite(input)) text = String(input);
         else return fail('invalid.string');
         if (text === '') return allowBlank ? '' : fail('blank');
@@ -119,7 +133,7 @@ export const uuid: CodecFactory = ({ format, allowBlank }, { place }): Codec => 
       const isCounter = typeof input === 'number' && Number.isSafeInteger(input) && input >= 0;
       const text = isCounter ? input.toString(16).padStart(32, '0') : input;
       if (typeof text !== 'string' || text.length > 64) return fail('invalid.uuid');
-      const hex = text.replace(/^urn:uuid:|^\{|\}$|-/g, '').toLowerCase();
+      const hex = text.replace(/^(?:urn:)?(?:uuid:)?\{?|\}$|-/g, '').toLowerCase();
       if (!/^[\da-f]{32}$/.test(hex)) return fail('invalid.uuid');
       return hex.replace(/^(.{8})(.{4})(.{4})(.{4})/, '$1-$2-$3-$4-');
     },

@@ -6,6 +6,10 @@ export function toBase64(bytes: Uint8Array): string {
   return Buffer.from(bytes.buffer, bytes.byteOffset, bytes.byteLength).toString('base64');
 }
 
+/** decimal.js goes by one property alone, which a client's JSON can have. */
+export const isDecimal = (value: unknown): value is Decimal =>
+  Decimal.isDecimal(value) && typeof value.toFixed === 'function';
+
 /** JSON for a value of no declared type, such as the result of a method field. */
 export function toWire(value: unknown, known?: (value: Date | Decimal) => unknown): unknown {
   if (typeof value !== 'object') return typeof value === 'bigint' ? String(value) : value;
@@ -13,7 +17,7 @@ export function toWire(value: unknown, known?: (value: Date | Decimal) => unknow
   if (isList(value)) return value.map((item) => toWire(item, known));
   if (types.isDate(value)) return known?.(value) ?? value.toJSON();
   if (types.isUint8Array(value)) return toBase64(value);
-  if (Decimal.isDecimal(value)) return known?.(value) ?? value.toFixed();
+  if (isDecimal(value)) return known?.(value) ?? value.toFixed();
   if (types.isSet(value)) return toWire([...value], known);
   if (types.isMap(value)) return toWire(Object.fromEntries(value), known);
   const source = value as Row;
