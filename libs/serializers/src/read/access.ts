@@ -1,4 +1,4 @@
-import { isList, must } from '../common/objects.js';
+import { isList, isPlainObject, must } from '../common/objects.js';
 import type { LoadedRow } from '../plan/load.js';
 import type { Reference, Source } from '../plan/plan.js';
 import { toText } from '../fields/wire.js';
@@ -8,10 +8,22 @@ export type Writer = (value: unknown, rendering: Rendering) => unknown;
 
 const verbatim: Writer = (value) => value;
 
+/** A shallow copy. A class's getters and methods still run on the original, which has the private fields. */
+export function copyOf(row: LoadedRow): LoadedRow {
+  const copy = { ...row };
+  if (isPlainObject(row)) return copy;
+  const get = (_: object, key: string | symbol): unknown => {
+    const value: unknown = Reflect.get(row, key);
+    return typeof value === 'function' ? value.bind(row) : value;
+  };
+  return Object.setPrototypeOf(copy, new Proxy({}, { get })) as LoadedRow;
+}
+
 function property(holder: unknown, key: string | symbol): unknown {
   const value = (holder as LoadedRow)[key];
-  // As in DRF, a source may name a method that takes no argument.
-  return typeof value === 'function' ? (value.call(holder) as unknown) : value;
+  if (typeof value !== 'function') return value;
+  // As in DRF, a source may name a method that takes no argument. Those of every object are no data.
+  return key in Object.prototype ? undefined : (value.call(holder) as unknown);
 }
 
 /**
@@ -60,8 +72,8 @@ export function referenceWriter(reference: Reference): Writer {
     for (const read of readers) {
       const value = read(row, rendering);
       if (value === null || value === undefined) return value;
-      // No route matches an empty segment.
-      if (value === '') return null;
+      // No route matches an empty segment, and clients resolve dots away, escaped or not.
+      if (value === '' || value === '.' || value === '..') return null;
       texts.push(toText(value));
     }
     return rendering.linker(route)(texts);

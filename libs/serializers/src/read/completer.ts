@@ -4,13 +4,8 @@ import { keyOf } from '../database/keys.js';
 import { columnLoad, type Load, type LoadedRow, type RelationLoad } from '../plan/load.js';
 import type { Model } from '../schema/model.js';
 import type { Session } from '../session/session.js';
+import { copyOf } from './access.js';
 import { assign, Fetcher } from './fetcher.js';
-
-/** A shallow copy that keeps the getters and methods of a class instance. */
-function copyOf(row: Row): LoadedRow {
-  const prototype = Object.getPrototypeOf(row) as object | null;
-  return prototype && Object.getPrototypeOf(prototype) ? (Object.create(row) as LoadedRow) : { ...row };
-}
 
 const hasKey = (model: Model, row: Row): boolean => keyOf(row, model.key) !== undefined;
 const rowsIn = (value: unknown): readonly Row[] => (value === null ? [] : toList<Row>(value as Row | Row[]));

@@ -1,5 +1,6 @@
 import { groupBy, type Row } from '../common/objects.js';
 import { type ReadArgs, selectOf } from '../database/database.js';
+import { dialectOf } from '../database/dialect.js';
 import { keyOf } from '../database/keys.js';
 import { columnLoad, type CountLoad, type Load, type LoadedRow, type RelationLoad } from '../plan/load.js';
 import type { Model, Relation } from '../schema/model.js';
@@ -51,7 +52,9 @@ export class Fetcher {
 
   /** The rows that match `args`, with all that the load needs. `inspect` sees them first. */
   async find(load: Load, args: ReadArgs, inspect?: (rows: Row[]) => void): Promise<Row[]> {
-    const joined = this.joinedBranches(load);
+    // A third is left for the values in the relation's own conditions.
+    const isFew = Math.abs(Number(args.take)) <= (dialectOf(load.model).maxBinds * 2) / 3;
+    const joined = isFew ? this.joinedBranches(load) : [];
     const select = {
       ...columnSelect(load),
       ...(args.select as Row | undefined),
@@ -69,7 +72,9 @@ export class Fetcher {
     tuples: readonly Row[],
     args: ReadArgs = {},
   ): Promise<Row[]> {
-    const joined = this.joinedBranches(load);
+    // Keys are sent in chunks, but only unique ones bound the rows that a chunk finds.
+    const isFew = load.model.uniques.some((key) => key.columns.every((name) => columns.includes(name)));
+    const joined = isFew ? this.joinedBranches(load) : [];
     const select = {
       ...columnSelect(load),
       ...selectOf(columns),
@@ -132,7 +137,10 @@ export class Fetcher {
     for (const parent of parents) parent[slot] = counts.get(keyOf(parent, from)) ?? 0;
   }
 
-  /** Prisma hides the table of a many-to-many, so those are selected through their parents. */
+  /**
+   * Prisma hides the table of a many-to-many, so those are selected through their parents. It binds the key
+   * of every parent in one statement, so parents that may be too many are read first, and then joined in chunks.
+   */
   private joinedBranches(load: Load): RelationLoad[] {
     return load.relations.filter(
       ({ relation, slot }) => slot === relation.name && relation.side === 'manyToMany',

@@ -5,6 +5,7 @@ import { toWire } from '../fields/wire.js';
 import type { Load, LoadedRow } from '../plan/load.js';
 import type { MethodField } from '../plan/plan.js';
 import { columnOf } from '../schema/model.js';
+import { copyOf } from './access.js';
 import type { Cell } from './compile.js';
 import type { Rendering } from './rendering.js';
 import type { View } from './view.js';
@@ -51,7 +52,7 @@ function formatResult(field: MethodField, result: unknown, row: Row, ctx: Serial
 export function methodCell(field: MethodField, inner: (() => View) | undefined): Cell<Rendering> {
   const { wire: key, load, call } = field;
   const selects = load && (load.relations.length > 0 || load.counts.length > 0);
-  const argument = (row: Row): Row => (selects ? withSelection(load, row, { ...row }) : row);
+  const argument = (row: Row): Row => (selects ? withSelection(load, row, copyOf(row)) : row);
   const transform = field.transform?.output;
   const write = (output: Row, row: Row, rendering: Rendering, given: unknown): void => {
     const result = transform ? transform(given, row, rendering.ctx) : given;

@@ -27,12 +27,13 @@ export interface Trail {
 
 /**
  * Whether a relation is nested here, or else shown as a key. A DTO does not appear inside itself,
- * except to follow one field of a tree, such as `children` or `parent`, for as long as it has rows.
+ * except directly: for one level, or along one field of a tree, such as `children`, for as long as it has rows.
  */
 export function nestsAt(field: RelationField, inner: Plan, { plans, field: previous }: Trail): boolean {
   if (!plans.includes(inner)) return true;
-  const isTree = plans.at(-1) === inner && field.relation.side !== 'manyToMany' && !field.via.length;
-  return isTree && (previous === field || plans.indexOf(inner) === plans.length - 1);
+  if (plans.at(-1) !== inner) return false;
+  const isTree = field.relation.side !== 'manyToMany' && !field.via.length;
+  return plans.indexOf(inner) === plans.length - 1 || (isTree && previous === field);
 }
 
 class ViewBuilder {

@@ -1,3 +1,4 @@
+import { choicesOf } from '../fields/choices.js';
 import type { Field, Plan } from '../plan/plan.js';
 import { keysOf } from '../read/access.js';
 
@@ -28,6 +29,20 @@ const SHOWN = [
   'slug',
 ] as const;
 
+/** Whether a field's source passes something that can be null. */
+function mayBeNull(field: Field): boolean {
+  if (!('via' in field) || field.via.some(({ list }) => list)) return false;
+  return field.via.some(({ nullable }) => nullable);
+}
+
+function limitsOf({ options }: Field): string[] {
+  const choices = choicesOf(options).map(({ value }) => value);
+  if (choices.length) return [`choices=${choices.join('|')}`];
+  return SHOWN.filter((name) => options[name] !== undefined).map(
+    (name) => `${name}=${String(options[name])}`,
+  );
+}
+
 function traitsOf(plan: Plan, field: Field): string[] {
   const source =
     field.kind === 'relation'
@@ -39,17 +54,13 @@ function traitsOf(plan: Plan, field: Field): string[] {
     'read-only': !field.writable,
     'write-only': field.writable && !field.readable,
     required: field.required,
-    nullable: field.allowNull,
+    nullable: field.allowNull || mayBeNull(field),
     unique: plan.uniques.some((rule) => rule.field === field),
     conditional: !!field.options.visible,
     expandable: field.kind === 'relation' && !!field.expand,
     [`source=${source.join('.') || '*'}`]: source.join('.') !== field.name,
   };
-  const limits = field.writable ? SHOWN.filter((name) => field.options[name] !== undefined) : [];
-  return [
-    ...Object.keys(flags).filter((flag) => flags[flag]),
-    ...limits.map((name) => `${name}=${String(field.options[name])}`),
-  ];
+  return [...Object.keys(flags).filter((flag) => flags[flag]), ...(field.writable ? limitsOf(field) : [])];
 }
 
 function lines(plan: Plan, outer: readonly Plan[]): string[] {
