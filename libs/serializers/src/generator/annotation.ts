@@ -2,7 +2,8 @@ import JSON5 from 'json5';
 import { DeclarationError } from '../common/declaration-error.js';
 import { isRecord, type Row } from '../common/objects.js';
 
-const OPENING = /@serializer\b\s*/;
+// Near misses are caught too: a writeOnly that was taken for prose would hide nothing.
+const OPENING = /(?<!\w)@(seriali[sz]ers?)\b\s*/i;
 
 function parseObject(text: string): Row | undefined {
   try {
@@ -23,7 +24,7 @@ export function readComment(place: string, comment = ''): { doc?: string; option
     let end = start;
     let parsed: Row | undefined;
     while (!parsed) {
-      end = doc[start] === '(' ? doc.indexOf(')', end + 1) : -1;
+      end = opening[1] === 'serializer' && doc[start] === '(' ? doc.indexOf(')', end + 1) : -1;
       if (end < 0) {
         throw new DeclarationError(
           place,

@@ -1,4 +1,5 @@
 import type { DMMF } from '@prisma/generator-helper';
+import { DeclarationError } from '../common/declaration-error.js';
 import { isRecord } from '../common/objects.js';
 import type { ColumnSource, ModelSource, RelationSource, ScalarType, UniqueKey } from '../schema/model.js';
 import { readComment } from './annotation.js';
@@ -67,6 +68,8 @@ export function describeModels(datamodel: DMMF.Datamodel): ModelSource[] {
         ...readComment(`${model.name}.${field.name}`, field.documentation),
       };
     });
+    if (readComment(model.name, model.documentation).options)
+      throw new DeclarationError(model.name, '@serializer is for fields. Put it on the line above one.');
     return {
       name: model.name,
       ...(model.dbName && { dbName: model.dbName }),

@@ -1,10 +1,11 @@
 import type { SerializerContext } from '../common/context.js';
 import { DeclarationError } from '../common/declaration-error.js';
+import { isRecord } from '../common/objects.js';
 import { Failure } from '../fields/codec.js';
 import { columnCodec, columnOptions } from '../fields/column.js';
 import type { FieldOptions } from '../fields/options.js';
 import { checkOptions, COUNT_OPTIONS, createCodec, typeOptions } from '../fields/registry.js';
-import { type Column, isAutomatic, isRequired, type Relation } from '../schema/model.js';
+import { type Column, columnOf, isAutomatic, isRequired, type Relation } from '../schema/model.js';
 import { COMMON_OPTIONS, type Draft, type Implied, planBase, planValidator } from './field-base.js';
 import { codecSettings, isConcealed } from './host.js';
 import type { Callback, Field, Plan, Source, ValueField } from './plan.js';
@@ -57,6 +58,23 @@ function conceal(draft: Draft, column: Column, options: FieldOptions, declared: 
   return { ...options, writeOnly: true };
 }
 
+/** A relation that is shown as a key shows its foreign key, and so is as write-only as that. */
+function concealKey({ host, gathered }: Draft, relation: Relation, options: FieldOptions): FieldOptions {
+  const { serializer, slug, link = gathered.hyperlinked, writeOnly } = options;
+  const isKey = !serializer && slug === undefined && !link && gathered.depth === 0;
+  const hides = relation.fields?.some((name) => isConcealed(host, columnOf(relation.model, name)));
+  return isKey && hides && writeOnly === undefined ? { ...options, writeOnly: true } : options;
+}
+
+/** The choices that the DTO gives a column, for the field beside it that displays their labels. */
+function siblingChoices({ gathered }: Draft, column: Column | undefined): FieldOptions {
+  if (!column || column.model !== gathered.model) return {};
+  const member = gathered.members.get(column.name);
+  const choices =
+    (member?.kind === 'field' && member.options.choices) || gathered.extra[column.name]?.choices;
+  return choices ? { choices } : {};
+}
+
 /** Without a column, the compiler's type metadata is all there is, and it can be trusted only this far. */
 function inferType(draft: Draft, options: FieldOptions, designType: unknown): FieldOptions {
   if (options.type !== undefined || options.choices || options.format || options.source === '*')
@@ -102,6 +120,11 @@ function planValueField(
   ]);
   if (options.display && !options.choices)
     throw new DeclarationError(place, 'display shows the label of a choice, and there are no choices.');
+  if ((options.minLength ?? 0) > (options.maxLength ?? Infinity))
+    throw new DeclarationError(
+      place,
+      'minLength is more than maxLength, so nothing could be sent. Change one.',
+    );
   const base = planBase(draft, { ...options, ...(given.display && { display: true }) }, implied);
   const settings = codecSettings(host, place);
   const effective = { ...options, allowNull: base.allowNull, readOnly: !base.writable };
@@ -114,7 +137,9 @@ function planValueField(
     const value = codec.parse(given.default, ctx, false);
     return value instanceof Failure ? given.default : value;
   };
-  const needsParsing = literal && !codec.verbatim && options.type !== 'duration';
+  // A duration's number is its value already, in milliseconds. On the wire it would be seconds.
+  const isValue = options.type === 'duration' && typeof given.default === 'number';
+  const needsParsing = literal && !codec.verbatim && !isValue;
   return {
     ...base,
     ...source,
@@ -135,10 +160,22 @@ export function planDataField(
   const { host, gathered, name, place } = draft;
   const { model } = gathered;
   checkOptions(place, given);
-  if (given.readOnly && (given.writeOnly ?? given.required)) {
+  if (given.readOnly && (given.writeOnly || given.required)) {
     throw new DeclarationError(
       place,
       `cannot be both readOnly and ${given.writeOnly ? 'writeOnly' : 'required'}. Remove one.`,
+    );
+  }
+  if (
+    model &&
+    given.source === '*' &&
+    !given.serializer &&
+    !isRecord(given.type) &&
+    typeof given.format !== 'function'
+  ) {
+    throw new DeclarationError(
+      place,
+      "source '*' would show the whole row, write-only columns too. Add a serializer, a format function or a FieldType.",
     );
   }
   // A member that the model lacks is read from the row only if a handler put it there.
@@ -150,11 +187,15 @@ export function planDataField(
   if (derived && (given.readOnly === false || given.writeOnly)) {
     throw new DeclarationError(place, `${derived} makes it read-only. Take the input in a field of its own.`);
   }
-  const declared = derived ? { ...given, readOnly: true } : given;
+  const labels = given.display ? siblingChoices(draft, column) : {};
+  const declared = derived ? { ...labels, ...given, readOnly: true } : given;
   const stored = relation ?? (keys.length ? undefined : column);
   const merged = overAnnotation(stored?.options ?? {}, declared, place);
   const options = column ? conceal(draft, column, merged, declared) : merged;
-  if (relation) return planRelationField(draft, via, relation, options, () => byDepth(relation));
+  if (relation)
+    return planRelationField(draft, via, relation, concealKey(draft, relation, options), () =>
+      byDepth(relation),
+    );
 
   const implied: Implied =
     stored?.kind === 'column'

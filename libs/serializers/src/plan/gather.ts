@@ -104,6 +104,9 @@ function withModel(place: string, model: Model, options: ModelOptions, base: Gat
     Object.entries(base.extra).filter(([name]) => hasField(name)),
   );
   for (const [name, given] of Object.entries(options.extra ?? {})) extra[name] = { ...extra[name], ...given };
+  // This DTO's `extra` comes later than the decorators of its base.
+  const refined = (name: string, member: Owned<Member>): Owned<Member> =>
+    ({ ...member, options: { ...member.options, ...options.extra?.[name] } }) as Owned<Member>;
   const inherited = base.readOnly === true || base.readOnly.filter(hasField);
   const dropped = (hook: Hook): boolean =>
     hook.kind === 'field' && !!base.model && !hasField(hook.field) && model.fields.has(hook.field);
@@ -111,7 +114,9 @@ function withModel(place: string, model: Model, options: ModelOptions, base: Gat
     model,
     listed: listed.filter(kept),
     implicit: inherits ? base.implicit : new Set(isList(fields) ? [] : listed),
-    members: new Map([...base.members].filter(([name]) => kept(name))),
+    members: new Map(
+      [...base.members].filter(([name]) => kept(name)).map(([name, member]) => [name, refined(name, member)]),
+    ),
     hooks: new Map(
       [...base.hooks].map(([name, hooks]) => [
         name,

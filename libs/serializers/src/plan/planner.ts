@@ -12,7 +12,7 @@ import type { Foreign } from './interop.js';
 import { mergeLoads } from './load.js';
 import { planMethodField } from './method-field.js';
 import { type Callback, type Field, type LinkField, type Plan, reachablePlans, storedIn } from './plan.js';
-import { detailRoute, linkReference } from './reference.js';
+import { checkFindable, detailRoute, linkReference } from './reference.js';
 import { selectLoad } from './select.js';
 import { planUniques } from './uniques.js';
 
@@ -111,6 +111,8 @@ export class Planner {
     const { model, members, extra, readOnly } = gathered;
     const caller = (owner: Class, method: string) =>
       methodCaller((type) => host.instantiate(type), dto ?? owner, owner, method);
+    // Asked first, so that a client which is missing, or lacks the model, is reported under the DTO's name.
+    if (model) host.omitted(model, name);
     // Made even without hooks, so that a dependency which cannot be had is reported at start-up.
     if (dto && isDeclared(dto)) host.instantiate(dto);
 
@@ -186,6 +188,10 @@ export class Planner {
       );
     });
     checkOneWriter(fields);
+    for (const field of fields) {
+      const refers = field.kind === 'lookup' || (field.kind === 'relation' && field.write === 'reference');
+      if (refers && field.writable) checkFindable(field.target, field.reference, field.place);
+    }
 
     const together = gathered.validators.filter((option) => option instanceof UniqueTogether);
     const afterLoads = hooks.flatMap(({ hook, place }) =>

@@ -76,13 +76,25 @@ export function linkReference(
   };
 }
 
+/** Input is looked up by columns of the target itself. Those further on only narrow what is found. */
+export function checkFindable(target: Model, { kind, parts }: Reference, place: string): void {
+  if (parts.some(({ via }) => !via.length) && parts.every(({ keys }) => !keys.length)) return;
+  throw new DeclarationError(
+    place,
+    `its ${kind} has no column of ${target.name} to find the row by. Use one, or make the field readOnly.`,
+  );
+}
+
 export function planReference(
   host: PlanHost,
   target: Model,
   { slug, link }: FieldOptions,
   place: string,
 ): Reference {
-  if (slug !== undefined) return { kind: 'slug', parts: [shownPart(host, target, slug, slug, place)] };
+  if (slug !== undefined) {
+    resolvePath(target, slug, place, 'slug');
+    return { kind: 'slug', parts: [shownPart(host, target, slug, slug, place)] };
+  }
   if (link) return linkReference(host, target, { route: link === true ? detailRoute(target) : link }, place);
   return { kind: 'key', parts: target.key.map((name) => shownPart(host, target, name, name, place)) };
 }

@@ -47,7 +47,12 @@ export function resolvePath(
 function checkOrder(model: Model, order: Row, place: string): void {
   for (const [name, inner] of Object.entries(order)) {
     const { relation } = resolvePath(model, name, place, 'orderBy');
-    if (relation && !relation.list && isRecord(inner)) checkOrder(relation.target, inner, place);
+    if (!relation) continue;
+    if (!isRecord(inner))
+      throw new DeclarationError(place, `orderBy '${name}' ends at a relation. Name one of its columns.`);
+    if (!relation.list) checkOrder(relation.target, inner, place);
+    else if (!('_count' in inner))
+      throw new DeclarationError(place, `orderBy '${name}' is a list. Order by its _count, or by a column.`);
   }
 }
 

@@ -38,10 +38,8 @@ export class Links implements Web {
     const routes = this.byName().get(name);
     if (!routes) {
       const known = [...this.byName().keys()].filter((other) => other !== undefined);
-      const fix = known.length
-        ? suggest(name, known)
-        : "Add the model's viewset, or name a handler with @RouteName().";
-      throw new DeclarationError(place, `no route is named '${name}'. ${fix}`);
+      const fix = "Routes are named by a model's viewset, and by @RouteName().";
+      throw new DeclarationError(place, `no route is named '${name}'. ${suggest(name, known)} ${fix}`);
     }
     for (const route of routes) {
       const versions = routes.length > 1 ? route.addresses().map(({ version }) => version) : [];
