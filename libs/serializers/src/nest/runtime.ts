@@ -15,7 +15,7 @@ import { Views } from '../read/views.js';
 import type { Model } from '../schema/model.js';
 import type { Engine } from '../serializer/engine.js';
 import { Serializer } from '../serializer/serializer.js';
-import { Session } from '../session/session.js';
+import { checkCondition, Session } from '../session/session.js';
 import { Bodies } from './body/bodies.js';
 import { Injector } from './injector.js';
 import { MOUNTED, SERIALIZE } from './marks.js';
@@ -103,7 +103,8 @@ export class Runtime implements Engine {
 
   /** A scope under a misspelt name would hide nothing. */
   checkScopes(): void {
-    for (const name of Object.keys(this.options.scopes ?? {})) {
+    for (const [name, scope] of Object.entries(this.options.scopes ?? {})) {
+      if (typeof scope !== 'function') checkCondition(scope, `scopes.${name}`);
       if (!this.database.hasDelegate(lowerFirst(name)))
         throw new DeclarationError(PLACE, `scopes.${name} names no model of the Prisma client.`);
     }

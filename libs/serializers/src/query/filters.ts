@@ -9,9 +9,10 @@ import { type Codec, fail, Failure, type JsonSchema } from '../fields/codec.js';
 import { lookupCodec } from '../fields/column.js';
 import { codecSettings, type PlanHost } from '../plan/host.js';
 import { type Column, columnOf } from '../schema/model.js';
+import { nothing } from '../session/conditions.js';
 import type { Session } from '../session/session.js';
-import { isText, type Match, matchText, nothing, type TextLookup } from './match.js';
-import { across, type QueryPath, type Step } from './paths.js';
+import { isText, type Match, matchText, type TextLookup } from './match.js';
+import { across, isBounded, notAcross, type QueryPath, shortcut, type Step } from './paths.js';
 
 const TEXT = ['iexact', 'contains', 'icontains', 'startswith', 'endswith'] as const;
 const ORDERED = ['gt', 'gte', 'lt', 'lte', 'range'] as const;
@@ -86,7 +87,7 @@ function textsOf({ lookup, path, column }: FieldFilter, given: readonly string[]
   return parts.map((text) => text.trim()).filter(Boolean);
 }
 
-function comparison({ column, lookup }: FieldFilter, values: readonly unknown[]): Condition {
+function comparison(column: Column, lookup: Lookup, values: readonly unknown[]): Condition {
   const [first, second] = values;
   if (column.list) return { [column.name]: { hasSome: values } };
   if (lookup === 'range') return { [column.name]: { gte: first, lte: second } };
@@ -103,12 +104,12 @@ async function nullCondition(
   isNull: boolean,
 ): Promise<Condition> {
   let filled: Condition = {};
-  if (column?.list) filled = { [column.name]: { isEmpty: false } };
+  if (column?.list) filled = { NOT: { [column.name]: { equals: null } }, [column.name]: { isEmpty: false } };
   else if (column?.nullable) filled = { [column.name]: { not: column.type === 'Json' ? AnyNull : null } };
   const present = await across(session, steps, filled);
   if (!isNull) return present;
   return Object.keys(present).length
-    ? { NOT: present }
+    ? notAcross(session, steps, filled)
     : nothing(steps[0]?.relation.model ?? must(column).model);
 }
 
@@ -147,19 +148,11 @@ export async function applyFilter(
   if (lookup === 'isnull') return { where: await nullCondition(session, filter, values[0] === true) };
   if (!column.list && (TEXT as readonly string[]).includes(lookup))
     return matchText(session, path.steps, column, lookup as TextLookup, values[0] as string);
-  const last = path.column ? undefined : path.steps.at(-1);
-  if (last && (lookup === 'exact' || lookup === 'in')) {
-    const missing = await checkKeys(session, last, column, values);
-    if (missing) return missing;
-    // The keys are known to be within bounds, so the foreign key will do without a join.
-    const { relation } = last;
-    if (relation.side === 'forward' && relation.to.join() === column.name) {
-      const local = comparison(
-        { ...filter, column: columnOf(relation.model, must(relation.from[0])) },
-        values,
-      );
-      return { where: await across(session, path.steps.slice(0, -1), local) };
-    }
-  }
-  return { where: await across(session, path.steps, comparison(filter, values)) };
+  const last = path.column || (lookup !== 'exact' && lookup !== 'in') ? undefined : path.steps.at(-1);
+  const missing = last && (await checkKeys(session, last, column, values));
+  if (missing) return missing;
+  // Keys that were checked are within bounds, so the foreign key will do without a join.
+  const needsJoin = !last && (await isBounded(session, path.steps.slice(-1)));
+  const end = needsJoin ? { steps: path.steps, column } : shortcut(path.steps, column);
+  return { where: await across(session, end.steps, comparison(end.column, lookup, values)) };
 }

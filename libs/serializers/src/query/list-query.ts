@@ -1,4 +1,5 @@
 import type { SerializerContext } from '../common/context.js';
+import { DeclarationError } from '../common/declaration-error.js';
 import { errorTree, type PlacedError, ValidationError } from '../common/errors.js';
 import { type Class, isList, type MaybePromise, must, toList } from '../common/objects.js';
 import { allOf, type Condition } from '../database/keys.js';
@@ -8,6 +9,7 @@ import type { Load } from '../plan/load.js';
 import type { Plan } from '../plan/plan.js';
 import type { Model } from '../schema/model.js';
 import type { Where } from '../schema/model.types.js';
+import { keepEmptyOr } from '../session/conditions.js';
 import { checkCondition, type Session } from '../session/session.js';
 import { applyFilter, type FieldFilter, type Lookup, planFilter } from './filters.js';
 import type { Match } from './match.js';
@@ -39,6 +41,12 @@ export const LIST_OPTIONS = ['filter', 'filters', 'search', 'ordering', 'default
 export const instanceOf = <T extends object>(host: PlanHost, given: T | Class<T>): T =>
   typeof given === 'function' ? host.instantiate(given) : given;
 
+/** A filter or a paginator that the app gave, which has to have `method`. */
+function checked<T extends object>(given: T, method: keyof T & string, what: string, place: string): T {
+  if (typeof (given as T | undefined)?.[method] === 'function') return given;
+  throw new DeclarationError(place, `${what} has a ${method} method.`);
+}
+
 /** What a list lets clients ask of it. */
 export class ListQuery {
   readonly fieldFilters: readonly FieldFilter[];
@@ -62,7 +70,9 @@ export class ListQuery {
       const path = resolveQueryPath(host, plans, name, place, 'filter');
       return toList<Lookup>(list).map((lookup) => planFilter(host, path, lookup, place));
     });
-    this.filters = filters.map((given) => instanceOf(host, given));
+    this.filters = filters.map((given) =>
+      checked(instanceOf(host, given), 'where', 'a filter of your own', place),
+    );
     this.search = search.map((path) => planSearch(host, plans, path, place));
     this.sortables = ordering.map(sortable);
     this.defaultOrder = toList(defaultOrdering)
@@ -72,7 +82,9 @@ export class ListQuery {
         descending: term.trim().startsWith('-'),
       }));
     this.keyOrder = keyTerms(host, this.model);
-    this.paginator = pagination ? instanceOf(host, pagination) : undefined;
+    this.paginator = pagination
+      ? checked(instanceOf(host, pagination), 'paginate', 'a paginator', place)
+      : undefined;
   }
 
   /** The rows within `scope` that the request asks for. */
@@ -81,9 +93,10 @@ export class ListQuery {
     const matches = ctx.query.size ? await this.matches(session) : [];
     for (const filter of this.filters) {
       const where = await filter.where(ctx);
-      if (where) matches.push({ where: checkCondition(where, `The filter ${filter.constructor.name}`) });
+      const place = `The filter ${filter.constructor.name}`;
+      if (where) matches.push({ where: keepEmptyOr(this.model, checkCondition(where, place)) });
     }
-    const bounds = allOf(scope, await session.bound(this.model));
+    const bounds = allOf(scope && keepEmptyOr(this.model, scope), await session.bound(this.model));
     const where = allOf(bounds, ...matches.map((match) => match.where));
     return new Listing(
       session,
@@ -132,8 +145,7 @@ export class ListQuery {
     for (const term of chosen) {
       if (seen.has(chain(term))) continue;
       seen.add(chain(term));
-      if (!term.path.steps.length || !(await reachesHiddenRows(session, this.model, term, bounds)))
-        terms.set(chain(term), term);
+      if (!(await reachesHiddenRows(session, this.model, term, bounds))) terms.set(chain(term), term);
     }
     return [...terms.values(), ...this.keyOrder.filter((term) => !terms.has(chain(term)))];
   }

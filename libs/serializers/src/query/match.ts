@@ -3,6 +3,7 @@ import { dialectOf } from '../database/dialect.js';
 import type { Condition } from '../database/keys.js';
 import { type Load, type LoadedRow, mergeLoads } from '../plan/load.js';
 import type { Column, Model } from '../schema/model.js';
+import { nothing } from '../session/conditions.js';
 import type { Session } from '../session/session.js';
 import { across, pathLoad, type Step } from './paths.js';
 
@@ -91,10 +92,4 @@ export function anyMatch(model: Model, matches: readonly Match[]): Match {
     where: matches.length ? { OR: matches.map(({ where }) => where) } : nothing(model),
     sieve: sieves.length ? { load, keeps: (row) => sieves.some(({ keeps }) => keeps(row)) } : undefined,
   };
-}
-
-/** The condition that no row meets. */
-export function nothing(model: Model): Condition {
-  const column = model.columns.find(({ type, list }) => type !== 'Boolean' && type !== 'Json' && !list);
-  return column ? { [column.name]: { in: [] } } : { OR: [] };
 }

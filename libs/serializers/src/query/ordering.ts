@@ -8,7 +8,7 @@ import { lookupCodec } from '../fields/column.js';
 import { codecSettings, type PlanHost } from '../plan/host.js';
 import { type Column, columnOf, type Model } from '../schema/model.js';
 import type { Session } from '../session/session.js';
-import { across, type QueryPath, type Step } from './paths.js';
+import { across, isBounded, notAcross, type QueryPath, shortcut, type Step } from './paths.js';
 
 export interface Sortable {
   readonly path: QueryPath;
@@ -23,20 +23,17 @@ export interface OrderTerm extends Sortable {
 
 /** A relation sorts by its key. */
 export function planSortable(host: PlanHost, path: QueryPath, place: string): Sortable {
-  let { steps, column } = path;
-  const last = steps.at(-1);
-  if (!column && last?.relation.target.key.length === 1) {
-    column = columnOf(last.relation.target, must(last.relation.target.key[0]));
-    const { model, from, to, side } = last.relation;
-    if (side === 'forward' && to.join() === column.name)
-      [steps, column] = [steps.slice(0, -1), columnOf(model, must(from[0]))];
-  }
-  if (!column || column.list || column.type === 'Json' || path.steps.some(({ relation }) => relation.list)) {
+  const key = path.steps.at(-1)?.relation.target.key;
+  const end =
+    path.column ??
+    (key?.length === 1 ? columnOf(must(path.steps.at(-1)).relation.target, must(key[0])) : undefined);
+  if (!end || end.list || end.type === 'Json' || path.steps.some(({ relation }) => relation.list)) {
     throw new DeclarationError(
       place,
       `cannot order by '${path.name}': it does not give each row one value that sorts.`,
     );
   }
+  const { steps, column } = shortcut(path.steps, end);
   // A position has to hold the column's whole value, however a field may show it.
   const exact = { ...column, options: {}, ...(column.type === 'DateTime' && { native: undefined }) };
   const codec = lookupCodec(exact, { ...codecSettings(host, place), timeZone: 'UTC' });
@@ -57,35 +54,22 @@ export async function reachesHiddenRows(
   { path }: Sortable,
   where: Condition | undefined,
 ): Promise<boolean> {
-  const { environment } = session;
-  const end = path.steps.findLastIndex((step) => step.where ?? environment.scopeOf(step.relation.target));
-  for (let length = 1; length <= end + 1; length++) {
-    const steps = path.steps.slice(0, length);
-    const last = must(steps.at(-1));
-    const bound = await session.bound(last.relation.target, last.where);
-    if (!bound) continue;
-    // The subquery finds the rows within bounds. NOT of the bound itself would miss those for which it is null.
-    const { back, name, nullable } = last.relation;
-    const inside = {
-      [name]: {
-        is: {
-          [back.name]: back.list ? { some: { [name]: { is: bound } } } : { is: { [name]: { is: bound } } },
-        },
-      },
-    };
-    const hidden = await across(
-      session,
-      steps.slice(0, -1),
-      must(allOf(nullable ? { [name]: { isNot: null } } : undefined, { NOT: inside })),
+  const { database } = session;
+  const { steps } = path;
+  if (!(await isBounded(session, steps))) return false;
+  // Past the last relation that is optional, every row on the way exists.
+  const optional = steps.slice(0, steps.findLastIndex(({ relation }) => relation.nullable) + 1);
+  const keys = optional.flatMap(({ relation }) => ['is', relation.name]).slice(1);
+  const joined = allOf(where, keys.length ? nest(keys, { isNot: null }) : undefined);
+  if (steps[0]?.relation.back.list) {
+    const hidden = allOf(joined, await notAcross(session, steps, {}));
+    return (
+      (await database.findMany(model, { where: hidden, select: selectOf(model.key), take: 1 })).length > 0
     );
-    const found = await session.database.findMany(model, {
-      where: allOf(where, hidden),
-      select: selectOf(model.key),
-      take: 1,
-    });
-    if (found.length) return true;
   }
-  return false;
+  // A one-to-one has no subquery to ask through.
+  const visible = allOf(where, await across(session, steps, {}));
+  return (await database.count(model, joined)) > (await database.count(model, visible));
 }
 
 const relationNames = ({ steps }: Sortable): string[] => steps.map(({ relation }) => relation.name);

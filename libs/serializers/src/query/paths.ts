@@ -1,13 +1,13 @@
 import type { SerializerContext } from '../common/context.js';
 import { DeclarationError } from '../common/declaration-error.js';
-import { must } from '../common/objects.js';
+import { must, toList } from '../common/objects.js';
 import { allOf, type Condition } from '../database/keys.js';
 import { isConcealed, type PlanHost } from '../plan/host.js';
 import { type Bound, columnLoad, type Load, relationLoad } from '../plan/load.js';
 import { type Field, type Plan, plansWithin } from '../plan/plan.js';
 import { resolvePath } from '../plan/source.js';
 import { isVisible } from '../read/views.js';
-import type { Column, Relation } from '../schema/model.js';
+import { type Column, columnOf, type Relation } from '../schema/model.js';
 import type { Session } from '../session/session.js';
 
 export interface Step {
@@ -38,11 +38,16 @@ function chainOf(field: Field): readonly Link[] {
     : [];
 }
 
+/** Whether a field's link tells of one in a path: it is the same, or is the foreign key of it. */
+const tellsOf = (own: Link, link: Link | undefined): boolean =>
+  own === link ||
+  (link?.kind === 'relation' && own.model === link.model && !!link.fields?.includes(own.name));
+
 /** The fields, at any level of a DTO, that stand for a leading part of the chain, by how many links they cover. */
 function fieldsAlong(plan: Plan, chain: readonly Link[], start = 0): { field: Field; end: number }[] {
   return plan.fields.flatMap((field) => {
     const own = chainOf(field);
-    if (!own.length || own.some((link, index) => link !== chain[start + index])) return [];
+    if (!own.length || own.some((link, index) => !tellsOf(link, chain[start + index]))) return [];
     const end = start + own.length;
     return [{ field, end }, ...plansWithin(field).flatMap((inner) => fieldsAlong(inner, chain, end))];
   });
@@ -58,45 +63,61 @@ export function resolveQueryPath(
 ): QueryPath {
   const plan = must(plans[0]);
   const dotted = path.replaceAll('__', '.');
-  const named = plans.map(({ byName }) => byName.get(dotted)).find((field) => field && chainOf(field).length);
-  const source = named
-    ? chainOf(named)
+  const alias = plans.map(({ byName }) => byName.get(dotted)).find((field) => field && chainOf(field).length);
+  const source = alias
+    ? chainOf(alias)
         .map(({ name }) => name)
         .join('.')
     : dotted;
-  const { via, relation, column, keys } = resolvePath(plan.model, source, place, what);
-  if (keys.length || !(relation ?? column))
+  const { via, relation, column: named, keys } = resolvePath(plan.model, source, place, what);
+  if (keys.length || !(relation ?? named))
     throw new DeclarationError(place, `${what} '${path}' must end at a column or a relation.`);
-  const relations = relation ? [...via, relation] : via;
-  const chain = column ? [...relations, column] : relations;
+  const shows = (links: readonly Link[]): boolean =>
+    plans.some((each) =>
+      fieldsAlong(each, links).some(({ field, end }) => field.readable && end === links.length),
+    );
+  // A foreign key that no field shows is reached through its relation, whose scope and `visible` then hold.
+  const holder =
+    named && !isConcealed(host, named) && !shows([...via, named])
+      ? named.model.relations.find(({ fields }) => fields?.join() === named.name)
+      : undefined;
+  const column = holder ? columnOf(holder.target, must(holder.to[0])) : named;
+  const relations = [...via, ...toList(holder ?? relation)];
+  const chain = [...relations, ...toList(column)];
   const along = plans.flatMap((each) => fieldsAlong(each, chain));
-  const at = (end: number): Field[] => along.filter((entry) => entry.end === end).map(({ field }) => field);
-  const last = at(chain.length);
-  const isShown = last.some(({ readable }) => readable);
+  const fieldsAt = chain.map((_, index) =>
+    along.filter(({ end }) => end === index + 1).map(({ field }) => field),
+  );
+  const shownAt = fieldsAt.map((fields) => fields.filter(({ readable }) => readable));
   const isWriteOnly =
-    column && (last.some(({ readable, hidden }) => !readable && !hidden) || isConcealed(host, column));
-  if (isWriteOnly && !isShown) {
+    (!!column && isConcealed(host, column)) ||
+    fieldsAt.some((fields, index) => !shownAt[index]?.length && fields.some(({ hidden }) => !hidden));
+  if (isWriteOnly && !shows(chain)) {
     throw new DeclarationError(
       place,
       `${what} '${path}' is write-only, and a list's rows would give it away. Remove it.`,
     );
   }
-  const gates = chain.flatMap((_, index) => {
-    const fields = at(index + 1).filter(({ readable }) => readable);
-    return fields.every(({ options }) => options.visible) ? fields : [];
-  });
   const whereAt = (index: number): Bound | undefined => {
-    const fields = at(index + 1);
-    return fields.every(({ options }) => options.where) ? fields[0]?.options.where : undefined;
+    const fields = must(shownAt[index]?.length ? shownAt[index] : fieldsAt[index]);
+    const wheres = fields.filter(({ kind }) => kind === 'relation').map(({ options }) => options.where);
+    return wheres.every(Boolean) ? wheres[0] : undefined;
   };
-  const steps = relations.map((step, index) => ({ relation: step, where: whereAt(index) }));
   return {
     name: path.replaceAll('.', '__'),
-    steps,
+    steps: relations.map((step, index) => ({ relation: step, where: whereAt(index) })),
     column,
-    field: last.find(({ options }) => !options.display),
-    gates,
+    field: fieldsAt.at(-1)?.find(({ options }) => !options.display),
+    gates: shownAt.filter((fields) => fields.every(({ options }) => options.visible)).flat(),
   };
+}
+
+/** The same column without its last join, where the row before it holds that as a foreign key. */
+export function shortcut(steps: readonly Step[], column: Column): { steps: readonly Step[]; column: Column } {
+  const relation = steps.at(-1)?.relation;
+  return relation?.side === 'forward' && relation.to.join() === column.name
+    ? { steps: steps.slice(0, -1), column: columnOf(relation.model, must(relation.from[0])) }
+    : { steps, column };
 }
 
 export function isOpen({ gates }: QueryPath, ctx: SerializerContext): boolean {
@@ -114,6 +135,24 @@ export async function across(session: Session, steps: readonly Step[], leaf: Con
     else condition = relation.nullable ? { [relation.name]: { isNot: null } } : {};
   }
   return condition;
+}
+
+export async function isBounded(session: Session, steps: readonly Step[]): Promise<boolean> {
+  for (const { relation, where } of steps) if (await session.bound(relation.target, where)) return true;
+  return false;
+}
+
+/** The opposite of `across`. */
+export async function notAcross(
+  session: Session,
+  steps: readonly Step[],
+  leaf: Condition,
+): Promise<Condition> {
+  const condition = await across(session, steps, leaf);
+  const first = steps[0]?.relation;
+  if (!first?.back.list || first.list || !(await isBounded(session, steps))) return { NOT: condition };
+  // A bound that compares a null is neither true nor false, and so is its NOT. A subquery is always one of them.
+  return { NOT: { [first.name]: { is: { [first.back.name]: { some: condition } } } } };
 }
 
 /** How to load a path's values, and where they then are. */

@@ -6,8 +6,9 @@ import { toText } from '../fields/wire.js';
 import { columnLoad, type Load, mergeLoads } from '../plan/load.js';
 import type { Where } from '../schema/model.types.js';
 import { Fetcher } from '../read/fetcher.js';
+import { nothing } from '../session/conditions.js';
 import type { Session } from '../session/session.js';
-import { nothing, type Sieve } from './match.js';
+import type { Sieve } from './match.js';
 import { afterPosition, canBeNull, orderBy, type OrderTerm } from './ordering.js';
 
 /** A row's place in an order: its values for each term, as text. */

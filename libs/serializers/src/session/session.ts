@@ -6,6 +6,7 @@ import type { Database } from '../database/database.js';
 import { allOf, type Condition } from '../database/keys.js';
 import type { Bound } from '../plan/load.js';
 import type { Model } from '../schema/model.js';
+import { keepEmptyOr } from './conditions.js';
 import { Context } from './context.js';
 import type { Environment } from './environment.js';
 
@@ -65,14 +66,14 @@ export class Session {
     const scope = this.environment.scopeOf(model);
     if (!scope && !where) return undefined;
     return allOf(
-      scope && (await this.condition(scope, `scopes.${model.name}`)),
-      where && (await this.condition(where, `The where of a relation to ${model.name}`)),
+      scope && (await this.condition(model, scope, `scopes.${model.name}`)),
+      where && (await this.condition(model, where, `The where of a relation to ${model.name}`)),
     );
   }
 
-  private condition(bound: Bound, place: string): Promise<Condition> {
+  private condition(model: Model, bound: Bound, place: string): Promise<Condition> {
     return cached((this.conditions ??= new Map<Bound, Promise<Condition>>()), bound, async () =>
-      checkCondition(await bound(this.ctx), place),
+      keepEmptyOr(model, checkCondition(await bound(this.ctx), place)),
     );
   }
 }

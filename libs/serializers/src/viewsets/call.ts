@@ -14,6 +14,7 @@ import { shapeFromQuery } from '../read/shape.js';
 import type { View } from '../read/view.js';
 import type { Where } from '../schema/model.types.js';
 import { toOutput } from '../serializer/output.js';
+import { keepEmptyOr } from '../session/conditions.js';
 import { checkCondition, Session } from '../session/session.js';
 import { type InputOptions, validate } from '../write/validate.js';
 import { type Ancestry, resolveParents } from './parents.js';
@@ -69,9 +70,12 @@ export class Call {
     return parents.length ? resolveParents(this.session, parents) : { where: undefined, extra: undefined };
   });
   /** The viewset's own `scope`. */
-  readonly scope = lazy(async (): Promise<Condition | undefined> =>
-    allOf(checkCondition(await this.viewset.scope(this.ctx), `${this.resource.controller.name}.scope`)),
-  );
+  readonly scope = lazy(async (): Promise<Condition | undefined> => {
+    const { model, controller } = this.resource;
+    return allOf(
+      keepEmptyOr(model, checkCondition(await this.viewset.scope(this.ctx), `${controller.name}.scope`)),
+    );
+  });
 
   constructor(
     readonly resource: Resource,
