@@ -15,7 +15,7 @@ import { mountApiRoot } from '../viewsets/api-root.js';
 import { checkResource } from '../viewsets/check.js';
 import { allowedMethods } from '../viewsets/dispatch.js';
 import { addPermissionGuard, mount } from '../viewsets/mount.js';
-import { and, resolveRule } from '../viewsets/permissions.js';
+import { ruleOf } from '../viewsets/permissions.js';
 import type { Resources } from '../viewsets/resources.js';
 import type { SerializersOptions } from './options.js';
 
@@ -57,7 +57,7 @@ export class Wiring implements OnModuleInit, Interposer {
   onModuleInit(): void {
     const { runtime, byController, permissions } = this.resources;
     runtime.checkScopes();
-    resolveRule(runtime, and(...permissions), 'SerializersModule');
+    ruleOf(runtime, permissions, 'SerializersModule');
     for (const resource of byController.values()) checkResource(resource);
     for (const [{ controller, handler, key }, inputs] of this.inputs) {
       const place = `${controller.name}.${key}`;

@@ -133,7 +133,8 @@ export class Responder {
       return this.runtime.options.errorFormat === 'details' ? said : said.message;
     };
     if (!(error instanceof ValidationError)) {
-      const detail = session.say(error instanceof Refusal ? error.phrase : { message: error.message, code });
+      const { message } = error instanceof Refusal ? session.say(error.phrase) : error;
+      const detail = session.say({ message, code });
       return { status, code, message: detail.message, errors: { detail: show(detail) } };
     }
     const format = (errors: Errors): object =>

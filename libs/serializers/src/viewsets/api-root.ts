@@ -7,7 +7,7 @@ import { Mark, ROUTE_NAME } from '../nest/marks.js';
 import { controllersOf, pathsOf, versionsOf } from '../nest/routing/route-table.js';
 import { Session } from '../session/session.js';
 import { judgeOf } from './call.js';
-import { and, Judge, resolveRule } from './permissions.js';
+import { Judge, ruleOf } from './permissions.js';
 import type { Resource } from './resource.js';
 import { Resources } from './resources.js';
 
@@ -46,7 +46,8 @@ export function createApiRoot(): Class {
     async root(@Req() request: object, @Res({ passthrough: true }) response: object): Promise<unknown> {
       const { runtime, responder, byController, permissions } = this.resources;
       const session = runtime.sessionFor(request, { name: 'root' });
-      await new Judge(resolveRule(runtime, and(...permissions), 'SerializersModule'), session.ctx).check();
+      const rule = ruleOf(runtime, permissions, 'SerializersModule');
+      if (rule) await new Judge(rule, session.ctx).check();
       const links: Row = {};
       for (const resource of byController.values()) {
         const link = await listLink(resource, session);

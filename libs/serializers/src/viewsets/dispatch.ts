@@ -4,7 +4,7 @@ import { isList, isRecord, must, type Row } from '../common/objects.js';
 import type { BodyRules } from '../nest/body/bodies.js';
 import { isSafeMethod, type PlatformRequest, splitUrl } from '../nest/http.js';
 import { SERIALIZE } from '../nest/marks.js';
-import { rowColumns } from '../plan/host.js';
+import { isConcealed, rowColumns } from '../plan/host.js';
 import { isPage, renderedBy, toOutput } from '../serializer/output.js';
 import { Call, type Hooks } from './call.js';
 import { ENDPOINT, type Endpoint } from './endpoints.js';
@@ -42,13 +42,15 @@ export function declaresSerializer({ extraActions, controller }: Resource, actio
   return !!(extraActions.get(action)?.serializer ?? (typeof method === 'function' && SERIALIZE.get(method)));
 }
 
-/** A row with every column of the model. Sent as it is, it would show the write-only ones. */
-function isWholeRow({ runtime, model }: Resource, value: unknown): boolean {
-  return (
-    isRecord(value) &&
-    rowColumns(runtime, model).every((name) => name in value) &&
-    Object.keys(value).every((key) => model.fields.has(key) || key === '_count')
-  );
+/** A whole row of the model, or one that holds a write-only column, whatever was left out of it or added to it. */
+function isRow({ runtime, model }: Resource, value: unknown): boolean {
+  if (!isRecord(value)) return false;
+  const has = (name: string): boolean => name in value;
+  const isWhole = rowColumns(runtime, model).every(has);
+  const isPure = Object.keys(value).every((key) => model.fields.has(key) || key === '_count');
+  if (isWhole && isPure) return true;
+  const hasSecret = model.columns.some((column) => has(column.name) && isConcealed(runtime, column));
+  return hasSecret && (isWhole || (isPure && model.key.every(has)));
 }
 
 /** What an action returned goes through its DTO if it declares one, or if it is made of the model's rows. */
@@ -58,7 +60,7 @@ function outputOf(call: Call, action: string, result: unknown): unknown {
   const { resource } = call;
   const items = isList(result) ? result : isPage(call.plan(), result) ? result.results : [result];
   const isDeclared = resource.extraActions.has(action) && declaresSerializer(resource, action);
-  const areRows = items.length > 0 && items.every((item) => isWholeRow(resource, item));
+  const areRows = items.length > 0 && items.every((item) => isRow(resource, item));
   // Output that an override has amended may look just like a row, where the DTO shows every column.
   const isShown = (key: string): boolean => call.view().fields.some(({ field }) => field.wire === key);
   const needsDto = call.rendered
@@ -76,7 +78,7 @@ export async function dispatch(
   const resources = resourcesOf(viewset);
   const { runtime, responder } = resources;
   const [request, response] = args.splice(-2) as [PlatformRequest, object];
-  const { action, bulk, detail } = endpoint;
+  const { action, bulk } = endpoint;
   const resource = must(resources.byController.get(viewset.constructor as never));
   const session = runtime.sessionFor(request, handler, resource.controller);
   const call = new Call(resource, viewset as Hooks, session, { responder, response, rules, bulk });
@@ -85,7 +87,7 @@ export async function dispatch(
     if (action === 'metadata') {
       call.setHeader('Allow', allowedMethods(resources, request));
       if (endpoint.method === 'GET') throw new Refusal(405, 'method_not_allowed', { method: request.method });
-      return await responder.result(session, response, await metadata(call, detail));
+      return await responder.result(session, response, await metadata(call, endpoint));
     }
     if (resource.extraActions.has(action)) {
       if (!isSafeMethod(request.method)) await runtime.bodies.check(request, rules);

@@ -1,4 +1,4 @@
-import { toList } from '../common/objects.js';
+import { groupBy, must, toList } from '../common/objects.js';
 import { Mark } from '../nest/marks.js';
 import type { Resource } from './resource.js';
 
@@ -13,6 +13,8 @@ export interface Endpoint {
   readonly detail: boolean;
   readonly bulk: boolean;
   readonly status: number;
+  /** For OPTIONS: the other endpoints at its path. */
+  readonly describes?: readonly Endpoint[];
 }
 
 export const ENDPOINT = new Mark<Endpoint>('endpoint');
@@ -27,6 +29,20 @@ const STANDARD = [
   { action: 'partialUpdate', method: 'PATCH', detail: true },
   { action: 'destroy', method: 'DELETE', detail: true, status: 204 },
 ] as const;
+
+/** The OPTIONS endpoint for each path that the endpoints have. */
+function described(endpoints: readonly Endpoint[], nameOf: (first: Endpoint) => string): Endpoint[] {
+  return [...groupBy(endpoints, ({ path }) => path).values()].map((describes) => ({
+    ...must(describes[0]),
+    action: 'metadata',
+    operation: `${nameOf(must(describes[0]))}Metadata`,
+    method: 'OPTIONS',
+    routeName: undefined,
+    bulk: false,
+    status: 200,
+    describes,
+  }));
+}
 
 /** In the order that Express needs: `/recent` before `/:id`. */
 export function endpointsOf(
@@ -56,33 +72,18 @@ export function endpointsOf(
     path: entry.detail ? detailPath : '/',
     routeName: `${name}-${entry.detail ? 'detail' : 'list'}`,
   }));
-  const described = [false, true].flatMap((detail) => {
-    const sibling = standard.find((endpoint) => endpoint.detail === detail);
-    const operation = detail ? 'detailMetadata' : 'listMetadata';
-    return sibling
-      ? [
-          {
-            ...sibling,
-            action: 'metadata',
-            operation,
-            method: 'OPTIONS' as const,
-            routeName: undefined,
-            bulk: false,
-            status: 200,
-          },
-        ]
-      : [];
-  });
+  const metadata = described(standard, ({ detail }) => (detail ? 'detail' : 'list'));
   // Where there is a create and no list, a browser gets its form with the 405, and only behind the viewset's guards.
   const needsForm = browsable && actions.includes('create') && !actions.includes('list');
   const form = needsForm
-    ? described.slice(0, 1).map((entry) => ({ ...entry, operation: 'form', method: 'GET' as const }))
+    ? metadata.slice(0, 1).map((entry) => ({ ...entry, operation: 'form', method: 'GET' as const }))
     : [];
   return [
     ...extra.filter(({ detail }) => !detail),
     ...standard,
     ...extra.filter(({ detail }) => detail),
-    ...described,
+    ...described(extra, ({ action }) => action),
+    ...metadata,
     ...form,
   ];
 }

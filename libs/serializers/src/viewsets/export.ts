@@ -1,6 +1,8 @@
 import { Readable } from 'node:stream';
 import { setImmediate as nextTurn } from 'node:timers/promises';
+import { isDeepStrictEqual } from 'node:util';
 import { Logger, StreamableFile } from '@nestjs/common';
+import { DeclarationError } from '../common/declaration-error.js';
 import { must, type Row } from '../common/objects.js';
 import { rawResponse } from '../nest/http.js';
 import type { Position, RowSource } from '../query/row-source.js';
@@ -33,14 +35,24 @@ export async function exportList(
   const nextBatch = async (): Promise<string> => {
     const rows = await source.fetch({ after, take: BATCH_SIZE });
     isDone = rows.length < BATCH_SIZE;
-    if (!isDone) after = source.positionOf(must(rows.at(-1)));
+    if (!isDone) {
+      const before = after;
+      after = source.positionOf(must(rows.at(-1)));
+      if (isDeepStrictEqual(after, before)) {
+        const cause = 'Its columns hold values that Prisma cannot read exactly, such as microseconds.';
+        throw new DeclarationError(
+          call.resource.controller.name,
+          `an export by '${source.ordering}' cannot move on. ${cause}`,
+        );
+      }
+    }
     return write((await render(call.session, view, rows, true)) as Row[]);
   };
   // Before the headers go out, so that an early failure still gets its status.
   const first = await nextBatch();
   async function* batches(): AsyncGenerator<string> {
     yield first;
-    while (!isDone) {
+    while (!isDone && call.ctx.request?.method !== 'HEAD') {
       // SQLite's drivers never wait, and would keep other requests from their turn.
       await nextTurn();
       yield await nextBatch();

@@ -4,10 +4,12 @@ import { choicesOf } from '../fields/choices.js';
 import { schemaOf } from '../fields/codec.js';
 import { toWire } from '../fields/wire.js';
 import { BODY_TYPES, JSON_TYPE } from '../nest/http.js';
+import { ACCEPTS } from '../nest/marks.js';
 import type { Field, Plan } from '../plan/plan.js';
 import { isVisible } from '../read/views.js';
 import { typeName } from '../serializer/describe.js';
 import { type Call, judgeOf } from './call.js';
+import type { Endpoint } from './endpoints.js';
 import { EXPORT_TYPES } from './export.js';
 
 /** `bornOn` and `born_on` both become "Born on". */
@@ -72,15 +74,16 @@ const METHODS: Readonly<Record<string, string>> = {
   destroy: 'DELETE',
 };
 
-/** The call for another action at the same URL, if the viewset has it and the caller's permissions and scope allow it. */
-export async function permitted(call: Call, action: string): Promise<Call | undefined> {
-  const { resource } = call;
-  if (!resource.actions.includes(action)) return undefined;
-  const other = call.as(action, METHODS[action]);
+async function attempt(
+  call: Call,
+  action: string,
+  method: string | undefined,
+  detail: boolean,
+): Promise<Call | undefined> {
+  const other = call.as(action, method);
   try {
-    await judgeOf(resource, other.session)?.check();
-    if (action === 'create') await other.ancestry();
-    else if (action !== 'list') await other.getObject();
+    await judgeOf(call.resource, other.session)?.check();
+    await (detail ? other.getObject() : other.ancestry());
     return other;
   } catch (error) {
     if (error instanceof ApiError && error.statusCode < 500) return undefined;
@@ -88,19 +91,33 @@ export async function permitted(call: Call, action: string): Promise<Call | unde
   }
 }
 
+/** The call for another action at the same URL, if the viewset has it and the caller's permissions and scope allow it. */
+export async function permitted(call: Call, action: string): Promise<Call | undefined> {
+  if (!call.resource.actions.includes(action)) return undefined;
+  return attempt(call, action, METHODS[action], action !== 'list' && action !== 'create');
+}
+
 /** The answer to OPTIONS. */
-export async function metadata(call: Call, detail: boolean): Promise<object> {
-  const { name, model, options, actions: offered } = call.resource;
+export async function metadata(call: Call, { detail, describes = [] }: Endpoint): Promise<object> {
+  const { name, model, options, extraActions, controller } = call.resource;
+  // As in DRF, PATCH is left out where it would repeat PUT.
+  const hasPut = describes.some(({ method }) => method === 'PUT');
+  const writes = describes.filter(
+    ({ method, bulk }) => !bulk && (method === 'POST' || method === (hasPut ? 'PUT' : 'PATCH')),
+  );
   const actions: Row = {};
-  for (const action of detail ? [offered.includes('update') ? 'update' : 'partialUpdate'] : ['create']) {
-    const other = await permitted(call, action);
-    if (other) actions[METHODS[action] ?? ''] = describeFields(other, other.plan(), []);
+  for (const { action, method } of writes) {
+    const other = await attempt(call, action, method, detail);
+    if (other) actions[method] = describeFields(other, other.plan(), []);
   }
+  const extra = describes.find(({ action }) => extraActions.has(action))?.action;
+  const handlers = writes.map(({ action }) => (controller.prototype as Row)[action] as object);
+  const formats = detail || extra ? [] : (options.export ?? []);
   return {
-    name: `${humanize(name)} ${detail ? 'instance' : 'list'}`,
+    name: humanize(`${name} ${extra ?? (detail ? 'instance' : 'list')}`),
     description: model.doc ?? '',
-    renders: [JSON_TYPE, ...(detail ? [] : (options.export ?? []).map((format) => EXPORT_TYPES[format]))],
-    parses: call.exchange?.rules.accepts ?? BODY_TYPES,
+    renders: [JSON_TYPE, ...formats.map((format) => EXPORT_TYPES[format])],
+    parses: ACCEPTS.get(...handlers, controller) ?? BODY_TYPES,
     ...(Object.keys(actions).length && { actions }),
   };
 }

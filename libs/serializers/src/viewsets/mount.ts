@@ -10,6 +10,7 @@ import {
   ROUTE_ARGS_METADATA,
 } from '@nestjs/common/constants.js';
 import { RouteParamtypes } from '@nestjs/common/enums/route-paramtypes.enum.js';
+import { MetadataScanner } from '@nestjs/core';
 import { DeclarationError } from '../common/declaration-error.js';
 import { lazy, type Row } from '../common/objects.js';
 import { argumentsOf } from '../nest/inputs.js';
@@ -93,8 +94,12 @@ function mountEndpoint(resource: Resource, endpoint: Endpoint): void {
  */
 export function mount(resource: Resource, browsable: boolean): void {
   const prototype = resource.controller.prototype as Row;
-  // Another app in this process may have mounted other routes.
-  for (const key of Object.getOwnPropertyNames(prototype))
+  for (const key of new MetadataScanner().getAllMethodNames(prototype)) {
+    // Another app in this process may have mounted other routes.
     if (/^\(.+\)$/.test(key)) Reflect.deleteProperty(prototype, key);
+    // Nest adds inherited routes last, where `/:id` would have taken their requests.
+    else if (Reflect.hasMetadata(PATH_METADATA, prototype[key] as object))
+      Object.defineProperty(prototype, key, { value: prototype[key], configurable: true, writable: true });
+  }
   for (const endpoint of endpointsOf(resource, browsable)) mountEndpoint(resource, endpoint);
 }

@@ -33,6 +33,16 @@ function impliedPath(
   return undefined;
 }
 
+/** A parameter that was meant for a parent, and is not taken for one, would have every parent's rows served. */
+function refuseLookalike(model: Model, param: string, place: string): void {
+  const meant = model.relations.find(({ name, target }) =>
+    [name, target.name].some((word) => param.toLowerCase().startsWith(word.toLowerCase())),
+  );
+  if (!meant) return;
+  const fix = `parents: { ${param}: '${meant.name}.${meant.target.key[0] ?? ''}' }, or parents: false`;
+  throw new DeclarationError(place, `:${param} in its path does not bound its rows. Say ${fix}.`);
+}
+
 export function planParents(
   host: PlanHost,
   model: Model,
@@ -50,7 +60,10 @@ export function planParents(
   );
   return params.flatMap((param) => {
     const path = own(declared, param) ?? impliedPath(model, param, lookupOf);
-    if (path === undefined) return [];
+    if (path === undefined) {
+      refuseLookalike(model, param, place);
+      return [];
+    }
     const { via, column, keys } = resolvePath(model, path, place, 'parent');
     if (!column || keys.length)
       throw new DeclarationError(place, `parent '${path}' must end at a column, as 'post.slug' does.`);

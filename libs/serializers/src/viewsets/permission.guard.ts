@@ -13,6 +13,6 @@ export class PermissionGuard implements CanActivate {
     const session = resources.runtime.sessionOf(context);
     resources.screen?.(session);
     const judge = resource && judgeOf(resource, session);
-    return judge?.check().then(() => true) ?? true;
+    return judge?.check().then(() => true, resources.responder.rethrow) ?? true;
   }
 }

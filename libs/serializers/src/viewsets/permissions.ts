@@ -1,16 +1,16 @@
 import type { SerializerContext } from '../common/context.js';
 import { DeclarationError } from '../common/declaration-error.js';
 import { ApiError, Refusal } from '../common/errors.js';
-import type { Class, MaybePromise, Row } from '../common/objects.js';
+import { type Class, isList, type MaybePromise, type Row } from '../common/objects.js';
 import { isSafeMethod } from '../nest/http.js';
 import type { PlanHost } from '../plan/host.js';
 import { instanceOf } from '../query/list-query.js';
 
 export interface Permission<Instance = Row> {
   /** Asked before the action. */
-  hasPermission?(ctx: SerializerContext): MaybePromise<boolean>;
+  hasPermission?(ctx: SerializerContext): MaybePromise<boolean | undefined>;
   /** Asked for each row that an action reads by its lookup, changes or deletes. */
-  hasObjectPermission?(ctx: SerializerContext, row: Instance): MaybePromise<boolean>;
+  hasObjectPermission?(ctx: SerializerContext, row: Instance): MaybePromise<boolean | undefined>;
   /** What a refused caller is told. */
   readonly message?: string;
   readonly code?: string;
@@ -54,7 +54,7 @@ export class IsAuthenticatedOrReadOnly implements Permission {
 
 export type Rule = Permission | Combination<Rule>;
 
-export function resolveRule(host: PlanHost, option: PermissionOption, place: string): Rule {
+function resolveRule(host: PlanHost, option: PermissionOption, place: string): Rule {
   if (option instanceof Combination)
     return new Combination(
       option.operator,
@@ -66,6 +66,18 @@ export function resolveRule(host: PlanHost, option: PermissionOption, place: str
     place,
     'a permission has a hasPermission or a hasObjectPermission method. Nest guards go in @UseGuards.',
   );
+}
+
+/** The rule that all of a list of permissions make. Nothing, where anyone may. */
+export function ruleOf(
+  host: PlanHost,
+  permissions: readonly PermissionOption[],
+  place: string,
+): Rule | undefined {
+  // A class has a length too, and would pass for an empty list.
+  if (!isList(permissions))
+    throw new DeclarationError(place, 'permissions go in a list, as in [IsAuthenticated].');
+  return permissions.length ? resolveRule(host, and(...permissions), place) : undefined;
 }
 
 /** `open` is for a rule that cannot say before it has seen a row. Otherwise `not(IsOwner)` would refuse everyone. */
@@ -92,16 +104,16 @@ export class Judge {
     const refusal = this.ctx.user
       ? new Refusal(403, 'permission_denied')
       : new Refusal(401, 'not_authenticated');
-    throw (message ?? code)
-      ? new ApiError(refusal.statusCode, message ?? refusal.message, code ?? refusal.code)
-      : refusal;
+    throw message
+      ? new ApiError(refusal.statusCode, message, code ?? refusal.code)
+      : Object.assign(refusal, code && { code });
   }
 
   private async verdict(rule: Rule, row: Row | undefined): Promise<Verdict> {
     if (!(rule instanceof Combination)) {
       const general =
         this.answers.get(rule) ?? (rule.hasPermission ? await rule.hasPermission(this.ctx) : true);
-      this.answers.set(rule, general);
+      this.answers.set(rule, !!general);
       if (!general) return { deniedBy: rule };
       if (!rule.hasObjectPermission) return 'granted';
       return row

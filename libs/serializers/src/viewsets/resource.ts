@@ -1,5 +1,14 @@
 import { checkNames, DeclarationError } from '../common/declaration-error.js';
-import { cached, type Class, isList, lazy, lowerFirst, own, type Row, toList } from '../common/objects.js';
+import {
+  cached,
+  type Class,
+  isPlainObject,
+  lazy,
+  lowerFirst,
+  own,
+  type Row,
+  toList,
+} from '../common/objects.js';
 import { SERIALIZE } from '../nest/marks.js';
 import { pathsOf } from '../nest/routing/route-table.js';
 import { paramsOf } from '../nest/routing/template.js';
@@ -13,7 +22,9 @@ import { pageNumber } from '../query/pagination.js';
 import type { Model } from '../schema/model.js';
 import { type ActionOptions, type Definition, extraActions, OWN_OPTIONS } from './definition.js';
 import { type Parent, planParents } from './parents.js';
-import { and, type PermissionOption, resolveRule, type Rule } from './permissions.js';
+import { type PermissionOption, type Rule, ruleOf } from './permissions.js';
+
+type ByAction = Readonly<Partial<Record<string, readonly PermissionOption[]>>>;
 
 /** One viewset in one app. What needs the app's providers is worked out on first use. */
 export class Resource {
@@ -28,6 +39,7 @@ export class Resource {
   readonly detailParams: readonly string[];
   readonly lookup: () => readonly Part[];
   readonly parents: () => readonly Parent[];
+  private readonly permissions: ByAction;
   private readonly queries = new Map<Plan, ListQuery>();
   private readonly rules = new Map<string, Rule | null>();
 
@@ -58,11 +70,9 @@ export class Resource {
     this.extraActions = extraActions(controller);
     const known = [...offered, ...this.extraActions.keys()];
     checkNames(place, 'action in serializers:', Object.keys(options.serializers ?? {}), known);
-    if (!isList(options.permissions))
-      checkNames(place, 'action in permissions:', Object.keys(options.permissions ?? {}), [
-        ...known,
-        'default',
-      ]);
+    const { permissions } = options;
+    this.permissions = isPlainObject(permissions) ? permissions : { default: permissions };
+    checkNames(place, 'action in permissions:', Object.keys(this.permissions), [...known, 'default']);
 
     this.lookupColumns = options.lookup === undefined ? model.key : toList(options.lookup);
     checkNames(
@@ -133,20 +143,19 @@ export class Resource {
   /** Nothing, where anyone may. */
   ruleFor(action = ''): Rule | undefined {
     const rule = cached(this.rules, action, () => {
-      const { permissions: given } = this.options;
-      const byAction = isList(given) ? { default: given } : given;
+      const byAction = this.permissions;
       const permissions =
         this.extraActions.get(action)?.permissions ??
         own(byAction, action) ??
         // PATCH must not be a way around what was said of PUT, nor the other way round.
         (action === 'partialUpdate'
-          ? byAction?.update
+          ? byAction.update
           : action === 'update'
-            ? byAction?.partialUpdate
+            ? byAction.partialUpdate
             : undefined) ??
-        byAction?.default ??
+        byAction.default ??
         this.defaults.permissions;
-      return permissions.length ? resolveRule(this.runtime, and(...permissions), this.controller.name) : null;
+      return ruleOf(this.runtime, permissions, this.controller.name) ?? null;
     });
     return rule ?? undefined;
   }

@@ -1,7 +1,7 @@
 import { Inject, UseFilters, UseGuards } from '@nestjs/common';
 import type { SerializerContext } from '../common/context.js';
 import { type Class, type MaybePromise, must, type Row } from '../common/objects.js';
-import type { Input, RowOf } from '../declare/shapes.types.js';
+import type { Input, RowOf, SaveData } from '../declare/shapes.types.js';
 import { RouteErrorFilter } from '../nest/error.filter.js';
 import type { ModelOf } from '../query/list-options.types.js';
 import type { Where } from '../schema/model.types.js';
@@ -95,18 +95,12 @@ export abstract class ViewSet<Dto extends Class> extends ReadOnlyViewSet<Dto> {
   }
 
   /** Runs inside the write's transaction, once for each row. `data` may be given any field of the model. */
-  protected performCreate(
-    data: Partial<Input<Dto>> | Partial<RowOf<Dto>>,
-    ctx: SerializerContext,
-  ): Promise<RowOf<Dto>> {
+  protected performCreate(data: SaveData<Dto>, ctx: SerializerContext): Promise<RowOf<Dto>> {
     return saveRow(callOf(this, ctx), data, ctx, undefined);
   }
 
   /** The same for `ctx.instance`. */
-  protected performUpdate(
-    data: Partial<Input<Dto>> | Partial<RowOf<Dto>>,
-    ctx: SerializerContext<RowOf<Dto>>,
-  ): Promise<RowOf<Dto>> {
+  protected performUpdate(data: SaveData<Dto>, ctx: SerializerContext<unknown>): Promise<RowOf<Dto>> {
     return saveRow(callOf(this, ctx), data, ctx as SerializerContext, must(ctx.instance) as Row);
   }
 
