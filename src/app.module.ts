@@ -11,7 +11,9 @@ import { ContactController } from './contact/contact.controller.js';
 import { PrismaService } from './database/prisma.service.js';
 import { DepartmentsController } from './departments/departments.controller.js';
 import { DirectoryController } from './directory/directory.controller.js';
+import { DraftsController } from './drafts/drafts.controller.js';
 import { envelope } from './envelope.js';
+import { messages } from './messages.js';
 import { noteScopes } from './notes/note.scopes.js';
 import { NotesController, NotesV2Controller, TasksController } from './notes/notes.controller.js';
 import { OfficesController } from './offices/offices.controller.js';
@@ -41,6 +43,7 @@ import { UsersController } from './users/users.controller.js';
     NotesController,
     NotesV2Controller,
     TasksController,
+    DraftsController,
   ],
   providers: [PrismaService, AvatarStorage, { provide: APP_GUARD, useClass: TokenGuard }],
 })
@@ -56,6 +59,7 @@ export class AppModule {
           storage: AvatarStorage,
           scopes: noteScopes,
           envelope,
+          messages,
           browsable: true,
         }),
         ThrottlerModule.forRoot({

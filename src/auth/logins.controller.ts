@@ -12,7 +12,8 @@ export class LoginsController extends ModelViewSet(LoginDto, { actions: ['create
     @Res({ passthrough: true }) response?: { header(name: string, value: string): void },
   ) {
     const login = (await super.create(ctx)) as Output<typeof LoginDto>;
-    response?.header('Set-Cookie', `token=${login.token}; Path=/api; HttpOnly; SameSite=Strict`);
+    if (login.token)
+      response?.header('Set-Cookie', `token=${login.token}; Path=/api; HttpOnly; SameSite=Strict`);
     return login;
   }
 }
