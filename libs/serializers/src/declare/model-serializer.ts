@@ -10,7 +10,7 @@ import type {
   Name,
   ObjectValidator,
 } from './model-options.types.js';
-import { declarationOf, type ModelOptions } from './registry.js';
+import { declarationOf } from './registry.js';
 
 type Depth = 0 | 1 | 2 | 3 | 4 | 5 | 6 | 7 | 8 | 9 | 10;
 
@@ -98,6 +98,6 @@ export function ModelSerializer<
   const base = class ModelSerializer {
     static readonly '~standard' = STANDARD;
   };
-  declarationOf(base).model = { model, options: options as ModelOptions };
+  declarationOf(base).model = { model, options };
   return base;
 }

@@ -5,6 +5,10 @@ import { groupsOf } from './class-transformer.js';
 export interface ValidatorRule {
   readonly propertyName: string;
   readonly type: string;
+  readonly name?: string;
+  readonly constraints?: readonly unknown[];
+  readonly each?: boolean;
+  readonly groups?: readonly string[];
 }
 
 interface ValidatorStorage {

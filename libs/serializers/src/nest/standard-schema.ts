@@ -25,6 +25,8 @@ export function standardSchema<Dto extends Class>(dto: Dto): StandardSchema<Inpu
   return schema;
 }
 
+export const dtoOfSchema = (schema: object): Class | undefined => schemas.get(schema)?.dto;
+
 /** Gives a schema found on a route the app that its hooks and lookups need. Returns its DTO, if it is one of ours. */
 export function bindSchema(
   schema: object,

@@ -1,33 +1,71 @@
-import { isList, isPlainObject, type Row } from '../common/objects.js';
+import { isList, isPlainObject, must, type Row } from '../common/objects.js';
 import type { JsonSchema } from '../fields/codec.js';
 
 const PREFIX = '#/components/schemas/';
 
+/** What input must meet, and a row that was stored some other way need not. */
+const BOUNDS = [
+  'minLength',
+  'maxLength',
+  'pattern',
+  'minimum',
+  'maximum',
+  'minItems',
+  'maxItems',
+  'minProperties',
+  'maxProperties',
+];
+
+/** A value's schema as a response can promise it. */
+export function unbounded(schema: JsonSchema): JsonSchema {
+  // Text that is either well-formed or blank is just text.
+  if (schema.type === 'string' && schema.anyOf) return { type: 'string' };
+  const { anyOf, items, additionalProperties: values } = schema;
+  return {
+    ...Object.fromEntries(Object.entries(schema).filter(([keyword]) => !BOUNDS.includes(keyword))),
+    ...(isList(anyOf) && { anyOf: (anyOf as JsonSchema[]).map(unbounded) }),
+    ...(isPlainObject(items) && { items: unbounded(items) }),
+    ...(isPlainObject(values) && { additionalProperties: unbounded(values) }),
+  };
+}
+
+/** The alternatives of a schema that says nothing else, and those of each of them. */
+function alternatives(schema: Row): Row[] {
+  const { anyOf, type: _, ...rest } = schema;
+  return isList(anyOf) && !Object.keys(rest).length ? (anyOf as Row[]).flatMap(alternatives) : [schema];
+}
+
 /** OpenAPI 3.0 has no null type. Nest turns `nullable` back into one for a 3.1 document. */
-function withNullable({ anyOf, ...rest }: Row): Row {
-  if (!isList(anyOf)) return rest;
-  const options = (anyOf as Row[]).filter(({ type }) => type !== 'null');
-  const [only, another] = options;
-  if (options.length === anyOf.length) return { ...rest, anyOf };
-  if (only?.type && !another && !only.anyOf) {
-    return { ...only, ...rest, nullable: true, ...(isList(only.enum) && { enum: [...only.enum, null] }) };
-  }
+function withNullable(options: readonly Row[]): readonly Row[] {
+  const others = options.filter(({ type }) => type !== 'null');
+  if (others.length === options.length) return options;
   // `nullable` counts only beside a type, and does not reach into a reference.
-  return { ...rest, anyOf: [...options, { type: 'object', nullable: true, enum: [null] }] };
+  const typed = others.find(({ type }) => type);
+  if (!typed) return [...others, { type: 'object', nullable: true, enum: [null] }];
+  const nullable = { ...typed, nullable: true, ...(isList(typed.enum) && { enum: [...typed.enum, null] }) };
+  return others.map((option) => (option === typed ? nullable : option));
+}
+
+function mapValues(source: Row, convert: (value: unknown, key: string) => unknown): Row {
+  const entries = Object.entries(source).filter(([, value]) => value !== undefined);
+  return Object.fromEntries(entries.map(([key, value]) => [key, convert(value, key)]));
 }
 
 /** A JSON Schema, or anything that holds some, as OpenAPI 3.0 writes it. */
 export function toOpenApi(value: unknown): unknown {
   if (isList(value)) return value.map(toOpenApi);
   if (!isPlainObject(value)) return value;
-  const entries = Object.entries(value).filter(([, inner]) => inner !== undefined);
-  const schema = Object.fromEntries(
-    entries.map(([key, inner]) => [key, key === 'default' || key === 'enum' ? inner : toOpenApi(inner)]),
-  );
-  const { $ref, ...beside } = schema;
+  const { $ref, anyOf, ...rest } = value;
+  const schema = mapValues(rest, (inner, key) => {
+    if (key === 'default' || key === 'enum') return inner;
+    // A field may be named like a keyword.
+    return key === 'properties' && isPlainObject(inner) ? mapValues(inner, toOpenApi) : toOpenApi(inner);
+  });
   // Whatever stands beside a reference is ignored.
-  if (typeof $ref === 'string') return Object.keys(beside).length ? { ...beside, allOf: [{ $ref }] } : schema;
-  return isList(schema.anyOf) ? withNullable(schema) : schema;
+  if ($ref) return Object.keys(schema).length ? { ...schema, allOf: [{ $ref }] } : { $ref };
+  if (!anyOf) return schema;
+  const options = withNullable(alternatives({ anyOf })).map(toOpenApi) as Row[];
+  return options.length === 1 ? { ...options[0], ...schema } : { ...schema, anyOf: options };
 }
 
 /** The named schemas of one app. */
@@ -57,6 +95,10 @@ export class Components {
     return { $ref: PREFIX + name };
   }
 
+  resolve({ $ref }: JsonSchema): JsonSchema {
+    return must(this.schemas.get(String($ref).slice(PREFIX.length)));
+  }
+
   /** The schemas that a part of the document refers to, however indirectly. */
   usedBy(part: unknown, found = new Map<string, JsonSchema>()): Map<string, JsonSchema> {
     for (const [, name = ''] of JSON.stringify(part).matchAll(/"#\/components\/schemas\/([\w-]+)"/g)) {
@@ -72,6 +114,7 @@ export class Components {
   }
 }
 
+export const TEXT = { type: 'string' };
 export const arrayOf = (items: JsonSchema): JsonSchema => ({ type: 'array', items });
 
 export function objectOf(

@@ -6,6 +6,7 @@ import type { Plan } from '../plan/plan.js';
 import type { QueryParameter } from '../query/pagination.js';
 import { arrayOf } from './components.js';
 import { inQuery, type Operation, type Parameter, type Parts } from './operation.js';
+import { isAsked } from './schemas.js';
 
 /** A nested object's fields are written with dots, as `address.city`. */
 function queryParameters(
@@ -17,7 +18,7 @@ function queryParameters(
 ): Parameter[] {
   return plan.fields.flatMap((field): Parameter[] => {
     const name = prefix + field.wire;
-    const required = field.required && !isOptional;
+    const required = !isOptional && isAsked(plan, field);
     if (!field.writable || field.hidden) return [];
     if (field.kind !== 'object')
       return [
@@ -26,7 +27,7 @@ function queryParameters(
           in: 'query',
           required,
           description: field.options.helpText,
-          schema: parts.schemas.taken(field, isOptional),
+          schema: parts.schemas.taken(plan, field, isOptional),
         },
       ];
     return field.many || outer.includes(plan)
@@ -48,12 +49,11 @@ export function inputOperation(
   const body = inputs.find(({ source }) => source === 'body');
   const plan = body && planner.plan(body.dto);
   const item = plan && parts.schemas.input(plan, body.partial ?? false);
-  const isOurs = inputs.some(({ standard }) => !standard);
   return {
     parameters,
     requestBody:
       item && parts.body(plan, body.many ? arrayOf(item) : item, bodyRules(handler, controller), body.many),
-    responses: parts.failures(isOurs ? (body ? [400, 413, 415] : [400]) : []),
+    responses: parts.failures(inputs.length ? (body ? [400, 413, 415] : [400]) : []),
   };
 }
 
@@ -77,7 +77,7 @@ export function outputOperation(
       ...parts.shaping(plan),
     ],
     responses: {
-      [status]: parts.success(status, output.page ? parts.page(plan, output.page.properties) : rows),
+      [status]: parts.success(status, output.page ? parts.page(plan, output.page) : rows),
       ...parts.failures([400]),
     },
   };

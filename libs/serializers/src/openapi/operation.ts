@@ -4,12 +4,13 @@ import { isList, isRecord, type Row } from '../common/objects.js';
 import type { JsonSchema } from '../fields/codec.js';
 import { type BodyRules, uploadAllowance } from '../nest/body/bodies.js';
 import { BODY_TYPES, JSON_TYPE, MULTIPART } from '../nest/http.js';
+import type { SerializeOptions } from '../nest/marks.js';
 import type { Responder } from '../nest/responder.js';
 import type { Runtime } from '../nest/runtime.js';
-import type { Plan } from '../plan/plan.js';
+import { type Plan, reachablePlans } from '../plan/plan.js';
 import type { QueryParameter } from '../query/pagination.js';
 import { Session } from '../session/session.js';
-import { arrayOf, type Components, objectOf } from './components.js';
+import { arrayOf, type Components, objectOf, TEXT } from './components.js';
 import { Schemas } from './schemas.js';
 
 export interface Parameter extends QueryParameter {
@@ -31,7 +32,6 @@ export const inQuery = (parameter: QueryParameter): Parameter => ({
   in: 'query',
   required: false,
 });
-export const TEXT = { type: 'string' };
 
 /** The schema of what an envelope made, where `known` stands for the parts that were put into it. */
 function schemaOfSample(sample: unknown, known: ReadonlyMap<unknown, JsonSchema>): JsonSchema {
@@ -63,22 +63,29 @@ export class Parts {
     this.schemas = new Schemas(runtime, components);
   }
 
-  page(plan: Plan, properties: object = {}): JsonSchema {
+  page(plan: Plan, { parameters = [], properties = {} }: NonNullable<SerializeOptions['page']>): JsonSchema {
+    const byCursor = (parameters as QueryParameter[]).some(({ name }) => name === 'cursor');
     const beside = Object.entries(properties as Record<string, JsonSchema>).map(([name, schema]) => ({
       name,
       schema,
       required: true,
     }));
-    return this.components.ref(['page', plan, properties], `Paginated${plan.name}`, () =>
-      objectOf([...beside, { name: 'results', schema: arrayOf(this.schemas.output(plan)), required: true }]),
+    return this.components.ref(
+      ['page', plan, JSON.stringify(properties)],
+      `${byCursor ? 'Cursor' : ''}Paginated${plan.name}`,
+      () =>
+        objectOf([
+          ...beside,
+          { name: 'results', schema: arrayOf(this.schemas.output(plan)), required: true },
+        ]),
     );
   }
 
-  success(status: number, schema: JsonSchema | undefined, more: Row = {}): Row {
+  success(status: number, schema: JsonSchema | undefined): Row {
     const description = STATUS_CODES[status];
     if (!schema || status === 204) return { description };
     const wrapped = this.enveloped(schema, (data, ctx) => this.responder.envelope?.result(data, ctx));
-    return { description, content: { [JSON_TYPE]: { schema: wrapped }, ...more } };
+    return { description, content: { [JSON_TYPE]: { schema: wrapped } } };
   }
 
   failures(statuses: readonly number[]): Record<number, Row> {
@@ -125,19 +132,19 @@ export class Parts {
   }
 
   shaping(plan: Plan): Parameter[] {
-    const expandable = plan.fields
-      .filter((field) => field.kind === 'relation' && field.expand)
-      .map(({ wire }) => wire);
+    const expandable = ({ fields }: Plan): string[] =>
+      fields.flatMap((field) => (field.kind === 'relation' && field.expand ? [field.wire] : []));
+    const expands = [...reachablePlans(plan)].some((each) => expandable(each).length);
+    const names = expandable(plan).join(', ');
     return [
       {
         name: 'fields',
         description: 'Only these fields, with commas between them and dots for nested ones.',
       },
       { name: 'omit', description: 'All fields but these.' },
-      {
-        name: 'expand',
-        description: `Relations to show as objects${expandable.length ? `: ${expandable.join(', ')}` : ''}.`,
-      },
+      ...(expands
+        ? [{ name: 'expand', description: `Relations to show as objects${names && `: ${names}`}.` }]
+        : []),
     ].map((parameter) => inQuery({ ...parameter, schema: TEXT }));
   }
 

@@ -20,15 +20,18 @@ import { columnOf, type Relation } from '../schema/model.js';
 import type { Environment } from '../session/environment.js';
 import { childIdentity } from '../write/children.js';
 import { writesNested } from '../write/columns.js';
-import { arrayOf, type Components, objectOf } from './components.js';
+import { arrayOf, type Components, objectOf, unbounded } from './components.js';
+import { constraintsOn } from './constraints.js';
 
 const LINK = { type: 'string', format: 'uri-reference' };
-const FILE = { type: 'string', format: 'binary' };
+const FILE: JsonSchema = { type: 'string', format: 'binary' };
 
-export function referenceSchema({ kind, parts }: Reference): JsonSchema {
+function referenceSchema({ kind, parts }: Reference): JsonSchema {
   if (kind === 'link') return LINK;
-  if (parts.length === 1) return must(parts[0]).codec.schema;
-  return objectOf(parts.map(({ name, codec }) => ({ name, schema: codec.schema, required: true })));
+  if (parts.length === 1) return unbounded(must(parts[0]).codec.schema);
+  return objectOf(
+    parts.map(({ name, codec }) => ({ name, schema: unbounded(codec.schema), required: true })),
+  );
 }
 
 const orNull = (schema: JsonSchema, canBe: boolean): JsonSchema => (canBe ? nullable(schema) : schema);
@@ -36,6 +39,11 @@ const orNull = (schema: JsonSchema, canBe: boolean): JsonSchema => (canBe ? null
 function annotated({ options }: Field, schema: JsonSchema): JsonSchema {
   return { ...schema, title: options.label, description: options.helpText };
 }
+
+/** Whether every caller must send the field. */
+export const isAsked = ({ dto }: Plan, field: Field): boolean =>
+  !field.options.visible &&
+  (field.required || (!field.default && constraintsOn(dto, field.name).required && !storedIn(field)));
 
 /** How an item of input is told from the others, where the plan is nested or written in bulk. */
 export interface ItemRole {
@@ -99,8 +107,8 @@ export class Schemas {
           })),
           ...fields.map((field) => ({
             name: field.wire,
-            schema: annotated(field, this.taken(field, partial)),
-            required: onlyKey || (field.required && !partial && !field.options.visible),
+            schema: annotated(field, this.taken(plan, field, partial)),
+            required: onlyKey || (!partial && isAsked(plan, field)),
           })),
         ]);
       },
@@ -108,13 +116,16 @@ export class Schemas {
   }
 
   /** One field of input. */
-  taken(field: Field, partial: boolean): JsonSchema {
+  taken(plan: Plan, field: Field, partial: boolean): JsonSchema {
+    const { keywords, items, required } = constraintsOn(plan.dto, field.name);
+    const allowNull = field.allowNull && !required;
     const { default: fallback, type, child, minLength, maxLength } = field.options;
     const defaulted = partial || typeof fallback === 'function' ? undefined : toWire(fallback);
     if (field.kind === 'method' || field.kind === 'link') return LINK;
     if (field.kind === 'value') {
       const schema = type === 'file' ? FILE : child?.type === 'file' ? arrayOf(FILE) : field.codec.schema;
-      return { ...orNull(schema, field.allowNull), default: defaulted };
+      const listed = Object.keys(items).length > 0 && arrayOf({ ...(schema.items as JsonSchema), ...items });
+      return { ...orNull({ ...schema, ...listed, ...keywords }, allowNull), default: defaulted };
     }
     let item: JsonSchema;
     if (field.kind === 'object') item = this.input(field.nested(), partial && !field.column);
@@ -122,8 +133,8 @@ export class Schemas {
       item = this.nestedInput(field, partial);
     else item = referenceSchema(field.reference);
     return orNull(
-      field.many ? { ...arrayOf(item), minItems: minLength, maxItems: maxLength } : item,
-      field.allowNull,
+      field.many ? { ...arrayOf(item), minItems: minLength, maxItems: maxLength, ...keywords } : item,
+      allowNull,
     );
   }
 
@@ -174,7 +185,11 @@ export class Schemas {
     const isNullable = ({ column }: Source): boolean => (column ? !!column.nullable : field.allowNull);
     switch (field.kind) {
       case 'value':
-        return this.along(field.via, field.codec.schema, isNullable(field) || field.options.type === 'file');
+        return this.along(
+          field.via,
+          unbounded(field.codec.schema),
+          isNullable(field) || field.options.type === 'file',
+        );
       case 'link':
         return orNull(
           LINK,
@@ -185,7 +200,7 @@ export class Schemas {
       case 'method': {
         const nested = field.nested && this.output(field.nested());
         return orNull(
-          nested ? (field.options.many ? arrayOf(nested) : nested) : field.codec.schema,
+          nested ? (field.options.many ? arrayOf(nested) : nested) : unbounded(field.codec.schema),
           field.allowNull,
         );
       }

@@ -1,14 +1,18 @@
 import { HTTP_CODE_METADATA } from '@nestjs/common/constants.js';
 import { cached, lazy, type Row } from '../common/objects.js';
-import type { RouteInput } from '../nest/inputs.js';
-import { SERIALIZE } from '../nest/marks.js';
+import type { JsonSchema } from '../fields/codec.js';
+import { argumentsOf, type RouteInput } from '../nest/inputs.js';
+import { listAt, SERIALIZE } from '../nest/marks.js';
 import { type Route, versionsOf } from '../nest/routing/route-table.js';
+import { dtoOfSchema } from '../nest/standard-schema.js';
+import type { StandardSchema } from '../serializer/standard-schema.js';
 import { API_ROOT } from '../viewsets/api-root.js';
 import { ENDPOINT } from '../viewsets/endpoints.js';
 import type { Resources } from '../viewsets/resources.js';
-import { Components, toOpenApi } from './components.js';
+import { Components, TEXT, toOpenApi } from './components.js';
 import { inputOperation, outputOperation } from './handler-operation.js';
-import { type Operation, Parts, TEXT } from './operation.js';
+import { type Operation, type Parameter, Parts } from './operation.js';
+import { Schemas } from './schemas.js';
 import { viewSetOperation } from './viewset-operation.js';
 
 // The metadata that @nestjs/swagger's own decorators write. Writing it directly keeps the package optional.
@@ -109,41 +113,79 @@ function operationOf(
   };
 }
 
+/** Swagger describes a parameter that has a Standard Schema by asking the schema. Gives what the answers refer to. */
+function documentStandardSchemas(
+  components: Components,
+  { runtime }: Resources,
+  { controller, key }: Route,
+): (() => JsonSchema)[] {
+  return Object.values(argumentsOf(controller, key)).flatMap(({ schema }) => {
+    const dto = schema && dtoOfSchema(schema);
+    if (!dto) return [];
+    const described = (): JsonSchema =>
+      components.resolve(new Schemas(runtime, components).input(runtime.planner.plan(dto), false));
+    Object.assign((schema as StandardSchema<unknown>)['~standard'], {
+      jsonSchema: { input: () => toOpenApi(described()) },
+    });
+    return [described];
+  });
+}
+
+function documentOperation({ handler, controller }: Route, operation: () => Operation): void {
+  defineLazily<Row>(OPERATION, handler, {}, (theirs) => {
+    const { summary = '', requestBody } = operation();
+    return {
+      ...(requestBody && { requestBody }),
+      ...theirs,
+      summary: theirs?.summary === '' ? summary : (theirs?.summary ?? summary),
+    };
+  });
+  // Swagger lets a handler's metadata win over its controller's, and ours must win over neither.
+  defineLazily<Row[]>(PARAMETERS, handler, [], (theirs = []) => {
+    const taken = [...theirs, ...(listAt(PARAMETERS, controller) as Row[])];
+    const isFree = (ours: Parameter): boolean =>
+      !taken.some((other) => other.name === ours.name && other.in === ours.in);
+    return [
+      ...theirs,
+      ...operation()
+        .parameters.filter(isFree)
+        .map((ours) => ({ ...ours })),
+    ];
+  });
+  defineLazily<Row>(RESPONSES, handler, {}, (theirs) =>
+    mergeResponses(operation().responses, {
+      ...(Reflect.getMetadata(RESPONSES, controller) as Row | undefined),
+      ...theirs,
+    }),
+  );
+}
+
 /** Describes our routes to `SwaggerModule.createDocument`. */
 export function documentRoutes(
   resources: Resources,
   inputsByRoute: ReadonlyMap<Route, readonly RouteInput[]>,
 ): void {
   const components = new Components();
-  for (const [route, inputs] of inputsByRoute) {
+  for (const [route, all] of inputsByRoute) {
     const { handler, controller } = route;
     const endpoint = ENDPOINT.get(handler);
-    if (endpoint?.action === 'metadata') Reflect.defineMetadata(EXCLUDE, { disable: true }, handler);
-    if (
-      endpoint
-        ? endpoint.action === 'metadata'
-        : !inputs.length && !SERIALIZE.get(handler, controller) && !API_ROOT.get(handler)
-    )
+    if (endpoint?.action === 'metadata') {
+      Reflect.defineMetadata(EXCLUDE, { disable: true }, handler);
       continue;
-    const operation = lazy(() => toOpenApi(operationOf(components, resources, route, inputs)) as Operation);
-    defineLazily<Row>(OPERATION, handler, {}, (theirs) => {
-      const { summary = '', requestBody } = operation();
-      return {
-        ...(requestBody && { requestBody }),
-        ...theirs,
-        summary: theirs?.summary === '' ? summary : (theirs?.summary ?? summary),
-      };
-    });
-    defineLazily<Row[]>(PARAMETERS, handler, [], (theirs = []) => [
-      ...theirs,
-      ...operation().parameters.flatMap((ours) =>
-        theirs.some((other) => other.name === ours.name && other.in === ours.in) ? [] : [{ ...ours }],
-      ),
-    ]);
-    defineLazily<Row>(RESPONSES, handler, {}, (theirs) => mergeResponses(operation().responses, theirs));
+    }
+    const inputs = all.filter(({ standard }) => !standard);
+    const parts: (() => unknown)[] = documentStandardSchemas(components, resources, route);
+    if (endpoint || inputs.length || SERIALIZE.get(handler, controller) || API_ROOT.get(handler)) {
+      const operation = lazy(() => toOpenApi(operationOf(components, resources, route, inputs)) as Operation);
+      documentOperation(route, operation);
+      parts.push(operation);
+    }
+    if (!parts.length) continue;
     defineLazily<object[]>(MODELS, handler, [], (theirs = []) => [
       ...theirs,
-      ...[...components.usedBy(operation())].map(([name, schema]) => modelOf(name, toOpenApi(schema))),
+      ...[...components.usedBy(parts.map((part) => part()))].map(([name, schema]) =>
+        modelOf(name, toOpenApi(schema)),
+      ),
     ]);
   }
 }

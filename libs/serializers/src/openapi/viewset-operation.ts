@@ -2,20 +2,39 @@ import type { JsonSchema } from '../fields/codec.js';
 import { bodyRules } from '../nest/serializer.pipe.js';
 import type { Route } from '../nest/routing/route-table.js';
 import type { Plan } from '../plan/plan.js';
-import type { FieldFilter } from '../query/filters.js';
+import type { FieldFilter, Lookup } from '../query/filters.js';
 import type { ListQuery } from '../query/list-query.js';
 import { identitiesOf } from '../viewsets/bulk.js';
 import { declaresSerializer } from '../viewsets/dispatch.js';
 import type { Endpoint } from '../viewsets/endpoints.js';
-import { EXPORT_TYPES } from '../viewsets/export.js';
 import { humanize } from '../viewsets/metadata.js';
 import { parentColumns } from '../viewsets/parents.js';
 import type { Resource } from '../viewsets/resource.js';
-import { arrayOf } from './components.js';
-import { inQuery, type Operation, type Parameter, type Parts, TEXT } from './operation.js';
+import { arrayOf, TEXT } from './components.js';
+import { inQuery, type Operation, type Parameter, type Parts } from './operation.js';
 
-function filterParameter({ name, lookup, schema, path }: FieldFilter): Parameter {
-  const description = `${humanize(path.name.replaceAll('__', ' '))}: ${lookup}.`;
+const LOOKUP_WORDS: Readonly<Record<Lookup, string>> = {
+  exact: '',
+  iexact: '(any case)',
+  contains: 'contains',
+  icontains: 'contains (any case)',
+  startswith: 'starts with',
+  endswith: 'ends with',
+  in: 'is one of',
+  gt: 'is more than',
+  gte: 'is at least',
+  lt: 'is less than',
+  lte: 'is at most',
+  range: 'is between',
+  isnull: 'is null',
+};
+
+export const describeFilter = ({ path, lookup }: FieldFilter): string =>
+  `${humanize(path.name.replaceAll('__', ' '))} ${LOOKUP_WORDS[lookup]}`.trim();
+
+function filterParameter(filter: FieldFilter): Parameter {
+  const { name, lookup, schema, path } = filter;
+  const description = describeFilter(filter);
   if (lookup === 'in' || lookup === 'range') {
     return {
       ...inQuery({
@@ -55,7 +74,8 @@ function listParameters(
       ? [
           {
             name: 'format',
-            description: 'Streams the whole list.',
+            // As media types of the response, these would make every typed client's page `Page | string`.
+            description: 'Streams the whole list as a file, in place of a page of JSON.',
             schema: { ...TEXT, enum: options.export },
           },
         ]
@@ -123,7 +143,7 @@ function resultSchema(parts: Parts, resource: Resource, { action, bulk }: Endpoi
   const one = parts.schemas.output(plan);
   if (action === 'list' || (extra?.many && !declaresSerializer(resource, action))) {
     const { paginator } = resource.listQuery(plan);
-    return paginator ? parts.page(plan, paginator.properties) : arrayOf(one);
+    return paginator ? parts.page(plan, paginator) : arrayOf(one);
   }
   if (action === 'create' && resource.options.bulk) return { anyOf: [one, arrayOf(one)] };
   return bulk || extra?.many ? arrayOf(one) : one;
@@ -144,9 +164,6 @@ export function viewSetOperation(
   const hasTag = !!options.etag && detail && !extra;
   const header = method === 'GET' ? 'If-None-Match' : 'If-Match';
   const body = requestBody(parts, resource, route, endpoint, plan);
-  const formats = (lists ? (options.export ?? []) : []).map(
-    (format) => [EXPORT_TYPES[format], { schema: TEXT }] as const,
-  );
   const headers = [
     ...(action === 'create' && resource.actions.includes('retrieve') ? ['Location'] : []),
     ...(hasTag && status !== 204 ? ['ETag'] : []),
@@ -172,11 +189,7 @@ export function viewSetOperation(
     requestBody: body,
     responses: {
       [status]: {
-        ...parts.success(
-          status,
-          status === 204 ? undefined : resultSchema(parts, resource, endpoint, plan),
-          Object.fromEntries(formats),
-        ),
+        ...parts.success(status, status === 204 ? undefined : resultSchema(parts, resource, endpoint, plan)),
         headers: headers.length
           ? Object.fromEntries(headers.map((name) => [name, { schema: TEXT }]))
           : undefined,
