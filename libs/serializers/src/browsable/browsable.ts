@@ -1,5 +1,5 @@
 import { own } from '../common/objects.js';
-import { headerOf, type PlatformRequest, rawResponse, splitUrl } from '../nest/http.js';
+import { headerOf, JSON_TYPE, type PlatformRequest, rawResponse, splitUrl } from '../nest/http.js';
 import type { Presenter } from '../nest/responder.js';
 import type { Route } from '../nest/routing/route-table.js';
 import type { Session } from '../session/session.js';
@@ -34,6 +34,14 @@ const HEADERS = {
   'Cache-Control': 'no-store',
 };
 
+function prefersHtml(accept = ''): boolean {
+  const weightOf = (type: string): number => {
+    const wish = accept.split(',').find((each) => each.trim().startsWith(type));
+    return wish === undefined ? 0 : Number(/;\s*q=([\d.]+)/.exec(wish)?.[1] ?? 1);
+  };
+  return weightOf('text/html') > weightOf(JSON_TYPE);
+}
+
 /** Gives a browser a page where other clients get JSON. */
 export class Browsable implements Presenter {
   constructor(private readonly resources: Resources) {
@@ -54,7 +62,7 @@ export class Browsable implements Presenter {
     const { path, query } = splitUrl(request);
     responder.vary(response, 'Accept');
     const format = new URLSearchParams(query).get('format');
-    if (format ? format !== 'api' : !headerOf(request, 'accept')?.includes('text/html')) return undefined;
+    if (format ? format !== 'api' : !prefersHtml(headerOf(request, 'accept'))) return undefined;
     const route = runtime
       .table()
       .match('GET', path)
@@ -100,6 +108,8 @@ export class Browsable implements Presenter {
       forms = await createForm(resources, call);
     if (call && endpoint?.action === 'retrieve' && status === 200)
       forms = await detailForms(resources, call, call.state && `"${call.state}"`, listUrl);
+    // A route that only creates, as a login does, has nothing to show until its form is sent.
+    const isFormOnly = status === 405 && !!forms;
     const root = runtime.table().routes.find(({ handler }) => API_ROOT.get(handler));
     const name = resource && humanize(resource.name);
     const key = endpoint?.detail
@@ -114,7 +124,7 @@ export class Browsable implements Presenter {
       .replace(/^\/?(?=.)/, '/')
       .replace(/\/$/, '');
     const page = pageOf({
-      title: [name ?? 'API root', key ?? (name && !action && 'list'), action?.toLowerCase()]
+      title: [name ?? 'API root', key ?? (endpoint?.action === 'list' && 'list'), action?.toLowerCase()]
         .filter(Boolean)
         .join(' '),
       description: resource?.model.doc,
@@ -124,10 +134,12 @@ export class Browsable implements Presenter {
         ...(name ? [{ label: name, href: listUrl }] : []),
         ...[key, action].flatMap((label) => (label ? [{ label, href: undefined }] : [])),
       ],
-      formats: formats.map((format) => ({ label: format.toUpperCase(), href: ctx.withQuery({ format }) })),
+      formats: (isFormOnly ? [] : formats).map((format) => ({
+        label: format.toUpperCase(),
+        href: ctx.withQuery({ format }),
+      })),
       url: request.originalUrl ?? request.url,
-      status,
-      body,
+      answer: isFormOnly ? undefined : { status, body },
       controls: [controls, pager(bare)],
       forms,
     });

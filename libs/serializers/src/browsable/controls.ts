@@ -1,5 +1,6 @@
 import { isList, isRecord } from '../common/objects.js';
 import type { JsonSchema } from '../fields/codec.js';
+import { describeFilter } from '../openapi/viewset-operation.js';
 import type { ListQuery } from '../query/list-query.js';
 import { isOpen } from '../query/paths.js';
 import type { Call } from '../viewsets/call.js';
@@ -19,7 +20,7 @@ function control(name: string, label: string, schema: JsonSchema, value: string)
   const values = schema.type === 'boolean' ? [true, false] : isList(schema.enum) ? schema.enum : undefined;
   const input = values
     ? markup`<select name="${name}">${options([['', 'Any'], ...values.map((each) => [String(each), String(each)] as const)], value)}</select>`
-    : markup`<input name="${name}" value="${value}">`;
+    : markup`<input${attributes({ name, value, type: schema.format === 'date' && 'date', placeholder: schema.type === 'array' && 'a,b' })}>`;
   return markup`<label>${label}${input}</label>`;
 }
 
@@ -29,11 +30,14 @@ export function listControls({ ctx }: Call, query: ListQuery): Content {
   const filters = [
     ...query.fieldFilters
       .filter(({ path }) => isOpen(path, ctx))
-      .map(({ name, lookup, schema }) => ({
-        name,
-        schema: lookup === 'in' || lookup === 'range' ? {} : schema,
+      .map((filter) => ({
+        name: filter.name,
+        label: describeFilter(filter),
+        schema: filter.lookup === 'in' || filter.lookup === 'range' ? { type: 'array' } : filter.schema,
       })),
-    ...query.filters.flatMap(({ parameters = [] }) => parameters),
+    ...query.filters
+      .flatMap(({ parameters = [] }) => parameters)
+      .map(({ name, schema }) => ({ name, label: humanize(name), schema })),
   ];
   const orders = query.sortables
     .filter(({ path }) => isOpen(path, ctx))
@@ -41,21 +45,22 @@ export function listControls({ ctx }: Call, query: ListQuery): Content {
       [name, `${humanize(name)} ↑`] as const,
       [`-${name}`, `${humanize(name)} ↓`] as const,
     ]);
-  if (!filters.length && !orders.length && !query.search.length) return undefined;
+  const searches = query.search.some(({ path }) => isOpen(path, ctx));
+  if (!filters.length && !orders.length && !searches) return undefined;
   // A new search starts from the first page, and keeps whatever else the address says.
   const replaced = ['search', 'ordering', 'page', 'offset', 'cursor', ...filters.map(({ name }) => name)];
   const kept = [...ctx.query].filter(([name]) => !replaced.includes(name));
   return markup`<form class="controls" method="get" role="search">
 ${kept.map(([name, value]) => markup`<input type="hidden" name="${name}" value="${value}">`)}
 <div class="row">
-${query.search.length > 0 && markup`<input type="search" name="search" placeholder="Search" aria-label="Search" value="${current('search')}">`}
+${searches && markup`<input type="search" name="search" placeholder="Search" aria-label="Search" value="${current('search')}">`}
 ${orders.length > 0 && markup`<select name="ordering" aria-label="Ordering">${options([['', 'Default order'], ...orders], current('ordering'))}</select>`}
 <button>Apply</button>
 </div>
 ${
   filters.length > 0 &&
   markup`<details${attributes({ open: filters.some(({ name }) => current(name)) })}><summary>Filters</summary>
-<div class="grid">${filters.map(({ name, schema }) => control(name, humanize(name), schema, current(name)))}</div></details>`
+<div class="grid">${filters.map(({ name, label, schema }) => control(name, label, schema, current(name)))}</div></details>`
 }
 </form>`;
 }

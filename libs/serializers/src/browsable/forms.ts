@@ -57,7 +57,7 @@ function input(field: Field, value: unknown, shared: Attributes, isNew: boolean)
   const common = attributes({ ...shared, 'data-kind': kind });
   // A textarea drops a line break at its very start.
   if (kind === 'json')
-    return markup`<textarea${common} rows="4" spellcheck="false">\n${value === undefined || value === null ? '' : JSON.stringify(value, null, 2)}</textarea>`;
+    return markup`<textarea${common} rows="3" spellcheck="false">\n${value === undefined || value === null ? '' : JSON.stringify(value, null, 2)}</textarea>`;
   if (kind === 'file')
     return markup`<input type="file"${common}${attributes({ accept: contentTypes?.join() })}>`;
   const text = isList(value)
@@ -76,8 +76,8 @@ function input(field: Field, value: unknown, shared: Attributes, isNew: boolean)
   }
   if (!field.readable && /pass|secret/i.test(field.name))
     return markup`<input type="password" autocomplete="new-password"${common}>`;
-  if (type === 'string' && (text.includes('\n') || (maxLength ?? Infinity) > 255))
-    return markup`<textarea${common} rows="2">\n${text}</textarea>`;
+  const canBeLong = field.readable && type === 'string' && (maxLength ?? Infinity) > 255;
+  if (canBeLong || text.includes('\n')) return markup`<textarea${common} rows="1">\n${text}</textarea>`;
   return markup`<input${attributes({ type: type === 'date' && !format ? 'date' : 'text', value: text })}${common}>`;
 }
 

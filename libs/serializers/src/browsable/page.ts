@@ -10,8 +10,8 @@ export interface PageParts {
   readonly trail: readonly { readonly label: string; readonly href: string | undefined }[];
   readonly formats: readonly { readonly label: string; readonly href: string }[];
   readonly url: string;
-  readonly status: number;
-  readonly body: unknown;
+  /** What GET gave. Absent where the route only takes POST. */
+  readonly answer: { readonly status: number; readonly body: unknown } | undefined;
   readonly controls: Content;
   readonly forms: Content;
 }
@@ -23,11 +23,11 @@ export function pageOf({
   trail,
   formats,
   url,
-  status,
-  body,
+  answer,
   controls,
   forms,
 }: PageParts): string {
+  const status = answer?.status ?? 0;
   const hasForms = [forms].flat().some(Boolean);
   return markup`<!doctype html>
 <html lang="en">
@@ -49,8 +49,8 @@ ${description && markup`<p>${description}</p>`}
 <section>
 ${controls}
 <div class="card">
-<div class="request"><code>GET ${url}</code><span class="status${status >= 400 && ' failed'}">${status} ${STATUS_CODES[status]}</span></div>
-<pre>${highlight(body)}</pre>
+<div class="request"><code>${answer ? 'GET' : 'POST'} ${url}</code><span class="status${status >= 400 && ' failed'}">${answer && `${status} ${STATUS_CODES[status] ?? ''}`}</span></div>
+<pre tabindex="0">${answer ? highlight(answer.body) : markup`<span class="word">Send the form to see the answer.</span>`}</pre>
 </div>
 </section>
 ${hasForms && markup`<aside>${forms}</aside>`}

@@ -45,6 +45,11 @@ function enhancePage(): void {
     own?.parentElement?.querySelector('[data-kind]')?.setAttribute('aria-invalid', 'true');
   }
 
+  function showFirstError(form: HTMLFormElement): void {
+    form.querySelector<Control>('[aria-invalid]')?.focus({ preventScroll: true });
+    form.querySelector('.errors li')?.scrollIntoView({ block: 'center' });
+  }
+
   /** A new row gets what was filled in, and PATCH what was changed. */
   function bodyOf(form: HTMLFormElement): BodyInit | undefined {
     const entries: [string, unknown][] = [];
@@ -99,6 +104,7 @@ function enhancePage(): void {
       shown.textContent = JSON.stringify(answer, null, 2);
       document.querySelector('.status')?.replaceChildren(`${response.status} ${response.statusText}`);
       document.querySelector('.status')?.classList.remove('failed');
+      shown.scrollIntoView({ block: 'nearest' });
     } else location.reload();
   }
 
@@ -149,7 +155,10 @@ function enhancePage(): void {
         .catch((error: unknown) => {
           report(form, String(error));
         })
-        .finally(() => button?.toggleAttribute('disabled', false));
+        .finally(() => {
+          button?.toggleAttribute('disabled', false);
+          showFirstError(form);
+        });
     });
   }
   document.querySelector('form.controls')?.addEventListener('formdata', (event) => {

@@ -35,12 +35,13 @@ aside { flex: 0 0 22rem; }
 .status.failed { color: var(--bad); }
 pre, code, textarea[data-kind='json'] { font: 13px/1.5 ui-monospace, Menlo, Consolas, monospace; }
 pre { margin: 0; padding: 1rem; white-space: pre-wrap; }
+@media (max-width: 36rem) { pre { white-space: pre; overflow-x: auto; } }
 .key { color: var(--key); } .string { color: var(--good); } .number { color: var(--number); } .word { color: var(--quiet); }
 .controls, .pager { margin-bottom: 0.75rem; }
 .row input { flex: 1 1 12rem; }
 .row input, .row select { width: auto; max-width: 100%; }
 summary { margin-top: 0.5rem; cursor: pointer; color: var(--quiet); }
-.grid { display: grid; grid-template-columns: repeat(auto-fill, minmax(10rem, 1fr)); gap: 0.5rem; margin-top: 0.5rem; }
+.grid { display: grid; grid-template-columns: repeat(auto-fill, minmax(10rem, 1fr)); gap: 0.5rem; align-items: end; margin-top: 0.5rem; }
 label { display: block; font-size: 0.85rem; font-weight: 600; }
 abbr { margin-left: 0.2rem; color: var(--bad); text-decoration: none; }
 .field { margin-bottom: 0.7rem; }
@@ -49,12 +50,13 @@ input, select, textarea, button, .button {
   background: var(--card); color: inherit; font: 15px/1.4 system-ui, sans-serif;
 }
 input, select, textarea { display: block; width: 100%; }
-textarea { resize: vertical; }
+textarea { resize: vertical; field-sizing: content; max-height: 20rem; }
+:focus-visible { outline: 2px solid var(--accent); outline-offset: -1px; }
 button, .button { padding-inline: 0.9rem; cursor: pointer; text-decoration: none; }
 button { background: var(--accent); border-color: var(--accent); color: var(--card); font-weight: 600; }
 button.danger { background: none; border-color: var(--bad); color: var(--bad); }
 [aria-disabled], :disabled { opacity: 0.45; cursor: default; }
-[aria-invalid] { border-color: var(--bad); }
+[aria-invalid] { border-color: var(--bad); outline-color: var(--bad); }
 .errors { margin: 0; padding: 0; list-style: none; color: var(--bad); font-size: 0.85rem; }
 .errors[role='alert'] li { margin-bottom: 0.6rem; }
 `;
