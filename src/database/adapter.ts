@@ -15,6 +15,6 @@ export function adapterFor(url: string): PrismaLibSql | PrismaPg | PrismaMariaDb
   if (provider === 'postgresql') return new PrismaPg({ connectionString: url });
   if (provider === 'mysql') return new PrismaMariaDb(url);
   mkdirSync(path.dirname(url.slice('file:'.length)), { recursive: true });
-  // By default the adapter fails on reading an integer past 2^53.
-  return new PrismaLibSql({ url, intMode: 'bigint' });
+  // By default the adapter fails on reading an integer past 2^53, and does not wait for another process's write.
+  return new PrismaLibSql({ url, intMode: 'bigint', timeout: 10_000 });
 }

@@ -4,7 +4,8 @@ import { cached, chunks, must, pick, type Row } from '../common/objects.js';
 import type { Model, Relation } from '../schema/model.js';
 import { batchInserter, RowsLost } from './batch-insert.js';
 import { type Client, type Delegate, delegateOf, toData } from './client.js';
-import { faultOf, refusalFor } from './faults.js';
+import { dialectOf } from './dialect.js';
+import { FAULT_MESSAGES, faultOf, refusalFor } from './faults.js';
 import { allOf, type Condition, keyConditions, uniqueWhere } from './keys.js';
 import { Transactions } from './transactions.js';
 
@@ -107,17 +108,7 @@ export class Database {
   /** Creates the rows in few statements. Gives nothing, having changed nothing, if that cannot be done or one is refused. */
   async tryCreateMany(model: Model, rows: readonly Row[]): Promise<Row[] | undefined> {
     const insert = batchInserter(model, rows);
-    if (!insert) return undefined;
-    try {
-      // Inside a transaction this is a savepoint, without which PostgreSQL would take no further statement.
-      return await this.transactions.client.$transaction((savepoint) =>
-        insert(must(delegateOf(savepoint, model))),
-      );
-    } catch (error) {
-      const kind = faultOf(error)?.kind;
-      if (kind ? kind === 'busy' || kind === 'offline' : !(error instanceof RowsLost)) throw error;
-      return undefined;
-    }
+    return insert && this.attempt(() => insert(this.of(model)));
   }
 
   update(model: Model, row: Row, values: Row): PromiseLike<Row> {
@@ -131,21 +122,36 @@ export class Database {
 
   /** Holds the row until the transaction ends. Prisma has no FOR UPDATE, so this writes back what is there. */
   async lock(model: Model, row: Row): Promise<void> {
-    const stamps = model.columns
-      .filter(({ name, generated }) => generated === 'updatedAt' && row[name])
-      .map(({ name }) => name);
-    await this.of(model).updateMany({
-      where: pick(row, model.key),
-      data: pick(row, stamps.length ? stamps : model.key),
-    });
+    const key = pick(row, model.key);
+    const stamps = model.columns.filter(({ generated }) => generated === 'updatedAt').map(({ name }) => name);
+    // Prisma would renew a stamp that is not written back, and the one in `row` may be out of date.
+    const writeBack = async (stored: Row, onlyIfCurrent: boolean): Promise<number> => {
+      const data = stamps.length ? pick(stored, stamps) : key;
+      return (await this.of(model).updateMany({ where: { ...key, ...(onlyIfCurrent && data) }, data })).count;
+    };
+    if (stamps.every((name) => name in row) && (await writeBack(row, true))) return;
+    const [stored] = await this.findMany(model, { where: key, select: selectOf([...model.key, ...stamps]) });
+    // A stamp that is finer than a millisecond never equals what was read of it.
+    if (stored && !(await writeBack(stored, true))) await writeBack(stored, false);
   }
 
   async delete(model: Model, row: Row): Promise<void> {
-    await this.of(model).delete({ where: uniqueWhere(model, row), select: selectOf(model.key) });
+    if (dialectOf(model).returnsRows) {
+      await this.of(model).delete({ where: uniqueWhere(model, row), select: selectOf(model.key) });
+      return;
+    }
+    // Here Prisma's delete reads first, and so succeeds for each of several that race.
+    const { count } = await this.of(model).deleteMany({ where: pick(row, model.key) });
+    if (!count) throw refusalFor({ kind: 'missing' }, undefined);
   }
 
   async deleteAll(model: Model, rows: readonly Row[]): Promise<void> {
     for (const where of keyConditions(model, model.key, rows)) await this.of(model).deleteMany({ where });
+  }
+
+  /** Deletes the rows in few statements. Gives false, having changed nothing, if one is refused. */
+  async tryDeleteAll(model: Model, rows: readonly Row[]): Promise<boolean> {
+    return (await this.attempt(() => this.deleteAll(model, rows).then(() => true))) ?? false;
   }
 
   /** Adds or removes links of an implicit many-to-many. */
@@ -159,6 +165,16 @@ export class Database {
     for (const part of chunks(targets, LINKS_PER_STATEMENT)) {
       const data = { [relation.name]: { [action]: part.map((other) => uniqueWhere(target, other)) } };
       await this.of(model).update({ where: uniqueWhere(model, row), data, select: selectOf(model.key) });
+    }
+  }
+
+  private async attempt<T>(work: () => Promise<T>): Promise<T | undefined> {
+    try {
+      return await this.transactions.write(work);
+    } catch (error) {
+      const fault = faultOf(error);
+      if (fault ? FAULT_MESSAGES[fault.kind] : error instanceof RowsLost) return undefined;
+      throw error;
     }
   }
 

@@ -14,7 +14,7 @@ export interface Dialect {
   readonly ordersEnums: boolean;
   /** Whether one INSERT takes rows that set different columns. */
   readonly insertsDefaults: boolean;
-  /** Whether an INSERT of many rows can return them. */
+  /** Whether an INSERT or a DELETE can return its rows. */
   readonly returnsRows: boolean;
 }
 

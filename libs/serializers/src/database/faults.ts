@@ -14,6 +14,7 @@ type FaultKind =
   | 'missing'
   | 'binds'
   | 'busy'
+  | 'expired'
   | 'offline';
 
 /** Why the database refused, in terms that do not depend on the driver. */
@@ -59,6 +60,7 @@ const BY_NAME = table({
 /** What the drivers pass on unexplained: PostgreSQL's states, MySQL's numbers and SQLite's codes. */
 const BY_STATE = table({
   check: '23514 23P01 P0001 3819 4025 1644 275 SQLITE_CONSTRAINT_CHECK',
+  reference: '787',
   range: '1264 1292 1690',
   value: '1265 1366 3140 3988',
   length: '54000 1118 1153',
@@ -71,12 +73,18 @@ const CONNECTION_LOST =
 
 export function faultOf(error: unknown): Fault | undefined {
   if (!isRecord(error)) return undefined;
+  // libsql's adapter passes on a failed commit as it is.
+  if (error.name === 'LibsqlError') {
+    const kind = own(BY_STATE, String(error.rawCode));
+    return kind && { kind };
+  }
   const wrapped = isRecord(error.meta)
     ? error.meta.driverAdapterError
     : error.name === 'DriverAdapterError' && error;
   // The app's own errors may carry a code such as ECONNRESET too.
   const fromPrisma = 'clientVersion' in error || isRecord(wrapped);
   if (!fromPrisma) return CONNECTION_LOST.test(String(error.message)) ? { kind: 'offline' } : undefined;
+  if (error.code === 'P2028' && isRecord(error.meta) && 'timeout' in error.meta) return { kind: 'expired' };
   const cause = (isRecord(wrapped) && isRecord(wrapped.cause) ? wrapped.cause : {}) as DriverCause;
   const state = cause.originalCode ?? '';
   // SQLite has one code for a trigger that raises and for ON DELETE RESTRICT.

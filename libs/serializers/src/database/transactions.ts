@@ -1,29 +1,51 @@
 import { AsyncLocalStorage } from 'node:async_hooks';
 import { setTimeout as sleep } from 'node:timers/promises';
+import { Refusal } from '../common/errors.js';
 import type { Limits } from '../common/limits.js';
+import { cached } from '../common/objects.js';
 import type { Client } from './client.js';
 import { faultOf } from './faults.js';
+import { Turns } from './turns.js';
 
 /** The client that queries go to for the length of some work. */
-export interface Unit {
-  readonly client: Client;
-  /** `ours`: we commit it. `joined`: the caller does. `none`: a client of the caller's, outside any transaction. */
-  readonly transaction: 'ours' | 'joined' | 'none';
+export class Unit {
   /** The app's code may have done what no rollback undoes, so once it has run there is no second attempt. */
-  ranAppCode: boolean;
-  closed: boolean;
-  readonly beforeCommit: (() => Promise<void>)[];
-  readonly onFailure: (() => unknown)[];
+  ranAppCode = false;
+  closed = false;
+  readonly beforeCommit: (() => Promise<void>)[] = [];
+  readonly onFailure: (() => unknown)[] = [];
+
+  constructor(
+    readonly client: Client,
+    /** `ours`: we commit it. `joined`: the caller does. `none`: a client of the caller's, outside any transaction. */
+    readonly transaction: 'ours' | 'joined' | 'none',
+    /** The unit in which this one is a savepoint. */
+    readonly outer?: Unit,
+  ) {}
+
+  async undo(): Promise<void> {
+    await Promise.allSettled(this.onFailure.splice(0).map(async (step) => await step()));
+  }
 }
 
-const isRetryable = (error: unknown): boolean =>
-  [error, (error as Error | undefined)?.cause].some((candidate) => faultOf(candidate)?.kind === 'busy');
+const isFault = (error: unknown, kind: 'busy' | 'expired'): boolean =>
+  [error, (error as Error | undefined)?.cause].some((candidate) => faultOf(candidate)?.kind === kind);
+
+/** Prisma's own message only suggests a longer timeout, which does not help the usual cause. */
+function expiredInAppCode(limit: number, cause: unknown): Refusal {
+  const advice =
+    `A write's transaction ran out of time (limits.transactionTime, ${limit} ms) after calling the app's code. ` +
+    'A query through the injected Prisma client waits for that very transaction: always on libsql, and ' +
+    'elsewhere for the rows that it has locked. In @OnCreate, @OnUpdate and perform methods, query through ' +
+    'ctx.db; in Serializers.transaction, through its argument. If the work is only slow, raise the limit.';
+  return new Refusal(503, 'unavailable', undefined, new Error(advice, { cause }));
+}
 
 /** Opens, joins and retries transactions, and lets every query inside one find it. */
 export class Transactions {
   private readonly storage = new AsyncLocalStorage<Unit>();
+  private readonly turns = new WeakMap<Client, Turns>();
   private open = 0;
-  private queue: Promise<unknown> | undefined;
 
   constructor(
     private readonly root: Client,
@@ -32,8 +54,9 @@ export class Transactions {
 
   /** Work that a hook started and did not wait for may outlive its unit. */
   get current(): Unit | undefined {
-    const unit = this.open ? this.storage.getStore() : undefined;
-    return unit?.closed ? undefined : unit;
+    let unit = this.open ? this.storage.getStore() : undefined;
+    while (unit?.closed) unit = unit.outer;
+    return unit;
   }
 
   get client(): Client {
@@ -45,14 +68,13 @@ export class Transactions {
   }
 
   markAppCode(): void {
-    const unit = this.current;
-    if (unit) unit.ranAppCode = true;
+    for (let unit = this.current; unit; unit = unit.outer) unit.ranAppCode = true;
   }
 
   /** Runs `work` on the caller's client, which is usually a transaction. */
-  using<T>(client: object | undefined, work: () => Promise<T>): Promise<T> {
-    if (!client || client === this.client) return work();
-    return this.within(client as Client, (client as Client).$connect ? 'none' : 'joined', work);
+  using<T>(client: object, work: () => Promise<T>): Promise<T> {
+    for (let unit = this.current; unit; unit = unit.outer) if (unit.client === client) return work();
+    return this.within(new Unit(client as Client, (client as Client).$connect ? 'none' : 'joined'), work);
   }
 
   /**
@@ -60,10 +82,11 @@ export class Transactions {
    * except on an adapter that would run the statement inside whichever one is open.
    */
   async write<T>(work: () => Promise<T>, singleStatement = false): Promise<T> {
-    if (this.inTransaction) return work();
-    const { client } = this;
+    const { client, current } = this;
+    if (current && this.inTransaction) return this.savepoint(current, work);
     const { provider, adapterName } = this.root._engineConfig?.adapter ?? {};
-    const isolated = provider !== 'sqlite' || adapterName === '@prisma/adapter-libsql';
+    const isLibsql = adapterName === '@prisma/adapter-libsql';
+    const alone = isLibsql ? () => this.aloneOnLibsql(client, work) : provider !== 'sqlite' && work;
     const { transactionTime, retries } = this.limits;
     // MySQL's default would show a read the rows as they were before the lock that it waited for.
     const options = {
@@ -74,64 +97,65 @@ export class Transactions {
     for (let attempt = 0; ; attempt++) {
       let unit: Unit | undefined;
       const run = (): Promise<T> =>
-        singleStatement && isolated
-          ? work()
-          : client.$transaction(
-              (inner) =>
-                this.within(inner, 'ours', () => {
-                  unit = this.current;
-                  return work();
-                }),
-              options,
-            );
+        singleStatement && alone
+          ? alone()
+          : client.$transaction((inner) => this.within((unit = new Unit(inner, 'ours')), work), options);
       try {
-        return await (provider === 'sqlite' ? this.inTurn(run) : run());
+        // SQLite takes one writer at a time. Waiting here has no time limit, as waiting inside Prisma has.
+        return await (provider === 'sqlite' ? this.inTurn(this.root, run) : run());
       } catch (error) {
         // A failure in `work` has been seen to already. This is for one at the commit.
-        if (unit) await this.undo(unit);
-        if (attempt >= retries || unit?.ranAppCode || !isRetryable(error)) throw error;
+        await unit?.undo();
+        if (unit?.ranAppCode && isFault(error, 'expired')) throw expiredInAppCode(transactionTime, error);
+        if (attempt >= retries || unit?.ranAppCode || !isFault(error, 'busy')) throw error;
         await sleep((0.5 + Math.random()) * 10 * 3 ** attempt);
       }
     }
   }
 
-  /** SQLite takes one writer at a time. Waiting here has no time limit, as waiting inside Prisma has. */
-  private inTurn<T>(work: () => Promise<T>): Promise<T> {
-    const result = this.queue ? this.queue.then(work) : work();
-    const release = (): void => {
-      if (this.queue === settled) this.queue = undefined;
-    };
-    const settled = result.then(release, release);
-    this.queue = settled;
-    return result;
+  /**
+   * libsql never resets a statement that found the database busy, and its connection then commits
+   * nothing, though later writes seem to succeed. A transaction takes that connection out of use.
+   */
+  private async aloneOnLibsql<T>(client: Client, work: () => Promise<T>): Promise<T> {
+    try {
+      return await work();
+    } catch (error) {
+      const rollBack = (): never => {
+        throw error;
+      };
+      return isFault(error, 'busy') ? client.$transaction(rollBack) : rollBack();
+    }
   }
 
-  private async undo(unit: Unit): Promise<void> {
-    await Promise.allSettled(unit.onFailure.splice(0).map(async (step) => await step()));
+  /**
+   * Whoever catches the failure of a write inside a transaction must not be left with half of it,
+   * nor with a PostgreSQL transaction that takes no further statement. Savepoints cannot overlap.
+   */
+  private async savepoint<T>(outer: Unit, work: () => Promise<T>): Promise<T> {
+    return this.inTurn(outer.client, () =>
+      outer.client.$transaction((inner) => this.within(new Unit(inner, outer.transaction, outer), work)),
+    );
   }
 
-  private async within<T>(
-    client: Client,
-    transaction: Unit['transaction'],
-    work: () => Promise<T>,
-  ): Promise<T> {
-    const unit: Unit = {
-      client,
-      transaction,
-      ranAppCode: false,
-      closed: false,
-      beforeCommit: [],
-      onFailure: [],
-    };
+  private inTurn<T>(client: Client, work: () => Promise<T>): Promise<T> {
+    return cached(this.turns, client, () => new Turns(this.limits.transactionTime)).take(work);
+  }
+
+  private async within<T>(unit: Unit, work: () => Promise<T>): Promise<T> {
     this.open++;
     try {
       return await this.storage.run(unit, async () => {
         const result = await work();
-        for (const check of unit.beforeCommit) await check();
+        const { outer, beforeCommit, onFailure } = unit;
+        if (outer) {
+          outer.beforeCommit.push(...beforeCommit);
+          outer.onFailure.push(...onFailure);
+        } else for (const check of beforeCommit) await check();
         return result;
       });
     } catch (error) {
-      await this.undo(unit);
+      await unit.undo();
       throw error;
     } finally {
       unit.closed = true;

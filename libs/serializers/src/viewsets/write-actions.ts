@@ -92,23 +92,35 @@ export async function update(call: Call, partial: boolean): Promise<object> {
   }
   const instance = await call.getObject();
   await checkPrecondition(call, instance);
-  return save(call, await call.readBody(), { instances: [instance], partial, extra });
+  const input = await call.readBody();
+  return save(call, input, { instances: [instance], partial, extra }).catch(async (error: unknown) => {
+    // The input may be wrong only because of a write that came in between, as by naming a child that is gone.
+    if (error instanceof ValidationError) await checkPrecondition(call, instance);
+    throw error;
+  });
 }
 
 async function destroyRows(call: Call, rows: readonly Row[], many: boolean): Promise<void> {
-  const { session, viewset } = call;
+  const { session, viewset, resource } = call;
   const { database } = session;
+  const isCustom = overrides(viewset, 'performDestroy');
+  const destroyOne = async (row: Row): Promise<unknown> => {
+    if (isCustom)
+      return viewset.performDestroy(
+        row,
+        inputContext(call.ctx, row, false, () => ({})),
+      );
+    // In a list, a row may have gone already, along with an earlier one.
+    return many ? database.deleteAll(resource.model, [row]) : database.delete(resource.model, row);
+  };
   await database.write(async () => {
     if (!many) await checkPrecondition(call, must(rows[0]));
-    if (overrides(viewset, 'performDestroy')) database.transactions.markAppCode();
+    if (isCustom) database.transactions.markAppCode();
+    // When a batch is refused, deleting its rows one by one finds the one to blame.
+    else if (many && (await database.tryDeleteAll(resource.model, rows))) return;
     for (const [index, row] of rows.entries()) {
       try {
-        await Promise.resolve(
-          viewset.performDestroy(
-            row,
-            inputContext(call.ctx, row, false, () => ({})),
-          ),
-        ).catch(explainDeleteFault);
+        await destroyOne(row).catch(explainDeleteFault);
       } catch (error) {
         if (!many || !(error instanceof Refusal) || error.statusCode !== 409)
           rethrowAt(many ? [index] : [], error);
