@@ -1,5 +1,6 @@
-import { DbNull } from '@prisma/client/runtime/client';
-import { isPlainObject, type Row } from '../common/objects.js';
+import { DbNull, Decimal, JsonNull } from '@prisma/client/runtime/client';
+import { isList, isPlainObject, type Row } from '../common/objects.js';
+import { toWire } from '../fields/wire.js';
 import { columnOf, type Model } from '../schema/model.js';
 
 /** Every Prisma method that the library calls. */
@@ -31,16 +32,30 @@ export function delegateOf(client: Client, model: Model): Delegate | undefined {
   return (client as unknown as Partial<Record<string, Delegate>>)[model.delegate];
 }
 
+/** Keys and strings for which Prisma drops a part of a JSON value, takes it for something of its own, or throws. */
+const MISREAD =
+  /"(?:__proto__|constructor|toStringTag|\$type|__prismaRawParameters__)":|^"(?:Db|Json|Any)Null"$|\\ud[89a-f]/;
+
+function toJsonInput(value: unknown): unknown {
+  if (!isPlainObject(value) && !isList(value) && typeof value !== 'string') return value;
+  const json = toWire(value);
+  const text = JSON.stringify(json);
+  // What comes from toJSON, Prisma leaves alone. Any other value stays plain, for extensions to read.
+  return MISREAD.test(text) ? { toJSON: () => ({ $type: 'Json', value: text }) } : json;
+}
+
 /** Column values as Prisma's `data`. */
 export function toData(model: Model, values: Row): Row {
   const data = { ...values };
   for (const [name, value] of Object.entries(values)) {
-    if (columnOf(model, name).type !== 'Json') continue;
-    // Prisma refuses a bare null for JSON. It also rebuilds objects, dropping a key named __proto__,
-    // and reads some shapes as its own; what comes from toJSON it leaves alone.
-    if (value === null) data[name] = DbNull;
-    else if (isPlainObject(value))
-      data[name] = { toJSON: () => ({ $type: 'Json', value: JSON.stringify(value) }) };
+    const { type, list, nullable } = columnOf(model, name);
+    // Prisma may change the last digit of a number this large, but not of a Decimal.
+    if (type === 'Float' && typeof value === 'number' && Math.abs(value) > Number.MAX_SAFE_INTEGER)
+      data[name] = new Decimal(value);
+    if (type !== 'Json') continue;
+    // Prisma refuses a bare null for JSON.
+    if (value === null) data[name] = nullable ? DbNull : JsonNull;
+    else data[name] = list && isList(value) ? value.map(toJsonInput) : toJsonInput(value);
   }
   return data;
 }

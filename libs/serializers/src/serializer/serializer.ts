@@ -14,6 +14,7 @@ import { Fetcher } from '../read/fetcher.js';
 import { prismaSelect } from '../read/prisma-select.js';
 import { shapeFromQuery, type ShapeOptions } from '../read/shape.js';
 import type { Where } from '../schema/model.types.js';
+import { keepEmptyOr } from '../session/conditions.js';
 import { checkCondition, Session } from '../session/session.js';
 import { splitData } from '../write/columns.js';
 import { Saver } from '../write/saver.js';
@@ -153,7 +154,7 @@ export class Serializer<Dto extends Class> implements StandardSchema<Input<Dto>>
     return this.call(options, async (session, plan) => {
       const load = this.load(session, plan, options);
       const { model } = load;
-      const where = allOf(flattenKeys(plan, args.where), await session.bound(model));
+      const where = allOf(keepEmptyOr(model, flattenKeys(plan, args.where)), await session.bound(model));
       const orderBy = args.orderBy ?? model.key.map((name) => ({ [name]: 'asc' }));
       return (await new Fetcher(session).find(load, { ...args, where, orderBy })) as Loaded<Dto>[];
     });

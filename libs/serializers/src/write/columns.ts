@@ -1,8 +1,9 @@
 import type { SerializerContext } from '../common/context.js';
 import { DeclarationError } from '../common/declaration-error.js';
 import { isList, isPlainObject, isRecord, type Row } from '../common/objects.js';
+import type { FieldOptions } from '../fields/options.js';
 import { toWire } from '../fields/wire.js';
-import { type Plan, type RelationField, storedIn } from '../plan/plan.js';
+import { type Field, type Plan, type RelationField, storedIn } from '../plan/plan.js';
 import type { Relation } from '../schema/model.js';
 
 /** How one relation is written: as its field says, or by key where the DTO has no field for it. */
@@ -41,21 +42,21 @@ export function foreignKey(relation: Relation, target: Row | null): Row {
   return Object.fromEntries(set.map((name) => [name, target?.[to[from.indexOf(name)] ?? ''] ?? null]));
 }
 
-/** A nested serializer's data, as a Json column stores it: under its sources, in its output formats. */
-function toJson(plan: Plan, data: unknown, ctx: SerializerContext): unknown {
-  if (isList(data)) return data.map((item) => toJson(plan, item, ctx));
-  if (!isRecord(data)) return data;
+/** Whether the output format is the type's own, which reads back as the same value. */
+const isStandard = ({ type, format, child }: FieldOptions): boolean =>
+  !format && typeof type !== 'object' && type !== 'file' && (!child || isStandard(child));
+
+/** A field's value as a Json column stores it: in its output format, and a nested serializer's under its sources. */
+function toJson(field: Field | undefined, value: unknown, ctx: SerializerContext): unknown {
+  if (field?.kind === 'value' && value !== null && isStandard(field.options))
+    return field.codec.format(value, ctx);
+  if (field?.kind !== 'object') return value;
+  if (isList(value)) return value.map((item) => toJson(field, item, ctx));
+  if (!isRecord(value)) return value;
   const json: Row = {};
-  for (const [name, value] of Object.entries(data)) {
-    const field = plan.byName.get(name);
-    if (value === undefined) continue;
-    const key = field?.options.source ?? name;
-    if (field?.kind === 'object') json[key] = toJson(field.nested(), value, ctx);
-    else
-      json[key] =
-        field?.kind === 'value' && value !== null && !field.options.format
-          ? field.codec.format(value, ctx)
-          : toWire(value);
+  for (const [name, inner] of Object.entries(value)) {
+    const member = field.nested().byName.get(name);
+    if (inner !== undefined) json[member?.options.source ?? name] = toWire(toJson(member, inner, ctx));
   }
   return json;
 }
@@ -86,7 +87,8 @@ export function splitData(plan: Plan, data: Row, ctx: SerializerContext): Split 
     const stored = field ? storedIn(field) : plan.model?.fields.get(name);
     if (value === undefined || !stored) continue;
     if (stored.kind === 'column') {
-      values[stored.name] = field?.kind === 'object' ? toJson(field.nested(), value, ctx) : value;
+      const isTyped = stored.type === 'Json' && !stored.list && field?.options.type !== 'json';
+      values[stored.name] = isTyped || field?.kind === 'object' ? toJson(field, value, ctx) : value;
       continue;
     }
     const link = field?.kind === 'relation' ? field : bareLink(stored);

@@ -3,6 +3,7 @@ import { fail, Failure, type Problem } from '../fields/codec.js';
 import { Upload } from '../fields/upload.js';
 import type { Field, LinkField, MethodField, ValueField } from '../plan/plan.js';
 import { runHooks, runItemValidators, runValidators } from './callbacks.js';
+import { isDeeper } from './depth.js';
 import type { Batch, Entry, Item, Validation } from './item.js';
 import { readNested } from './nested.js';
 import { readReferences } from './references.js';
@@ -13,22 +14,24 @@ const REQUIRED = fail('required');
 const NULL = fail('null');
 
 /** A form has no structure but that of its names, so a list or an object may also come as JSON text. */
-function parsedIfJson(given: unknown): unknown {
+function parsedIfJson(given: unknown, nesting: number): unknown {
   if (typeof given !== 'string' || !/^\s*[[{]/.test(given)) return given;
+  let value: unknown;
   try {
-    return JSON.parse(given);
+    value = JSON.parse(given);
   } catch {
     return given;
   }
+  return isDeeper(value, nesting) ? fail('max_depth', { max: nesting }) : value;
 }
 
 /** A form cannot say null or leave a control out, so its empty text stands for whichever the field takes. */
-function fromForm(field: InputField, given: unknown): unknown {
+function fromForm(field: InputField, given: unknown, nesting: number): unknown {
   const { type, allowBlank } = field.options;
-  if (field.kind === 'value' ? type === 'list' : field.many) return parsedIfJson(given);
+  if (field.kind === 'value' ? type === 'list' : field.many) return parsedIfJson(given, nesting);
   const isObject =
     type === 'dict' || field.kind === 'object' || (field.kind === 'relation' && field.write !== 'reference');
-  if (isObject && given !== '') return parsedIfJson(given);
+  if (isObject && given !== '') return parsedIfJson(given, nesting);
   const input =
     isList(given) && type !== 'json' && (field.kind !== 'value' || type !== undefined) ? given.at(-1) : given;
   if (input !== '' || allowBlank) return input;
@@ -42,7 +45,8 @@ function sentValue(run: Validation, field: InputField, item: Item): unknown {
   let input = whole[field.wire];
   // Inherited from Object, for a field named `constructor` or the like.
   if (typeof input === 'function') return undefined;
-  if (run.form) input = fromForm(field, input);
+  if (run.form) input = fromForm(field, input, run.session.environment.limits.nesting);
+  if (input instanceof Failure) return input;
   if (input !== undefined && field.transform?.input)
     input = field.transform.input(input, whole, run.session.ctx);
   return input === '' && (field.kind === 'relation' || field.kind === 'lookup') && !field.many ? null : input;
@@ -162,6 +166,8 @@ export function readField(
     } else if (input === null) {
       if (field.allowNull) item.data[name] = null;
       else run.failField(item, field, NULL);
+    } else if (input instanceof Failure) {
+      run.failField(item, field, input);
     } else if (kind !== 'value') {
       rest.unresolved.push({ item, input });
       if (validates) rest.checked.set(item, undefined);

@@ -1,5 +1,6 @@
+import { isDeepStrictEqual } from 'node:util';
 import { kindOf } from '../common/messages.js';
-import { isList, isPlainObject, isRecord, lazy, must, type Row } from '../common/objects.js';
+import { cached, isList, isPlainObject, isRecord, lazy, must, type Row } from '../common/objects.js';
 import { keyOf, matcher } from '../database/keys.js';
 import { fail, Failure } from '../fields/codec.js';
 import { checkCount } from '../fields/containers.js';
@@ -19,7 +20,10 @@ interface Family {
 }
 
 /** The items that still have to be validated, and what their batch should know. */
-type Matched = Pick<Batch, 'items' | 'deleted' | 'detached'>;
+interface Matched extends Pick<Batch, 'items' | 'deleted' | 'detached'> {
+  /** Items that say the same of one shared row as an earlier item, with that item. */
+  readonly repeats?: ReadonlyMap<Item, Item>;
+}
 
 export function checkList(
   input: unknown,
@@ -160,11 +164,20 @@ async function matchShared(
     tuples,
   );
   const keyNames = identityKeys(identity);
+  const firsts = new Map<unknown, Item>();
+  const repeats = new Map<Item, Item>();
   const items = all.filter((child, index) => {
     const { input } = child;
     const key = keys[index];
     if (!isPlainObject(input)) return true;
-    const [row] = key && !(key instanceof Failure) ? match(key) : [];
+    const tuple = key instanceof Failure ? undefined : key;
+    const [row] = tuple ? match(tuple) : [];
+    const mayWrite = row ? options.allowUpdate : options.allowCreate && identity.natural;
+    const first = tuple && mayWrite ? cached(firsts, keyOf(tuple, identity.columns), () => child) : child;
+    if (first !== child && isDeepStrictEqual(first.input, input)) {
+      repeats.set(child, first);
+      return false;
+    }
     if (row) {
       adopt(child, row, identity);
       if (!writesNested(field)) child.data = row;
@@ -182,7 +195,7 @@ async function matchShared(
     );
     return false;
   });
-  return { items };
+  return { items, repeats };
 }
 
 function matchPlain(field: ObjectField, families: readonly Family[]): Matched {
@@ -210,6 +223,10 @@ export async function readNested(
   else matched = await matchShared(run, field, plan, families);
   const relation = field.kind === 'relation' ? field.relation : undefined;
   if (matched.items.length) await run.validateBatch({ ...matched, plan, relation, depth: batch.depth + 1 });
+  for (const [item, first] of matched.repeats ?? []) {
+    item.data = first.data;
+    if (first.failed) run.report(item, [], []);
+  }
   for (const { parent, children } of families) {
     if (children.some(({ failed }) => failed)) continue;
     if (!field.many) {

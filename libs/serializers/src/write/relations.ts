@@ -1,13 +1,20 @@
 import type { Path } from '../common/errors.js';
 import { quote } from '../common/messages.js';
-import { must, pick, type Row, toList } from '../common/objects.js';
+import { groupBy, must, pick, type Row, toList } from '../common/objects.js';
 import { keyOf, matcher } from '../database/keys.js';
 import { joinValues } from '../read/fetcher.js';
 import type { Session } from '../session/session.js';
 import { childIdentity, storedChildren } from './children.js';
 import { asRow, foreignKey, type Link, splitData, writesNested } from './columns.js';
 import { identityKeys } from './identify.js';
-import { conflict, explainDeleteFault, keepInScope, type SaveAll, type Write } from './write.js';
+import {
+  conflict,
+  explainDeleteFault,
+  explainLinkFault,
+  keepInScope,
+  type SaveAll,
+  type Write,
+} from './write.js';
 
 /** One parent's value for a relation. */
 export interface Sent {
@@ -88,15 +95,19 @@ export class RelationWriter {
           key: 'cannot_detach',
           params: { model: target.name },
         });
-      return { row, left, added: [...wanted].flatMap(([key, other]) => (had.has(key) ? [] : [other])) };
+      return { row, path, left, added: [...wanted].flatMap(([key, other]) => (had.has(key) ? [] : [other])) };
     });
     if (relation.side === 'reverse' || onOmit === 'delete')
       await this.remove(changes.flatMap(({ left }) => left));
-    for (const { row, left, added } of changes) {
-      if (relation.side === 'reverse') await database.updateAll(target, added, joinValues(relation, row));
-      else {
-        if (onOmit === 'detach') await database.relink(relation, row, 'disconnect', left);
-        await database.relink(relation, row, 'connect', added);
+    for (const { row, path, left, added } of changes) {
+      try {
+        if (relation.side === 'reverse') await database.updateAll(target, added, joinValues(relation, row));
+        else {
+          if (onOmit === 'detach') await database.relink(relation, row, 'disconnect', left);
+          await database.relink(relation, row, 'connect', added);
+        }
+      } catch (error) {
+        explainLinkFault(session, [...path, link.wire], error);
       }
     }
     if (relation.side === 'reverse')
@@ -201,9 +212,15 @@ export class RelationWriter {
         return { data, instance, path, fresh: true, onlyLinks };
       }),
     );
-    const saved = await this.saveWrites(writes.map((items) => items.filter(({ onlyLinks }) => !onlyLinks)));
-    return writes.map((items, index) =>
-      items.map(({ instance, onlyLinks }) => must(onlyLinks ? instance : saved[index]?.shift())),
-    );
+    // Items that repeat each other share their data, and so their row.
+    const distinct = [
+      ...groupBy(
+        writes.flat().filter(({ onlyLinks }) => !onlyLinks),
+        ({ data }) => data,
+      ).values(),
+    ].map(([first]) => must(first));
+    const [rows = []] = await this.saveWrites([distinct]);
+    const saved = new Map(distinct.map(({ data }, index) => [data, rows[index]]));
+    return writes.map((items) => items.map(({ data, instance }) => must(saved.get(data) ?? instance)));
   }
 }

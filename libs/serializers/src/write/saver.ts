@@ -1,6 +1,6 @@
 import { DeclarationError } from '../common/declaration-error.js';
 import { errorTree, NON_FIELD_ERRORS, type Path, placeErrors, ValidationError } from '../common/errors.js';
-import { groupBy, isRecord, must, type Row } from '../common/objects.js';
+import { groupBy, isRecord, must, pick, type Row } from '../common/objects.js';
 import { sameValue } from '../database/keys.js';
 import { Upload } from '../fields/upload.js';
 import { columnsOf, type Plan } from '../plan/plan.js';
@@ -57,18 +57,21 @@ export class Saver {
   /** The saved rows, in the order of the writes. `saveOne` stands in for the DTO's own save of each. */
   async saveAll(
     plan: Plan,
-    writes: readonly Write[],
+    given: readonly Write[],
     saveOne?: (write: Write) => Promise<Row>,
   ): Promise<Row[]> {
     const { model, hooks } = plan;
-    const order =
-      model && writes.length > 1 && writes.some(({ instance }) => instance)
-        ? await this.schedule(plan, model, writes)
-        : [...writes.keys()];
+    const { order, writes } =
+      model && given.length > 1 && given.some(({ instance }) => instance)
+        ? await this.schedule(plan, model, given)
+        : { order: [...given.keys()], writes: given };
     const rows: Row[] = [];
     if (saveOne || !model || writes.some(({ instance }) => (instance ? hooks.update : hooks.create).length)) {
-      for (const index of order)
-        rows[index] = await (saveOne ?? ((write) => this.throughHooks(plan, write)))(must(writes[index]));
+      for (const index of order) {
+        const write = must(writes[index]);
+        const row = await (saveOne ? saveOne(write) : this.throughHooks(plan, write));
+        rows[index] = write.parked ? await this.unpark(plan, write, row) : row;
+      }
     } else {
       const saved = await this.persist(
         plan,
@@ -85,7 +88,11 @@ export class Saver {
     return { ...write, values: Object.assign(values, write.fixed), links };
   }
 
-  private async schedule(plan: Plan, model: Model, writes: readonly Write[]): Promise<readonly number[]> {
+  private async schedule(
+    plan: Plan,
+    model: Model,
+    writes: readonly Write[],
+  ): Promise<{ order: readonly number[]; writes: readonly Write[] }> {
     const { order, parked } = scheduleWrites(
       model,
       writes.map((write) => this.changeOf(plan, write)),
@@ -96,7 +103,23 @@ export class Saver {
         .update(model, must(instance), values)
         .then(undefined, (error: unknown) => explainFault(this.session, plan, model, path, error));
     }
-    return order;
+    return { order, writes: writes.map((write, index) => ({ ...write, parked: parked.get(index) })) };
+  }
+
+  /** The app's code may not have saved the row, or not every column of it. */
+  private async unpark(plan: Plan, write: Write, row: Row): Promise<Row> {
+    const { session } = this;
+    const { instance, parked = {}, path } = write;
+    const model = must(plan.model);
+    const { values } = this.changeOf(plan, write);
+    const [stored] = await session.database.findByKeys(model, model.key, [must(instance)]);
+    const stuck = Object.keys(parked).filter(
+      (name) => sameValue(stored?.[name], parked[name]) && !sameValue(values[name], parked[name]),
+    );
+    if (!stuck.length) return row;
+    return session.database
+      .update(model, must(instance), pick(must(instance), stuck))
+      .then(undefined, (error: unknown) => explainFault(session, plan, model, path, error));
   }
 
   private async throughHooks(plan: Plan, write: Write): Promise<Row> {
@@ -195,11 +218,21 @@ export class Saver {
     return changes.map((change) => must(rows.get(change)));
   }
 
-  private async update(model: Model, { values, links, fresh }: Change, instance: Row): Promise<Row> {
+  private async update(
+    model: Model,
+    { values, links, fresh, parked = {} }: Change,
+    instance: Row,
+  ): Promise<Row> {
     const { database } = this.session;
     const isSame = (name: string): boolean =>
-      (!!fresh || model.key.includes(name)) && sameValue(values[name], instance[name]);
-    const changed = Object.fromEntries(Object.entries(values).filter(([name]) => !isSame(name)));
+      (!!fresh || model.key.includes(name)) &&
+      sameValue(values[name], instance[name]) &&
+      // A Json column may go from an object to the text of that object.
+      (columnOf(model, name).type !== 'Json' || typeof values[name] === typeof instance[name]);
+    const changed = {
+      ...pick(instance, Object.keys(parked)),
+      ...Object.fromEntries(Object.entries(values).filter(([name]) => !isSame(name))),
+    };
     const hasChildren = [...links.keys()].some(({ relation }) => relation.side !== 'forward');
     // Updating the parent locks it, so that two replacements of its children cannot mix.
     if (hasChildren && !Object.keys(changed).length) {

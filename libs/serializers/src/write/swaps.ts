@@ -61,10 +61,10 @@ export function scheduleWrites(model: Model, candidates: readonly Candidate[]): 
   const state = new Map<number, 'open' | 'done'>();
   const park = (index: number, columns: readonly string[]): void => {
     const { values, instance } = must(candidates[index]);
-    const changing = columns.filter(
-      (name) => name in values && !sameValue(values[name], instance?.[name]) && !model.key.includes(name),
-    );
-    const [spare] = changing
+    const stays = (name: string): boolean => !(name in values) || sameValue(values[name], instance?.[name]);
+    const [spare] = columns
+      .filter((name) => !model.key.includes(name))
+      .sort((a, b) => Number(stays(a)) - Number(stays(b)))
       .map((name) => [name, spareValue(columnOf(model, name))] as const)
       .filter(([, value]) => value !== undefined);
     if (spare) parked.set(index, { ...parked.get(index), [spare[0]]: spare[1] });

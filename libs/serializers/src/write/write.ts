@@ -19,6 +19,8 @@ export interface Write {
   readonly path: Path;
   /** Whether `instance` was read inside this transaction, so that what it already holds need not be written. */
   readonly fresh?: boolean;
+  /** Stand-in values that the stored row holds for now, so that another can take its own. */
+  readonly parked?: Row | undefined;
 }
 
 export type SaveAll = (plan: Plan, writes: readonly Write[]) => Promise<Row[]>;
@@ -53,6 +55,13 @@ export function explainFault(session: Session, plan: Plan, model: Model, path: P
     conflict(session, [...path, field?.wire ?? NON_FIELD_ERRORS], message, field?.options.errorMessages),
     { cause: error },
   );
+}
+
+/** The same for linking. The parent is locked by then, so a row that is missing is one of the others. */
+export function explainLinkFault(session: Session, path: Path, error: unknown): never {
+  const kind = faultOf(error)?.kind;
+  const key = kind && FAULT_MESSAGES[kind === 'missing' ? 'reference' : kind];
+  throw key ? Object.assign(conflict(session, path, { key }), { cause: error }) : error;
 }
 
 /** Deleting fails on a foreign key only because other rows hold on to the one deleted. */
