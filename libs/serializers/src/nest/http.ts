@@ -9,6 +9,8 @@ export interface PlatformRequest extends HttpRequest {
   readonly host?: string;
   readonly raw?: IncomingMessage;
   body?: unknown;
+  /** The bytes of a JSON or form body, under the name that Nest's `rawBody` option gives them. */
+  rawBody?: Buffer;
 }
 
 export function rawRequest(request: PlatformRequest): IncomingMessage {

@@ -58,6 +58,12 @@ function parsedElsewhere(
   return markAsForm({ ...body, ...nestPairs(uploads, nesting) });
 }
 
+function rawUpload(request: PlatformRequest, field: string, bytes: Buffer): object {
+  const name = fileNameOf(headerOf(request, 'content-disposition') ?? '') ?? '';
+  const { type } = mediaTypeOf(headerOf(request, 'content-type'));
+  return { [field]: new Upload(name, type || 'application/octet-stream', bytes) };
+}
+
 /** Reads each request's body once. A failure is kept for the route, where guards have had their say. */
 export class Bodies {
   private readonly bodies = new WeakMap<object, Promise<unknown>>();
@@ -74,19 +80,22 @@ export class Bodies {
   }
 
   /** Throws what reading early came upon, for a handler that goes to `request.body` itself. */
-  async check(request: PlatformRequest, { accepts }: BodyRules): Promise<void> {
+  async check(request: PlatformRequest, { accepts, rawField }: BodyRules): Promise<void> {
     const early = this.bodies.get(rawRequest(request));
     if (early && !rawRequest(request).readableEnded) await early;
     const { type } = mediaTypeOf(headerOf(request, 'content-type'));
     if (accepts && hasBody(rawRequest(request)) && !acceptsType(accepts, type)) {
       throw new Refusal(415, 'unsupported_media_type', { type: quote(type), accepted: accepts.join(', ') });
     }
-    await early;
+    // A raw upload is whatever was sent, even under the label of something that it is not.
+    if (rawField === undefined || !request.rawBody) await early;
   }
 
   async read(request: PlatformRequest, plan: Plan, rules: BodyRules): Promise<unknown> {
     await this.check(request, rules);
     const raw = rawRequest(request);
+    if (rules.rawField !== undefined && request.rawBody)
+      return rawUpload(request, rules.rawField, request.rawBody);
     // A guard or an interceptor may have replaced what was read early.
     if (this.bodies.has(raw)) return request.body;
     const body = this.parse(request, uploadAllowance(plan, this.limits), rules.rawField);
@@ -118,12 +127,7 @@ export class Bodies {
         await parseMultipart(await readBytes(raw, bodySize + uploads), header, bodySize),
         nesting,
       );
-    if (rawField !== undefined) {
-      const name = fileNameOf(headerOf(request, 'content-disposition') ?? '') ?? '';
-      return {
-        [rawField]: new Upload(name, type || 'application/octet-stream', await readBytes(raw, uploads)),
-      };
-    }
+    if (rawField !== undefined) return rawUpload(request, rawField, await readBytes(raw, uploads));
     if (!isJson(type) && type !== FORM) {
       // A chunked request may turn out to have no body at all.
       if (!type && !(await readBytes(raw, bodySize)).length) return {};
@@ -132,8 +136,7 @@ export class Bodies {
         accepted: BODY_TYPES.join(', '),
       });
     }
-    const bytes = await readBytes(raw, bodySize);
-    Object.assign(request, { rawBody: bytes });
+    const bytes = (request.rawBody = await readBytes(raw, bodySize));
     return isJson(type)
       ? parseJson(bytes, charset, nesting)
       : nestPairs(parseUrlEncoded(bytes, charset), nesting);

@@ -3,7 +3,7 @@ import { quote } from '../../common/messages.js';
 import { put, type Row } from '../../common/objects.js';
 import type { Upload } from '../../fields/upload.js';
 import { markAsForm } from '../../write/validate.js';
-import { decodeText, markedCharset, wideCharset } from './text.js';
+import { decodeAs, decodeText, markedCharset, wideCharset } from './text.js';
 
 export type Pair = readonly [name: string, value: string | Upload];
 
@@ -15,7 +15,7 @@ export function parsePairs(bytes: string, charset?: string): [string, string][] 
     const unescaped = spaced.replace(/%([\da-f]{2})/gi, (_, hex: string) =>
       String.fromCharCode(parseInt(hex, 16)),
     );
-    return decodeText(Buffer.from(unescaped, 'latin1'), charset);
+    return decodeAs(Buffer.from(unescaped, 'latin1'), charset);
   };
   return bytes
     .split('&')
@@ -33,7 +33,8 @@ export function parseUrlEncoded(bytes: Buffer, charset: string | undefined): Pai
     .toString('latin1')
     .replace(/\r?\n$/, '');
   if (/^\s*(?:\{|\[\s*[{"])/.test(text)) throw new Refusal(400, 'parse_error.mislabelled');
-  return parsePairs(text, whole ? undefined : charset);
+  // A browser fills a hidden field named _charset_ with the charset of its form.
+  return parsePairs(text, whole ? undefined : (charset ?? /(?:^|&)_charset_=([\w-]+)/.exec(text)?.[1]));
 }
 
 type Key = string | number;

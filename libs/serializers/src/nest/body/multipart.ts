@@ -10,6 +10,8 @@ interface Part {
   readonly chunks: Buffer[];
 }
 
+const dispositionOf = ({ headers }: Part): string => headers['content-disposition']?.[0] ?? '';
+
 /** Busboy's own fields come already decoded, with bad bytes replaced. Its splitter leaves them to us. */
 function split(bytes: Buffer, boundary: string): Promise<Part[]> {
   return new Promise((resolve, reject) => {
@@ -45,10 +47,12 @@ export async function parseMultipart(
   const boundary = parameterOf(contentType, 'boundary');
   const parts = boundary ? await split(bytes, boundary).catch(() => undefined) : undefined;
   if (!parts) throw new Refusal(400, 'parse_error.multipart');
-  const formCharset = mediaTypeOf(contentType).charset;
+  const named = parts.find((part) => parameterOf(dispositionOf(part), 'name') === '_charset_');
+  const formCharset = mediaTypeOf(contentType).charset ?? (named && Buffer.concat(named.chunks).toString());
   let textSize = 0;
-  return parts.map(({ headers, chunks }): Pair => {
-    const disposition = headers['content-disposition']?.[0] ?? '';
+  return parts.map((part): Pair => {
+    const { headers, chunks } = part;
+    const disposition = dispositionOf(part);
     const rawName = parameterOf(disposition, 'name');
     if (rawName === undefined) throw new Refusal(400, 'parse_error.multipart');
     const name = decodeText(Buffer.from(rawName, 'latin1'), formCharset);

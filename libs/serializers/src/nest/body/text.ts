@@ -35,10 +35,16 @@ function decode(bytes: Buffer, charset: string): string | undefined {
   return text.includes('\ufffd') ? undefined : text;
 }
 
-/** A byte-order mark wins over the declared charset. Bytes that do not decode are refused, never replaced. */
+/** Bytes that do not decode are refused, never replaced. */
+export function decodeAs(bytes: Buffer, charset = ''): string {
+  const name = charset.toLowerCase() || 'utf-8';
+  const text = decode(bytes, name);
+  if (text === undefined) throw new Refusal(400, 'parse_error.charset', { charset: name.toUpperCase() });
+  return text;
+}
+
+/** For a whole text, whose byte-order mark wins over the declared charset. */
 export function decodeText(bytes: Buffer, declared: string | undefined): string {
-  const charset = markedCharset(bytes) ?? declared?.toLowerCase() ?? 'utf-8';
-  const text = decode(bytes, charset || 'utf-8');
-  if (text === undefined) throw new Refusal(400, 'parse_error.charset', { charset: charset.toUpperCase() });
+  const text = decodeAs(bytes, markedCharset(bytes) ?? declared);
   return text.startsWith('\ufeff') ? text.slice(1) : text;
 }
