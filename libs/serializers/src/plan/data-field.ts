@@ -139,7 +139,10 @@ function planValueField(
   };
   // A duration's number is its value already, in milliseconds. On the wire it would be seconds.
   const isValue = options.type === 'duration' && typeof given.default === 'number';
-  const needsParsing = literal && !codec.verbatim && !isValue;
+  const isStoredAsText =
+    column?.type === 'String' && typeof options.type === 'string' && codec.verbatim !== 'string';
+  const isData = given.default !== undefined && given.default !== null && typeof given.default !== 'function';
+  const needsParsing = !isValue && (isStoredAsText ? isData : literal && !codec.verbatim);
   return {
     ...base,
     ...source,
