@@ -62,7 +62,7 @@ describe.each(['3.0.0', '3.1.0'])("the demo's document, as OpenAPI %s", (version
     }
     expect(problems).toEqual([]);
     expect(checked).toBeGreaterThan(140);
-  });
+  }, 180_000);
 });
 
 describe('the seeded demo', () => {

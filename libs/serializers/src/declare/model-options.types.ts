@@ -3,16 +3,17 @@ import type { ColumnName, FieldName, ModelTypes, RelationName, TargetOf } from '
 import type { NamesOf } from './checks.types.js';
 import type { UniqueTogether } from './registry.js';
 
-/** What `ModelSerializer`'s options may name. `url` exists under `hyperlinked`. */
+/**
+ * What `ModelSerializer`'s options may name. `url` exists under `hyperlinked`.
+ * Spelt out and then inferred, so that errors and declarations list the names, and no alias of ours.
+ */
 export type Name<T extends ModelTypes, Base> =
-  // Spelt out and then inferred, so that errors and declarations list the names, and no alias of ours.
-
-    | (keyof T['columns'] & string)
-    | (keyof T['relations'] & string)
-    | 'url'
-    | NamesOf<Base> extends infer Names extends string
-    ? Names
-    : never;
+  | (keyof T['columns'] & string)
+  | (keyof T['relations'] & string)
+  | 'url'
+  | NamesOf<Base> extends infer Names extends string
+  ? Names
+  : never;
 
 type ValueOf<T extends ModelTypes, Field> = Field extends keyof T['columns']
   ? T['columns'][Field]['value' & keyof T['columns'][Field]]
