@@ -245,6 +245,15 @@ describe('@Action', () => {
     expect(outcome(await app.send(method, path))).toEqual([405, { detail: 'method_not_allowed' }]);
   });
 
+  test('cannot be named like a built-in action', async () => {
+    @Controller('clash')
+    class ClashController extends ModelViewSet(BookDto) {
+      @Action({ detail: true })
+      metadata() {}
+    }
+    expect(await startupError({ db, controllers: [ClashController] })).toContain("say path: 'metadata'");
+  });
+
   test('describes its own DTO to OPTIONS', async () => {
     const { body, headers } = await app.send('OPTIONS', '/books/1/vote');
     expect([headers.get('allow'), body.name, body.actions]).toEqual([

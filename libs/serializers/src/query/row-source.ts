@@ -6,7 +6,7 @@ import { toText } from '../fields/wire.js';
 import { columnLoad, type Load, mergeLoads } from '../plan/load.js';
 import type { Where } from '../schema/model.types.js';
 import { Fetcher } from '../read/fetcher.js';
-import { nothing } from '../session/conditions.js';
+import { keepEmptyOr, nothing } from '../session/conditions.js';
 import type { Session } from '../session/session.js';
 import type { Sieve } from './match.js';
 import { afterPosition, canBeNull, orderBy, type OrderTerm } from './ordering.js';
@@ -79,7 +79,11 @@ export class Listing implements RowSource {
     reverse = false,
   }: Window = {}): Promise<Row[]> {
     const { model } = this.load;
-    const where = allOf(this.where, extra, after && this.beyond(after, reverse, inclusive));
+    const where = allOf(
+      this.where,
+      extra && keepEmptyOr(model, extra),
+      after && this.beyond(after, reverse, inclusive),
+    );
     if (!this.sieves.length) return this.read(this.load, { where, skip: skip || undefined, take }, reverse);
     const keys: Row[] = [];
     let skipped = 0;

@@ -31,11 +31,11 @@ const STANDARD = [
 ] as const;
 
 /** The OPTIONS endpoint for each path that the endpoints have. */
-function described(endpoints: readonly Endpoint[], nameOf: (first: Endpoint) => string): Endpoint[] {
-  return [...groupBy(endpoints, ({ path }) => path).values()].map((describes) => ({
+function described(endpoints: readonly Endpoint[]): Endpoint[] {
+  return [...groupBy(endpoints, ({ path }) => path)].map(([path, describes]) => ({
     ...must(describes[0]),
     action: 'metadata',
-    operation: `${nameOf(must(describes[0]))}Metadata`,
+    operation: `OPTIONS ${path}`,
     method: 'OPTIONS',
     routeName: undefined,
     bulk: false,
@@ -72,7 +72,7 @@ export function endpointsOf(
     path: entry.detail ? detailPath : '/',
     routeName: `${name}-${entry.detail ? 'detail' : 'list'}`,
   }));
-  const metadata = described(standard, ({ detail }) => (detail ? 'detail' : 'list'));
+  const metadata = described(standard);
   // Where there is a create and no list, a browser gets its form with the 405, and only behind the viewset's guards.
   const needsForm = browsable && actions.includes('create') && !actions.includes('list');
   const form = needsForm
@@ -82,7 +82,7 @@ export function endpointsOf(
     ...extra.filter(({ detail }) => !detail),
     ...standard,
     ...extra.filter(({ detail }) => detail),
-    ...described(extra, ({ action }) => action),
+    ...described(extra),
     ...metadata,
     ...form,
   ];

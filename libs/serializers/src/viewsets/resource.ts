@@ -68,6 +68,14 @@ export class Resource {
     this.name = options.name ?? lowerFirst(model.name);
     this.actions = options.actions ?? offered;
     this.extraActions = extraActions(controller);
+    const taken = [...offered, 'metadata'].find((action) => this.extraActions.has(action));
+    if (taken) {
+      const fix = `Rename the method, and say path: '${taken}' to keep its URL.`;
+      throw new DeclarationError(
+        `${place}.${taken}`,
+        `@Action cannot take the name of a built-in action. ${fix}`,
+      );
+    }
     const known = [...offered, ...this.extraActions.keys()];
     checkNames(place, 'action in serializers:', Object.keys(options.serializers ?? {}), known);
     const { permissions } = options;
