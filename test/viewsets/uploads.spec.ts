@@ -160,13 +160,16 @@ describe('a raw body', () => {
     expect([...files]).toEqual([['k1', 'raw']]);
   });
 
-  test.each(['text/csv'])('of type %s is a file too, named by Content-Disposition', async (type) => {
-    const headers = {
-      'content-type': type,
-      'content-disposition': "attachment; filename*=UTF-8''%C3%A9.txt",
-    };
-    expect((await app.post('/attachments', '{"a"', headers)).body).toEqual([['é.txt', type, 4]]);
-  });
+  test.each(['text/csv', 'application/json', 'application/x-www-form-urlencoded'])(
+    'of type %s is a file too, named by Content-Disposition',
+    async (type) => {
+      const headers = {
+        'content-type': type,
+        'content-disposition': "attachment; filename*=UTF-8''%C3%A9.txt",
+      };
+      expect((await app.post('/attachments', '{"a"', headers)).body).toEqual([['é.txt', type, 4]]);
+    },
+  );
 
   test('over the limit is a 413', async () => {
     const answer = await app.put('/covers/1/picture', '123456789', PNG);
