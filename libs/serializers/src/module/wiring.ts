@@ -11,7 +11,7 @@ import { MOUNTED, RAW_UPLOAD, SERIALIZE } from '../nest/marks.js';
 import { installEarly, installLate, type Interposer } from '../nest/platform.js';
 import type { Route } from '../nest/routing/route-table.js';
 import { documentRoutes } from '../openapi/swagger.js';
-import { mountApiRoot } from '../viewsets/api-root.js';
+import { API_ROOT, mountApiRoot } from '../viewsets/api-root.js';
 import { checkResource } from '../viewsets/check.js';
 import { allowedMethods } from '../viewsets/dispatch.js';
 import { addPermissionGuard, mount } from '../viewsets/mount.js';
@@ -94,12 +94,8 @@ export class Wiring implements OnModuleInit, Interposer {
     const { runtime, responder } = this.resources;
     const { path, query } = splitUrl(request);
     if (this.browsable?.serveAsset(request, response)) return Promise.resolve();
-    if (
-      !runtime
-        .table()
-        .match(undefined, path)
-        .some(({ route }) => MOUNTED.get(route.handler))
-    )
+    const addresses = runtime.table().match(undefined, path);
+    if (!addresses.some(({ route }) => MOUNTED.get(route.handler) ?? API_ROOT.get(route.handler)))
       return undefined;
     if (!this.routesOf(request).length) {
       responder.setHeader(response, 'Allow', allowedMethods(this.resources, request));
