@@ -5,6 +5,7 @@ import type { Limits } from '../common/limits.js';
 import { cached } from '../common/objects.js';
 import type { Client } from './client.js';
 import { faultOf } from './faults.js';
+import { ConnectionSweeper, LIBSQL } from './libsql.js';
 import { Turns } from './turns.js';
 
 /** The client that queries go to for the length of some work. */
@@ -45,6 +46,7 @@ function expiredInAppCode(limit: number, cause: unknown): Refusal {
 export class Transactions {
   private readonly storage = new AsyncLocalStorage<Unit>();
   private readonly turns = new WeakMap<Client, Turns>();
+  private readonly sweeper = new ConnectionSweeper();
   private open = 0;
 
   constructor(
@@ -85,7 +87,7 @@ export class Transactions {
     const { client, current } = this;
     if (current && this.inTransaction) return this.savepoint(current, work);
     const { provider, adapterName } = this.root._engineConfig?.adapter ?? {};
-    const isLibsql = adapterName === '@prisma/adapter-libsql';
+    const isLibsql = adapterName === LIBSQL;
     const alone = isLibsql ? () => this.aloneOnLibsql(client, work) : provider !== 'sqlite' && work;
     const { transactionTime, retries } = this.limits;
     // MySQL's default would show a read the rows as they were before the lock that it waited for.
@@ -96,10 +98,11 @@ export class Transactions {
     };
     for (let attempt = 0; ; attempt++) {
       let unit: Unit | undefined;
-      const run = (): Promise<T> =>
-        singleStatement && alone
-          ? alone()
-          : client.$transaction((inner) => this.within((unit = new Unit(inner, 'ours')), work), options);
+      const run = async (): Promise<T> => {
+        if (singleStatement && alone) return alone();
+        if (isLibsql) await this.sweeper.beforeTransaction();
+        return client.$transaction((inner) => this.within((unit = new Unit(inner, 'ours')), work), options);
+      };
       try {
         // SQLite takes one writer at a time. Waiting here has no time limit, as waiting inside Prisma has.
         return await (provider === 'sqlite' ? this.inTurn(this.root, run) : run());
