@@ -70,6 +70,11 @@ describe.each(PLATFORMS)('on %s', (platform) => {
       expect((await app.post('/raw', text, headers)).body).toEqual({ text });
   });
 
+  test('a guard sees the body and its bytes, and has its say before a malformed one is reported', async () => {
+    expect((await app.post('/guarded', { text: 'key' })).status).toBe(201);
+    expect((await app.post('/guarded', '{', { 'content-type': JSON_TYPE })).status).toBe(401);
+  });
+
   test("a route that uses nothing of ours keeps Nest's parser and errors", async () => {
     expect((await app.post('/plain', { a: 1 })).body).toEqual({ a: 1 });
     expect((await app.post('/plain', '{', { 'content-type': JSON_TYPE })).body).toMatchObject({

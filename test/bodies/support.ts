@@ -1,4 +1,4 @@
-import { Body, Controller, Post } from '@nestjs/common';
+import { Body, Controller, Post, UnauthorizedException, UseGuards } from '@nestjs/common';
 import { RawUpload, SerializerField, ValidBody } from 'nest-serializers';
 import { useApp } from '../support/app.js';
 
@@ -28,10 +28,24 @@ class Attachment {
   @SerializerField({ type: 'file' }) file;
 }
 
+const signed = {
+  canActivate(context) {
+    const { body, rawBody } = context.switchToHttp().getRequest();
+    if (body?.text === 'key' && rawBody.includes('key')) return true;
+    throw new UnauthorizedException();
+  },
+};
+
 @Controller()
 class Echo {
   @Post('orders')
   order(@ValidBody(Order) data) {
+    return data;
+  }
+
+  @Post('guarded')
+  @UseGuards(signed)
+  guarded(@ValidBody(Order) data) {
     return data;
   }
 

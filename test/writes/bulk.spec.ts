@@ -95,6 +95,14 @@ describe('POST', () => {
     expect(queries.length + 3).toBeLessThanOrEqual(provider === 'sqlite' ? 20 : 10);
   });
 
+  test('takes a list from a form', async () => {
+    const { body } = await app.post('/tags', new URLSearchParams('[0]label=a&[1]label=b'));
+    expect(body).toEqual([
+      { id: 3, label: 'a' },
+      { id: 4, label: 'b' },
+    ]);
+  });
+
   test('a list needs the option', async () => {
     expect(outcome(await app.post('/single', books(1)))).toEqual([400, { non_field_errors: ['invalid'] }]);
     expect([(await app.patch('/single', [])).status, (await app.delete('/single', [])).status]).toEqual([
