@@ -21,6 +21,8 @@ export interface Client {
   $transaction<T>(work: (client: Client) => Promise<T>, options?: Row): Promise<T>;
   /** A transaction's client has none. */
   readonly $connect?: unknown;
+  /** Nor has an extended client this. */
+  readonly $on?: unknown;
   // Prisma offers no public way to read these two. Tests fail if a release moves them.
   readonly _globalOmit?: Readonly<Record<string, Readonly<Record<string, boolean>> | undefined>>;
   readonly _engineConfig?: {

@@ -37,6 +37,11 @@ export class Database {
     this.transactions = new Transactions(root, limits);
   }
 
+  /** Whether queries are sure to pass through no extension. A client that the caller handed us may have some. */
+  get isUnextended(): boolean {
+    return !this.transactions.current && !!this.root.$on;
+  }
+
   hasDelegate(name: string): boolean {
     return name in this.root;
   }

@@ -1,24 +1,11 @@
-import { groupBy, type Row } from '../common/objects.js';
+import { cached, groupBy, type Row } from '../common/objects.js';
 import { type ReadArgs, selectOf } from '../database/database.js';
 import { dialectOf } from '../database/dialect.js';
 import { keyOf } from '../database/keys.js';
 import { columnLoad, type CountLoad, type Load, type LoadedRow, type RelationLoad } from '../plan/load.js';
-import type { Model, Relation } from '../schema/model.js';
+import type { Relation } from '../schema/model.js';
 import type { Session } from '../session/session.js';
-
-const keyOrder = (model: Model): Row[] => model.key.map((name) => ({ [name]: 'asc' }));
-const selects = new WeakMap<Load, Row>();
-
-/** The columns of a load, and those that its relations join on. */
-export function columnSelect(load: Load): Row {
-  let select = selects.get(load);
-  if (!select) {
-    const joins = [...load.relations, ...load.counts].flatMap(({ relation }) => relation.from);
-    const columns = [...load.columns, ...joins];
-    selects.set(load, (select = selectOf(columns.length ? columns : load.model.key)));
-  }
-  return select;
-}
+import { columnSelect, joinedSelect, type Joins, joinsOf, keyOrder, NO_JOINS } from './joins.js';
 
 /** The values on this side of a relation, under the names of the columns on the other. */
 export function joinValues({ from, to }: Relation, row: Row): Row {
@@ -35,6 +22,20 @@ function windowed(rows: Row[], { window }: RelationLoad): Row[] {
     : rows.slice(skip, skip + take);
 }
 
+/** Prisma gives each parent its own copy of a shared row. One copy is kept, and is loaded further once. */
+function shareChildren(branch: RelationLoad, parents: readonly LoadedRow[]): Row[] {
+  const { slot, relation } = branch;
+  const shared = new Map<unknown, Row>();
+  const share = (child: Row): Row =>
+    cached(shared, relation.side === 'reverse' ? child : keyOf(child, relation.to), () => child);
+  for (const parent of parents) {
+    const value = parent[slot];
+    if (relation.list) parent[slot] = windowed(value as Row[], branch).map(share);
+    else if (value) parent[slot] = share(value as Row);
+  }
+  return [...shared.values()];
+}
+
 export function assign(load: Load, branch: RelationLoad, row: LoadedRow, value: unknown): void {
   const { slot, relation } = branch;
   row[slot] = value;
@@ -44,25 +45,35 @@ export function assign(load: Load, branch: RelationLoad, row: LoadedRow, value: 
 }
 
 /**
- * Reads rows with one flat query for each relation, whatever their number. A related row that
- * many rows share is read once, which Prisma's nested `select` would map again for each of them.
+ * Up to this many rows, a further call to Prisma costs more than its mapping of shared rows over again.
+ * The SQL is the same either way: one statement for each relation.
+ */
+const NESTED_ROWS = 150;
+
+/**
+ * Reads rows with one query for each relation, whatever their number. Among many rows, one that
+ * they share is read once, where Prisma's nested `select` would map it again for each of them.
  */
 export class Fetcher {
   constructor(private readonly session: Session) {}
 
   /** The rows that match `args`, with all that the load needs. `inspect` sees them first. */
   async find(load: Load, args: ReadArgs, inspect?: (rows: Row[]) => void): Promise<Row[]> {
+    const { session } = this;
+    const take = Math.abs(Number(args.take));
+    const own = args.select as Row | undefined;
+    // A query extension sees no nested read, and has to hide the same rows from a short list as from a long one.
+    const nests = take <= NESTED_ROWS && !inspect && session.database.isUnextended;
     // A third is left for the values in the relation's own conditions.
-    const isFew = Math.abs(Number(args.take)) <= (dialectOf(load.model).maxBinds * 2) / 3;
-    const joined = isFew ? this.joinedBranches(load) : [];
-    const select = {
-      ...columnSelect(load),
-      ...(args.select as Row | undefined),
-      ...(joined.length && (await this.joinedSelect(joined))),
-    };
-    const rows = await this.session.database.findMany(load.model, { ...args, select });
+    const isFew = take <= (dialectOf(load.model).maxBinds * 2) / 3;
+    const joins = isFew ? joinsOf(session.environment, load, nests) : NO_JOINS;
+    const select = joins.size ? await joinedSelect(session, load, joins) : columnSelect(load);
+    const rows = await session.database.findMany(load.model, {
+      ...args,
+      select: own ? { ...select, ...own } : select,
+    });
     inspect?.(rows);
-    if (rows.length && (load.relations.length || load.counts.length)) await this.attach(load, rows, joined);
+    await this.attach(load, rows, joins);
     return rows;
   }
 
@@ -72,16 +83,13 @@ export class Fetcher {
     tuples: readonly Row[],
     args: ReadArgs = {},
   ): Promise<Row[]> {
+    const { session } = this;
     // Keys are sent in chunks, but only unique ones bound the rows that a chunk finds.
     const isFew = load.model.uniques.some((key) => key.columns.every((name) => columns.includes(name)));
-    const joined = isFew ? this.joinedBranches(load) : [];
-    const select = {
-      ...columnSelect(load),
-      ...selectOf(columns),
-      ...(joined.length && (await this.joinedSelect(joined))),
-    };
-    const rows = await this.session.database.findByKeys(load.model, columns, tuples, { ...args, select });
-    if (rows.length && (load.relations.length || load.counts.length)) await this.attach(load, rows, joined);
+    const joins = isFew ? joinsOf(session.environment, load, false) : NO_JOINS;
+    const select = { ...(await joinedSelect(session, load, joins)), ...selectOf(columns) };
+    const rows = await session.database.findByKeys(load.model, columns, tuples, { ...args, select });
+    await this.attach(load, rows, joins);
     return rows;
   }
 
@@ -137,46 +145,20 @@ export class Fetcher {
     for (const parent of parents) parent[slot] = counts.get(keyOf(parent, from)) ?? 0;
   }
 
-  /**
-   * Prisma hides the table of a many-to-many, so those are selected through their parents. It binds the key
-   * of every parent in one statement, so parents that may be too many are read first, and then joined in chunks.
-   */
-  private joinedBranches(load: Load): RelationLoad[] {
-    return load.relations.filter(
-      ({ relation, slot }) => slot === relation.name && relation.side === 'manyToMany',
-    );
-  }
-
-  private async joinedSelect(branches: readonly RelationLoad[]): Promise<Row> {
-    const select: Row = {};
-    for (const { relation, load, where, orderBy = keyOrder(relation.target) } of branches) {
-      const columns = { ...columnSelect(load), ...selectOf(relation.to) };
-      select[relation.name] = {
-        select: columns,
-        where: await this.session.bound(relation.target, where),
-        orderBy,
-      };
-    }
-    return select;
-  }
-
-  private attach(load: Load, rows: readonly LoadedRow[], joined: readonly RelationLoad[]): Promise<void> {
-    const relations = load.relations.map((branch) => (): Promise<void> => {
-      if (!joined.includes(branch)) return this.fill(load, branch, rows);
-      // Each parent has its own copy of a shared row. One copy is kept, and is loaded further once.
-      const shared = new Map<unknown, Row>();
-      for (const row of rows) {
-        row[branch.slot] = windowed(row[branch.slot] as Row[], branch).map((child) => {
-          const key = keyOf(child, branch.relation.to);
-          if (!shared.has(key)) shared.set(key, child);
-          return shared.get(key);
-        });
+  /** Loads what the query for these rows left out. */
+  private attach(load: Load, rows: readonly LoadedRow[], joins: Joins): Promise<void> | undefined {
+    if (!rows.length) return undefined;
+    const tasks = load.counts.map((count) => () => this.count(count, rows));
+    for (const branch of load.relations) {
+      const inner = joins.get(branch);
+      if (!inner) tasks.push(() => this.fill(load, branch, rows));
+      else {
+        const children = shareChildren(branch, rows);
+        const { relations, counts } = branch.load;
+        if (relations.length || counts.length)
+          tasks.push(async () => this.attach(branch.load, children, inner));
       }
-      return shared.size ? this.attach(branch.load, [...shared.values()], []) : Promise.resolve();
-    });
-    return this.session.database.all([
-      ...relations,
-      ...load.counts.map((count) => () => this.count(count, rows)),
-    ]);
+    }
+    return tasks.length ? this.session.database.all(tasks) : undefined;
   }
 }
