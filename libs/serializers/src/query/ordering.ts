@@ -72,10 +72,10 @@ export async function reachesHiddenRows(
   return (await database.count(model, joined)) > (await database.count(model, visible));
 }
 
-const relationNames = ({ steps }: Sortable): string[] => steps.map(({ relation }) => relation.name);
+export const relationNames = ({ steps }: Sortable): string[] => steps.map(({ relation }) => relation.name);
 
 /** Nulls sort as the least of values. Prisma can ask for that only of a nullable column, so PostgreSQL has its way otherwise. */
-const nullsAreLeast = ({ column }: Sortable): boolean =>
+export const nullsAreLeast = ({ column }: Sortable): boolean =>
   !!column.nullable || !dialectOf(column.model).nullsLast;
 
 export function orderBy(terms: readonly OrderTerm[], reverse: boolean): Row[] {
@@ -88,62 +88,3 @@ export function orderBy(terms: readonly OrderTerm[], reverse: boolean): Row[] {
     });
   });
 }
-
-function at(term: Sortable, condition: unknown): Condition {
-  return nest(
-    relationNames(term).flatMap((name) => [name, 'is']),
-    { [term.column.name]: condition },
-  );
-}
-
-/** The ways in which a term can be null. */
-function whenNull(term: Sortable): Condition[] {
-  const names = relationNames(term);
-  const absent = term.steps.flatMap(({ relation }, index) =>
-    relation.nullable
-      ? [
-          nest(
-            names.slice(0, index).flatMap((name) => [name, 'is']),
-            { [relation.name]: { is: null } },
-          ),
-        ]
-      : [],
-  );
-  return term.column.nullable ? [...absent, at(term, null)] : absent;
-}
-
-/** Prisma has no `gt` for enums and booleans, so their later values are listed. */
-function whenBeyond(term: Sortable, value: unknown, upwards: boolean): Condition[] {
-  const { type, values = [], model } = term.column;
-  if (type === 'Boolean') return value === upwards ? [] : [at(term, upwards)];
-  if (type !== 'Enum') return [at(term, { [upwards ? 'gt' : 'lt']: value })];
-  const sorted = dialectOf(model).ordersEnums ? values : values.toSorted(([, a], [, b]) => (a < b ? -1 : 1));
-  const names = sorted.map(([name]) => name);
-  const index = names.indexOf(value as string);
-  return [at(term, { in: upwards ? names.slice(index + 1) : names.slice(0, index) })];
-}
-
-/** The rows after a position in an order, as alternatives. */
-export function afterPosition(
-  terms: readonly OrderTerm[],
-  position: readonly unknown[],
-  reverse: boolean,
-  inclusive: boolean,
-): Condition[] {
-  const alternatives: Condition[] = [];
-  const equal: Condition[] = [];
-  terms.forEach((term, index) => {
-    const value = position[index];
-    const upwards = term.descending === reverse;
-    const nulls = whenNull(term);
-    const nullsFollow = upwards !== nullsAreLeast(term);
-    let beyond: Condition[];
-    if (value !== null) beyond = [...whenBeyond(term, value, upwards), ...(nullsFollow ? nulls : [])];
-    else beyond = nullsFollow || !nulls.length ? [] : [{ NOT: { OR: nulls } }];
-    if (beyond.length) alternatives.push({ AND: [...equal, { OR: beyond }] });
-    equal.push(value === null ? { OR: nulls } : at(term, value));
-  });
-  return inclusive ? [...alternatives, { AND: equal }] : alternatives;
-}
-
-export const canBeNull = (term: Sortable): boolean => whenNull(term).length > 0;

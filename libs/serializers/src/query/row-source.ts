@@ -6,10 +6,11 @@ import { toText } from '../fields/wire.js';
 import { columnLoad, type Load, mergeLoads } from '../plan/load.js';
 import type { Where } from '../schema/model.types.js';
 import { Fetcher } from '../read/fetcher.js';
-import { keepEmptyOr, nothing } from '../session/conditions.js';
+import { keepEmptyOr } from '../session/conditions.js';
 import type { Session } from '../session/session.js';
 import type { Sieve } from './match.js';
-import { afterPosition, canBeNull, orderBy, type OrderTerm } from './ordering.js';
+import { orderBy, type OrderTerm } from './ordering.js';
+import { beyond, canBeNull } from './position.js';
 
 /** A row's place in an order: its values for each term, as text. */
 export type Position = readonly (string | null)[];
@@ -79,11 +80,10 @@ export class Listing implements RowSource {
     reverse = false,
   }: Window = {}): Promise<Row[]> {
     const { model } = this.load;
-    const where = allOf(
-      this.where,
-      extra && keepEmptyOr(model, extra),
-      after && this.beyond(after, reverse, inclusive),
-    );
+    const listed = allOf(this.where, extra && keepEmptyOr(model, extra));
+    const where = after
+      ? await this.narrowed(listed, { after, reverse, inclusive, take: take && skip + take })
+      : listed;
     if (!this.sieves.length) return this.read(this.load, { where, skip: skip || undefined, take }, reverse);
     const keys: Row[] = [];
     let skipped = 0;
@@ -113,7 +113,10 @@ export class Listing implements RowSource {
     return this.relatedValues.get(row) ?? this.terms.map(read);
   }
 
-  private beyond(position: Position, reverse: boolean, inclusive: boolean): Condition {
+  private async narrowed(
+    where: Condition | undefined,
+    { after: position = [], reverse = false, inclusive = false, take }: Window,
+  ): Promise<Condition | undefined> {
     const values = this.terms.map((term, index) => {
       const text = position[index];
       return text === null && canBeNull(term)
@@ -122,8 +125,8 @@ export class Listing implements RowSource {
     });
     if (position.length !== values.length || values.some((value) => value instanceof Failure))
       throw new Refusal(404, 'not_found.cursor');
-    const alternatives = afterPosition(this.terms, values, reverse, inclusive);
-    return alternatives.length ? { OR: alternatives } : nothing(this.load.model);
+    const seek = { terms: this.terms, values, reverse, inclusive };
+    return allOf(where, await beyond(this.session, this.load.model, seek, where, take));
   }
 
   /** Reads the values of the order with the rows, and sets those of related rows aside before the DTO's own arrive. */
@@ -161,7 +164,11 @@ export class Listing implements RowSource {
       const rows = await this.read(load, { where: rest, take: SCAN_SIZE }, reverse);
       yield rows.filter((row) => this.sieves.every(({ keeps }) => keeps(row)));
       if (rows.length < SCAN_SIZE) return;
-      rest = allOf(where, this.beyond(this.positionOf(must(rows.at(-1))), reverse, false));
+      rest = await this.narrowed(where, {
+        after: this.positionOf(must(rows.at(-1))),
+        reverse,
+        take: SCAN_SIZE,
+      });
     }
   }
 }
