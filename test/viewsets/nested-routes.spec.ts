@@ -1,6 +1,6 @@
 import { beforeEach, expect, test } from '@jest/globals';
-import { HyperlinkField, ModelSerializer, ModelViewSet } from 'nest-serializers';
-import { startupError, useApp } from '../support/app.js';
+import { HyperlinkField, ModelSerializer, ModelViewSet, ReadOnlyModelViewSet } from 'nest-serializers';
+import { startApp, startupError, useApp } from '../support/app.js';
 import { models, useDatabase } from '../support/database.js';
 import { AuthorDto, BookDto, controller, fillLibrary, idsOf, outcome } from './library.js';
 
@@ -93,4 +93,17 @@ test.each([
 ])('%s with %j: %s', async (path, options, message) => {
   const controllers = [controller(path, ModelViewSet(BookDto, options))];
   expect(await startupError({ db, controllers })).toContain(message);
+});
+
+test('a scope of its own may see to a parameter', async () => {
+  class Scoped extends ReadOnlyModelViewSet(BookDto, { pagination: false }) {
+    scope(ctx) {
+      return { authorId: Number(ctx.params.authorPk) };
+    }
+  }
+  const own = await startApp({ db, controllers: [controller('authors/:authorPk/books', Scoped)] });
+  const { body } = await own.get('/authors/2/books').finally(own.close);
+  const stored = await db.prisma.book.findMany({ where: { authorId: 2 }, orderBy: { id: 'asc' } });
+  expect(stored).not.toHaveLength(0);
+  expect(body.map(({ id }) => id)).toEqual(stored.map(({ id }) => id));
 });

@@ -79,7 +79,7 @@ test.each([
   ['/default', 4, [1], null, '/default?page=2'],
   ['/default?page_size=99', 4, [1, 2], null, '/default?page=2&page_size=99'],
   ['/pages', 4, [1, 2], null, '/pages?page=2'],
-  ['/pages?page=', 4, [1, 2], null, '/pages?page=2'],
+
   ['/pages?page=2&x=a+%26', 4, [3, 4], '/pages?x=a+%26', null],
   ['/pages?page=last&page_size=1', 4, [4], '/pages?page=3&page_size=1', null],
   ['/pages?page_size=99', 4, [1, 2, 3], null, '/pages?page=2&page_size=99'],
@@ -103,7 +103,7 @@ test.each([
   });
 });
 
-test.each(['0', '-1', '3', 'x', '1.5', '9'.repeat(400)])('page %.9s is a 404', async (page) => {
+test.each(['', '0', '-1', '3', 'x', '1.5', '9'.repeat(400)])('page %.9s is a 404', async (page) => {
   expect(idsOf(await app.get(`/pages?page=${page}`))).toEqual([404, { detail: 'not_found' }]);
 });
 

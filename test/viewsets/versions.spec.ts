@@ -6,6 +6,7 @@ import {
   pageNumber,
   versionFromHeader,
   versionFromHost,
+  versionFromMediaType,
   versionFromQuery,
 } from 'nest-serializers';
 import { useApp } from '../support/app.js';
@@ -55,6 +56,12 @@ const KINDS = [
     (version) => ({ accept: `application/json;v=${version}` }),
   ],
   ['a header with a default', versionFromHeader({ ...versions, header: 'X-Version' }), plain, byHeader],
+  [
+    'a media type with a default',
+    versionFromMediaType(versions),
+    plain,
+    (version) => ({ accept: `application/json; v=${version}` }),
+  ],
   ['the query', versionFromQuery(versions), (origin, version, path) => `${origin}${path}?version=${version}`],
   [
     'the host',

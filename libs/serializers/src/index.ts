@@ -41,7 +41,12 @@ export type { StandardSchema } from './serializer/standard-schema.js';
 
 export { Accepts, RawUpload, RouteName } from './nest/marks.js';
 export type { Envelope } from './nest/options.js';
-export { versionFromHeader, versionFromHost, versionFromQuery } from './nest/routing/versioning.js';
+export {
+  versionFromHeader,
+  versionFromHost,
+  versionFromMediaType,
+  versionFromQuery,
+} from './nest/routing/versioning.js';
 export { Serialize, SerializerInterceptor } from './nest/serializer.interceptor.js';
 export { Ctx, SerializerPipe, ValidBody, ValidQuery } from './nest/serializer.pipe.js';
 export { Serializers } from './nest/serializers.service.js';

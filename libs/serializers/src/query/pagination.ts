@@ -93,9 +93,9 @@ export function pageNumber(options: PageOptions = {}): Paginator {
       const page =
         asked === 'last'
           ? Math.max(1, Math.ceil((await rows.count()) / size))
-          : asked
-            ? wholeNumber(ctx, 'page')
-            : 1;
+          : asked === undefined
+            ? 1
+            : wholeNumber(ctx, 'page');
       if (!page) throw new Refusal(404, 'not_found.page');
       const { results, count } = await slice(rows, (page - 1) * size, size);
       if (!results.length && page > 1) throw new Refusal(404, 'not_found.page');

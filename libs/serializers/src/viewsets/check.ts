@@ -2,8 +2,8 @@ import { checkNames } from '../common/declaration-error.js';
 import type { Row } from '../common/objects.js';
 import { RAW_UPLOAD } from '../nest/marks.js';
 import { checkCreatable, checkNestedCreatable } from '../plan/creatable.js';
+import { overrides } from './overrides.js';
 import { parentColumns } from './parents.js';
-import { overrides } from './perform.js';
 import type { Resource } from './resource.js';
 
 const WRITES = ['create', 'update', 'partialUpdate'];

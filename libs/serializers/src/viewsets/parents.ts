@@ -43,12 +43,19 @@ function refuseLookalike(model: Model, param: string, place: string): void {
   throw new DeclarationError(place, `:${param} in its path does not bound its rows. Say ${fix}.`);
 }
 
+interface Nesting {
+  /** The parameters in the controller's path. */
+  readonly params: readonly string[];
+  readonly declared: Readonly<Record<string, string>> | false | undefined;
+  /** Whether the viewset overrides `scope`, and so may see to a parameter itself. */
+  readonly hasScope: boolean;
+  readonly lookupOf: (model: Model) => readonly string[];
+}
+
 export function planParents(
   host: PlanHost,
   model: Model,
-  params: readonly string[],
-  declared: Readonly<Record<string, string>> | false | undefined,
-  lookupOf: (model: Model) => readonly string[],
+  { params, declared, hasScope, lookupOf }: Nesting,
   place: string,
 ): Parent[] {
   if (declared === false) return [];
@@ -61,7 +68,7 @@ export function planParents(
   return params.flatMap((param) => {
     const path = own(declared, param) ?? impliedPath(model, param, lookupOf);
     if (path === undefined) {
-      refuseLookalike(model, param, place);
+      if (!hasScope) refuseLookalike(model, param, place);
       return [];
     }
     const { via, column, keys } = resolvePath(model, path, place, 'parent');

@@ -7,12 +7,6 @@ import { rethrowAt, Saver } from '../write/saver.js';
 import { explainDeleteFault, type Write } from '../write/write.js';
 import type { Call, Hooks } from './call.js';
 
-/** The base class's own `perform` methods. Where a viewset still has them, its rows can be saved in batches. */
-export const defaultHooks = new WeakSet<object>();
-
-export const overrides = (viewset: object, name: string): boolean =>
-  !defaultHooks.has((viewset as Record<string, object>)[name] ?? viewset);
-
 /** For the `ctx` that a `perform` method is given: the write that it stands for, and the row once it is saved. */
 const pending = new WeakMap<SerializerContext, { readonly write: Write; saved?: Row }>();
 

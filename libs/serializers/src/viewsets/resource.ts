@@ -21,6 +21,7 @@ import { LIST_OPTIONS, ListQuery } from '../query/list-query.js';
 import { pageNumber } from '../query/pagination.js';
 import type { Model } from '../schema/model.js';
 import { type ActionOptions, type Definition, extraActions, OWN_OPTIONS } from './definition.js';
+import { overrides } from './overrides.js';
 import { type Parent, planParents } from './parents.js';
 import { type PermissionOption, type Rule, ruleOf } from './permissions.js';
 
@@ -106,7 +107,9 @@ export class Resource {
         `its path has :${clash ?? params.join()}, which the row's own lookup needs. Name the parameter after the relation.`,
       );
     }
-    this.parents = lazy(() => planParents(runtime, model, params, options.parents, defaults.lookupOf, place));
+    const hasScope = overrides(controller.prototype as object, 'scope');
+    const nesting = { params, declared: options.parents, hasScope, lookupOf: defaults.lookupOf };
+    this.parents = lazy(() => planParents(runtime, model, nesting, place));
     this.lookup = lazy(() =>
       this.lookupColumns.map((name) => {
         const part = planPart(runtime, model, name, name, place);

@@ -15,7 +15,8 @@ import {
   READ_ACTIONS,
   type ViewSetOptions,
 } from './definition.js';
-import { defaultHooks, deleteRow, saveRow } from './perform.js';
+import { markAsDefaults } from './overrides.js';
+import { deleteRow, saveRow } from './perform.js';
 import { PermissionGuard } from './permission.guard.js';
 import { list, retrieve } from './read-actions.js';
 import { Resources } from './resources.js';
@@ -109,9 +110,8 @@ export abstract class ViewSet<Dto extends Class> extends ReadOnlyViewSet<Dto> {
   }
 }
 
-for (const name of ['create', 'serializerFor', 'performCreate', 'performUpdate', 'performDestroy']) {
-  defaultHooks.add((ViewSet.prototype as unknown as Record<string, object>)[name] ?? {});
-}
+markAsDefaults(ReadOnlyViewSet);
+markAsDefaults(ViewSet);
 Inject(Resources)(ReadOnlyViewSet.prototype, RESOURCES);
 UseFilters(RouteErrorFilter)(ReadOnlyViewSet);
 // Nest makes only the guards that it finds on some method before the routes are mounted.

@@ -11,7 +11,8 @@ import { Conflict, explainDeleteFault, keepInScope } from '../write/write.js';
 import { findTargets } from './bulk.js';
 import type { Call } from './call.js';
 import { checkPrecondition, recordState } from './etag.js';
-import { overrides, performWrite } from './perform.js';
+import { overrides } from './overrides.js';
+import { performWrite } from './perform.js';
 
 /** The link to a row in this very viewset, if it has a route for one. */
 function locationOf(call: Call, row: Row): string | undefined {

@@ -55,6 +55,12 @@ export function versionFromHeader(options: Versions & { readonly header: string 
   return versioning(options, (request) => headerOf(request, options.header.toLowerCase()));
 }
 
+/** For `app.enableVersioning`: `Accept: application/json;v=2`, with a default for requests that name none. */
+export function versionFromMediaType(options: Versions & { readonly parameter?: string }): VersioningOptions {
+  const { parameter = 'v' } = options;
+  return versioning(options, (request) => parameterOf(headerOf(request, 'accept') ?? '', parameter));
+}
+
 export function versionParameter(options: VersioningOptions | undefined): string | undefined {
   return options?.type === VersioningType.CUSTOM ? parameters.get(options.extractor) : undefined;
 }
