@@ -1,5 +1,6 @@
 import { cpSync, existsSync, readFileSync, writeFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
+import { withQuickSpreads } from './spreads.mjs';
 import { at, run, runTool, step } from './steps.mjs';
 
 /**
@@ -43,11 +44,10 @@ export function bundle(entry, outfile, format) {
     packages: 'external',
     platform: 'node',
     target: 'node20',
-    // Nest names classes in its log and its errors.
-    keepNames: true,
     // Jest refuses import() in a CommonJS module.
     supported: { 'dynamic-import': format === 'esm' },
   });
+  writeFileSync(at(outfile), withQuickSpreads(readFileSync(at(outfile), 'utf8')));
 }
 
 /** Both module formats: Jest on Node 20 cannot require an ES module, nor load Nest 12 from a CommonJS one. */
