@@ -97,7 +97,7 @@ async function expectNothingLost(name, writes, inDoubt = () => false) {
 test('two processes lose nothing under fifty clients', async () => {
   const writes = await run('calm', demos);
   await expectNothingLost('calm', writes);
-  expect(writes.filter(({ status }) => status === 503).length).toBeLessThan(writes.length / 10);
+  expect(writes.filter(({ status }) => status === 503)).toEqual([]);
 }, 300_000);
 
 test('nor when one of them is killed', async () => {

@@ -1,3 +1,4 @@
+import { Attachment } from '../common/attachment.js';
 import type { ContextOption, SerializerContext } from '../common/context.js';
 import { DeclarationError } from '../common/declaration-error.js';
 import type { ErrorDetail, FieldMessages, Message } from '../common/messages.js';
@@ -33,7 +34,7 @@ export function checkCondition(condition: unknown, place: string): Condition {
   return condition;
 }
 
-const sessions = new WeakMap<object, Session>();
+const sessions = new Attachment<Session>();
 
 /** One request, or one call from a script: its `ctx`, and what has been worked out from that. */
 export class Session {
@@ -49,7 +50,10 @@ export class Session {
   }
 
   static open(environment: Environment, context: ContextOption = {}): Session {
-    const known = sessions.get(context) ?? sessions.get(Object.getPrototypeOf(context) as object);
+    const known =
+      context instanceof Context
+        ? (sessions.get(context) ?? sessions.get(Object.getPrototypeOf(context) as object))
+        : undefined;
     return known ?? new Session(environment, { ...Context.inherited(context), ...context });
   }
 
@@ -71,9 +75,12 @@ export class Session {
     );
   }
 
-  private condition(model: Model, bound: Bound, place: string): Promise<Condition> {
-    return cached((this.conditions ??= new Map<Bound, Promise<Condition>>()), bound, async () =>
-      keepEmptyOr(model, checkCondition(await bound(this.ctx), place)),
+  /** One function may be the scope of several models. */
+  private async condition(model: Model, bound: Bound, place: string): Promise<Condition> {
+    const ask = async (): Promise<Condition> => checkCondition(await bound(this.ctx), place);
+    return keepEmptyOr(
+      model,
+      await cached((this.conditions ??= new Map<Bound, Promise<Condition>>()), bound, ask),
     );
   }
 }

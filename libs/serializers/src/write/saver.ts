@@ -1,9 +1,17 @@
 import { DeclarationError } from '../common/declaration-error.js';
-import { errorTree, NON_FIELD_ERRORS, type Path, placeErrors, ValidationError } from '../common/errors.js';
+import {
+  errorTree,
+  NON_FIELD_ERRORS,
+  type Path,
+  placeErrors,
+  Refusal,
+  ValidationError,
+} from '../common/errors.js';
 import { groupBy, isRecord, must, pick, type Row } from '../common/objects.js';
 import { sameValue } from '../database/keys.js';
 import { Upload } from '../fields/upload.js';
 import { columnsOf, type Plan } from '../plan/plan.js';
+import { isVisible } from '../read/views.js';
 import { columnOf, isRequired, type Model } from '../schema/model.js';
 import { inputContext } from '../session/context.js';
 import type { Session } from '../session/session.js';
@@ -252,6 +260,8 @@ export class Saver {
     const field = plan.fields.find(
       (other) => other.writable && !other.hidden && columnsOf(other).includes(column.name),
     );
+    // The caller cannot be asked for a field that it may not know of.
+    if (field && !isVisible(field, this.session.ctx)) throw new Refusal(403, 'permission_denied');
     if (field)
       throw conflict(this.session, [...path, field.wire], { key: 'required' }, field.options.errorMessages);
     throw new DeclarationError(
