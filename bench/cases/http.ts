@@ -65,7 +65,7 @@ async function compare(url: string, shared: boolean, work: Work): Promise<void> 
     '/s',
     await interleave(
       each((origin) => rateOf(origin, work)),
-      21,
+      15,
       10,
     ),
   );

@@ -82,7 +82,10 @@ export function keyConditions(
   distinct.delete(undefined);
   const last = must(columns.at(-1));
   const room = Math.max(50, dialectOf(model).maxBinds - (distinct.size > 50 ? bindCount(args) : 0));
-  const among = (rows: readonly Row[]): Row => ({ [last]: { in: rows.map((row) => row[last]) } });
+  // Prisma is quicker over a lone value than over a list of one.
+  const among = (rows: readonly Row[]): Row => ({
+    [last]: rows.length === 1 ? rows[0]?.[last] : { in: rows.map((row) => row[last]) },
+  });
   // Prisma has no `in` for a boolean.
   const listable = typeof tuples[0]?.[last] !== 'boolean';
   if (columns.length === 1 && listable) return chunks([...distinct.values()], room).map(among);

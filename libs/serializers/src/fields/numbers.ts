@@ -20,6 +20,7 @@ function asciiDigit(digit: string): string {
 /** A number as typed, in ASCII: other keyboards give full-width, Arabic or Devanagari digits. */
 export function numberText(input: string): string | Failure {
   if (input.length > MAX_CHARACTERS) return fail('max_string_length');
+  if (/^[\d.]+$/.test(input)) return input;
   return input
     .trim()
     .replace(/[＋－．]|(?!\d)\p{Nd}/gu, (sign) =>

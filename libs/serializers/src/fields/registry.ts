@@ -149,9 +149,11 @@ const EXPECTED: Readonly<Record<OptionName, readonly [string, (value: unknown) =
   allowUpdate: FLAG,
 };
 
+const OPTION_NAMES = Object.keys(EXPECTED);
+
 /** Refuses an option that is unknown, of the wrong kind, or, where `allowed` is given, without effect here. */
 export function checkOptions(place: string, options: FieldOptions, allowed?: readonly OptionName[]): void {
-  checkNames(place, 'option', Object.keys(options), Object.keys(EXPECTED));
+  checkNames(place, 'option', Object.keys(options), OPTION_NAMES);
   for (const [name, value] of Object.entries(options) as [OptionName, unknown][]) {
     if (value === undefined) continue;
     const [expected, accepts] = EXPECTED[name];

@@ -1,9 +1,11 @@
 import type { ExecutionContext } from '@nestjs/common';
 import type { ApplicationConfig, ModuleRef, ModulesContainer } from '@nestjs/core';
+import { Attachment } from '../common/attachment.js';
+import type { HttpRequest } from '../common/context.js';
 import { checkNames, DeclarationError } from '../common/declaration-error.js';
 import { DEFAULT_LIMITS, type Limits } from '../common/limits.js';
 import { Translator } from '../common/messages.js';
-import { cached, type Class, isRecord, lazy, lowerFirst, must } from '../common/objects.js';
+import { cached, type Class, isRecord, lazy, lowerFirst, must, type Row } from '../common/objects.js';
 import type { Client } from '../database/client.js';
 import { Database } from '../database/database.js';
 import type { FileStorage } from '../fields/upload.js';
@@ -48,6 +50,15 @@ function checkedZone(timeZone = 'UTC'): string {
   }
 }
 
+/** The part of `ctx` that is the same for every request to a route. */
+function routeContext(handler: { readonly name: string }, controller: object): Row {
+  const nestOptions = [handler, controller]
+    .map((target): unknown => Reflect.getMetadata('class_serializer:options', target))
+    .find(isRecord);
+  const groups = SERIALIZE.get(handler, controller)?.groups ?? nestOptions?.groups;
+  return { action: MOUNTED.get(handler)?.action ?? handler.name, ...(groups !== undefined && { groups }) };
+}
+
 /** The library inside one Nest app. Providers are looked up on first use, when Nest has made them all. */
 export class Runtime implements Engine {
   readonly limits: Limits;
@@ -61,7 +72,8 @@ export class Runtime implements Engine {
   readonly serializers = new Map<Class, Serializer<Class>>();
   private readonly injector: Injector;
   private readonly scopes = new Map<string, Bound>();
-  private readonly sessions = new WeakMap<object, Session>();
+  private readonly sessions = new Attachment<Session>();
+  private readonly routeContexts = new WeakMap<object, Map<object, Row>>();
   private client: Database | undefined;
 
   constructor(
@@ -152,17 +164,10 @@ export class Runtime implements Engine {
 
   sessionFor(request: object, handler?: { readonly name: string }, controller: object = {}): Session {
     return cached(this.sessions, request, () => {
-      const targets = handler ? [handler, controller] : [];
-      const nestOptions = targets
-        .map((target): unknown => Reflect.getMetadata('class_serializer:options', target))
-        .find(isRecord);
-      const groups = SERIALIZE.get(...targets)?.groups ?? nestOptions?.groups;
-      const action = handler && (MOUNTED.get(handler)?.action ?? handler.name);
-      return Session.open(this, {
-        request: request as never,
-        action,
-        ...(groups !== undefined && { groups }),
-      });
+      const byHandler = handler && cached(this.routeContexts, controller, () => new Map());
+      const shared =
+        handler && byHandler && cached(byHandler, handler, () => routeContext(handler, controller));
+      return Session.open(this, { request: request as HttpRequest, ...shared });
     });
   }
 

@@ -1,4 +1,5 @@
 import type { SerializerContext } from '../common/context.js';
+import { generate, isIdentifier } from '../common/generate.js';
 import { put, type Row } from '../common/objects.js';
 import type { Codec } from '../fields/codec.js';
 
@@ -37,9 +38,6 @@ function dropUndefined(output: Row): void {
   for (const key of Object.keys(output)) if (output[key] === undefined) Reflect.deleteProperty(output, key);
 }
 
-/** The only text that enters generated code is a name of this form. Any other is passed as a value. */
-const isIdentifier = (name: string): boolean => /^[A-Za-z$][\w$]*$/.test(name);
-
 function sourceOf<Run>(cells: readonly Cell<Run>[]): string {
   const setup: string[] = [];
   const reads: string[] = [];
@@ -69,20 +67,10 @@ function sourceOf<Run>(cells: readonly Cell<Run>[]): string {
   });
   const tidy = present.length ? [`if (${present.join(' || ')}) dropUndefined(output);`] : [];
   const body = [...reads, `const output = { ${entries.join(', ')} };`, ...tidy, ...finish, 'return output;'];
-  return `'use strict';\n${setup.join('\n')}\nreturn function render(row, run) {\n${body.join('\n')}\n};`;
+  return `${setup.join('\n')}\nreturn function render(row, run) {\n${body.join('\n')}\n};`;
 }
 
 /** One function for the whole object, so that V8 sees one shape of row and one of output in it. */
 export function compileObject<Run extends HasContext>(cells: readonly Cell<Run>[]): Render<Run> {
-  try {
-    // eslint-disable-next-line @typescript-eslint/no-implied-eval -- see isIdentifier for what can enter it
-    const create = new Function('cells', 'dropUndefined', sourceOf(cells)) as (
-      ...args: unknown[]
-    ) => Render<Run>;
-    return create(cells, dropUndefined);
-  } catch (error) {
-    // Thrown under --disallow-code-generation-from-strings.
-    if ((error as Error).name !== 'EvalError') throw error;
-    return interpret(cells);
-  }
+  return (generate(sourceOf(cells), { cells, dropUndefined }) as Render<Run> | undefined) ?? interpret(cells);
 }

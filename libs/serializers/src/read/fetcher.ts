@@ -5,7 +5,7 @@ import { keyOf } from '../database/keys.js';
 import { columnLoad, type CountLoad, type Load, type LoadedRow, type RelationLoad } from '../plan/load.js';
 import type { Relation } from '../schema/model.js';
 import type { Session } from '../session/session.js';
-import { columnSelect, joinedSelect, type Joins, joinsOf, keyOrder, NO_JOINS } from './joins.js';
+import { fixedSelect, joinedSelect, type Joins, joinsOf, keyOrder, NO_JOINS } from './joins.js';
 
 /** The values on this side of a relation, under the names of the columns on the other. */
 export function joinValues({ from, to }: Relation, row: Row): Row {
@@ -67,7 +67,7 @@ export class Fetcher {
     // A third is left for the values in the relation's own conditions.
     const isFew = take <= (dialectOf(load.model).maxBinds * 2) / 3;
     const joins = isFew ? joinsOf(session.environment, load, nests) : NO_JOINS;
-    const select = joins.size ? await joinedSelect(session, load, joins) : columnSelect(load);
+    const select = fixedSelect(load, joins) ?? (await joinedSelect(session, load, joins));
     const rows = await session.database.findMany(load.model, {
       ...args,
       select: own ? { ...select, ...own } : select,

@@ -12,15 +12,16 @@ export const NO_JOINS: Joins = new Map();
 
 export const keyOrder = (model: Model): Row[] => model.key.map((name) => ({ [name]: 'asc' }));
 
-const selects = new WeakMap<Load, Row>();
+const columnSelects = new WeakMap<Load, Row>();
+const fixedSelects = new WeakMap<Joins, Row>();
+const flatJoins = new WeakMap<Load, Joins>();
+const nestedJoins = new WeakMap<Load, Joins>();
 
-/** The columns of a load, and those that its relations join on. */
-export function columnSelect(load: Load): Row {
-  return cached(selects, load, () => {
-    const joins = [...load.relations, ...load.counts].flatMap(({ relation }) => relation.from);
-    const columns = [...load.columns, ...joins];
-    return selectOf(columns.length ? columns : load.model.key);
-  });
+/** The columns of a load, and those by which its further queries find their rows. */
+function columnSelect(load: Load, joins: Joins): Row {
+  const further = [...load.relations.filter((branch) => !joins.has(branch)), ...load.counts];
+  const columns = [...load.columns, ...further.flatMap(({ relation }) => relation.from)];
+  return selectOf(columns.length ? columns : load.model.key);
 }
 
 /**
@@ -28,26 +29,35 @@ export function columnSelect(load: Load): Row {
  * joined, since Prisma hides its table. With `nests` so is any other relation that Prisma can bound.
  */
 export function joinsOf(environment: Environment, load: Load, nests: boolean): Joins {
-  const joins = new Map<RelationLoad, Joins>();
-  for (const branch of load.relations) {
-    const { slot, relation } = branch;
-    if (slot !== relation.name) continue;
-    if (relation.side === 'manyToMany' || (nests && relation.list)) joins.set(branch, NO_JOINS);
-    else if (nests && !branch.where && !environment.scopeOf(relation.target))
-      joins.set(branch, joinsOf(environment, branch.load, nests));
-  }
-  return joins;
+  return cached(nests ? nestedJoins : flatJoins, load, () => {
+    const joins = new Map<RelationLoad, Joins>();
+    for (const branch of load.relations) {
+      const { slot, relation } = branch;
+      if (slot !== relation.name) continue;
+      if (relation.side === 'manyToMany' || (nests && relation.list)) joins.set(branch, NO_JOINS);
+      else if (nests && !branch.where && !environment.scopeOf(relation.target))
+        joins.set(branch, joinsOf(environment, branch.load, nests));
+    }
+    return joins.size ? joins : NO_JOINS;
+  });
+}
+
+/** The `select` for a load and its joins, if it is the same for every request. */
+export function fixedSelect(load: Load, joins: Joins): Row | undefined {
+  return joins.size ? fixedSelects.get(joins) : cached(columnSelects, load, () => columnSelect(load, joins));
 }
 
 export async function joinedSelect(session: Session, load: Load, joins: Joins): Promise<Row> {
-  const select = { ...columnSelect(load) };
+  const select = columnSelect(load, joins);
+  let isFixed = joins.size > 0;
   for (const [{ relation, load: inner, where, orderBy }, deeper] of joins) {
     const { name, target, to, list } = relation;
-    const columns = deeper.size ? await joinedSelect(session, inner, deeper) : { ...columnSelect(inner) };
-    for (const column of to) columns[column] = true;
+    const columns = { ...(await joinedSelect(session, inner, deeper)), ...selectOf(to) };
     select[name] = list
       ? { select: columns, where: await session.bound(target, where), orderBy: orderBy ?? keyOrder(target) }
       : { select: columns };
+    isFixed &&= !where && !session.environment.scopeOf(target) && !!fixedSelect(inner, deeper);
   }
+  if (isFixed) fixedSelects.set(joins, select);
   return select;
 }

@@ -1,7 +1,8 @@
+import { Attachment } from '../common/attachment.js';
 import type { SerializerContext } from '../common/context.js';
 import { Refusal, ValidationError } from '../common/errors.js';
 import { quote } from '../common/messages.js';
-import { type Class, lazy, type MaybePromise, must, type Row } from '../common/objects.js';
+import { cached, type Class, lazy, type MaybePromise, must, type Row } from '../common/objects.js';
 import { allOf, type Condition } from '../database/keys.js';
 import { Failure } from '../fields/codec.js';
 import type { BodyRules } from '../nest/body/bodies.js';
@@ -39,13 +40,12 @@ export interface Exchange {
   readonly bulk: boolean;
 }
 
-const judges = new WeakMap<Session, Judge>();
+const judges = new Attachment<Judge>();
 
 /** The guard and the action share one, so that `hasPermission` is asked once. */
 export function judgeOf(resource: Resource, session: Session): Judge | undefined {
   const rule = resource.ruleFor(session.ctx.action);
-  if (rule && !judges.has(session)) judges.set(session, new Judge(rule, session.ctx));
-  return rule && judges.get(session);
+  return rule && cached(judges, session, () => new Judge(rule, session.ctx));
 }
 
 const withColumns = new WeakMap<Load, Load>();
@@ -155,8 +155,8 @@ export class Call {
   private forPermissions(load: Load): Load {
     const { model, runtime } = this.resource;
     if (!this.resource.ruleFor(this.ctx.action)) return load;
-    if (!withColumns.has(load))
-      withColumns.set(load, mergeLoads(model, [columnLoad(model, rowColumns(runtime, model)), load]));
-    return must(withColumns.get(load));
+    return cached(withColumns, load, () =>
+      mergeLoads(model, [columnLoad(model, rowColumns(runtime, model)), load]),
+    );
   }
 }

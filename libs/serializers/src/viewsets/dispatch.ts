@@ -18,7 +18,7 @@ import { resourcesOf } from './viewset.js';
 export interface Mounting {
   readonly endpoint: Endpoint;
   readonly handler: object & { readonly name: string };
-  readonly rules: BodyRules;
+  readonly rules: () => BodyRules;
   /** The parameter that gets `ctx`: the first without a decorator. */
   readonly contextAt: number;
 }
@@ -81,7 +81,7 @@ export async function dispatch(
   const { action, bulk } = endpoint;
   const resource = must(resources.byController.get(viewset.constructor as never));
   const session = runtime.sessionFor(request, handler, resource.controller);
-  const call = new Call(resource, viewset as Hooks, session, { responder, response, rules, bulk });
+  const call = new Call(resource, viewset as Hooks, session, { responder, response, rules: rules(), bulk });
   resources.calls.set(request, call);
   try {
     if (action === 'metadata') {
@@ -90,7 +90,7 @@ export async function dispatch(
       return await responder.result(session, response, await metadata(call, endpoint));
     }
     if (resource.extraActions.has(action)) {
-      if (!isSafeMethod(request.method)) await runtime.bodies.check(request, rules);
+      if (!isSafeMethod(request.method)) await runtime.bodies.check(request, rules());
       // A bad ?fields= is refused before anything is written.
       if (declaresSerializer(resource, action)) call.view();
     }

@@ -8,7 +8,7 @@ export interface Endpoint {
   /** Unique within the viewset. */
   readonly operation: string;
   readonly method: 'GET' | 'POST' | 'PUT' | 'PATCH' | 'DELETE' | 'OPTIONS';
-  readonly path: string;
+  readonly path: string | readonly string[];
   readonly routeName: string | undefined;
   readonly detail: boolean;
   readonly bulk: boolean;
@@ -35,7 +35,7 @@ function described(endpoints: readonly Endpoint[]): Endpoint[] {
   return [...groupBy(endpoints, ({ path }) => path)].map(([path, describes]) => ({
     ...must(describes[0]),
     action: 'metadata',
-    operation: `OPTIONS ${path}`,
+    operation: `OPTIONS ${String(path)}`,
     method: 'OPTIONS',
     routeName: undefined,
     bulk: false,
@@ -83,7 +83,10 @@ export function endpointsOf(
     ...standard,
     ...extra.filter(({ detail }) => detail),
     ...described(extra),
-    ...metadata,
+    // Each handler adds to the app's start-up, so one answers for the list and for its rows.
+    ...metadata
+      .slice(0, 1)
+      .map((entry) => ({ ...entry, path: metadata.flatMap(({ path }) => path), describes: standard })),
     ...form,
   ];
 }

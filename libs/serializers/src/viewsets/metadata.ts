@@ -98,8 +98,10 @@ export async function permitted(call: Call, action: string): Promise<Call | unde
 }
 
 /** The answer to OPTIONS. */
-export async function metadata(call: Call, { detail, describes = [] }: Endpoint): Promise<object> {
-  const { name, model, options, extraActions, controller } = call.resource;
+export async function metadata(call: Call, endpoint: Endpoint): Promise<object> {
+  const { name, model, options, extraActions, controller, detailParams } = call.resource;
+  const detail = detailParams.every((param) => param in call.ctx.params);
+  const describes = endpoint.describes?.filter((other) => other.detail === detail) ?? [];
   // As in DRF, PATCH is left out where it would repeat PUT.
   const hasPut = describes.some(({ method }) => method === 'PUT');
   const writes = describes.filter(

@@ -19,6 +19,7 @@ import { SerializerInterceptor } from '../nest/serializer.interceptor.js';
 import { bodyRules } from '../nest/serializer.pipe.js';
 import { dispatch, type Mounting } from './dispatch.js';
 import { ENDPOINT, type Endpoint, endpointsOf } from './endpoints.js';
+import { overrides } from './overrides.js';
 import { PermissionGuard } from './permission.guard.js';
 import type { Resource } from './resource.js';
 
@@ -39,12 +40,13 @@ function mountArguments({ controller }: Resource, action: string, key: string): 
   );
   Reflect.defineMetadata(ROUTE_ARGS_METADATA, { ...given, ...Object.fromEntries(ours) }, controller, key);
   const prototype = controller.prototype as object;
-  Reflect.defineMetadata(
-    PARAMTYPES_METADATA,
-    Reflect.getMetadata(PARAMTYPES_METADATA, prototype, action) ?? [],
-    prototype,
-    key,
-  );
+  if (taken.length)
+    Reflect.defineMetadata(
+      PARAMTYPES_METADATA,
+      Reflect.getMetadata(PARAMTYPES_METADATA, prototype, action),
+      prototype,
+      key,
+    );
   const answersItself =
     Object.keys(given).some((id) => id.startsWith(`${RouteParamtypes.RESPONSE}:`)) &&
     !Reflect.getMetadata(RESPONSE_PASSTHROUGH_METADATA, controller, action);
@@ -52,12 +54,13 @@ function mountArguments({ controller }: Resource, action: string, key: string): 
   return contextAt;
 }
 
-function mountEndpoint(resource: Resource, endpoint: Endpoint): void {
+function mountEndpoint(resource: Resource, endpoint: Endpoint, isGuarded: boolean): void {
   const { controller } = resource;
   const { action, operation, method, path, routeName, status, detail } = endpoint;
   const prototype = controller.prototype as Row;
   const source = action === 'metadata' ? {} : (prototype[action] as object);
-  if (Reflect.hasMetadata(PATH_METADATA, source)) {
+  const decorated: unknown[] = Reflect.getOwnMetadataKeys(source);
+  if (decorated.includes(PATH_METADATA)) {
     throw new DeclarationError(
       `${controller.name}.${action}`,
       'is an action, and has its route already. Remove the route decorator.',
@@ -71,20 +74,26 @@ function mountEndpoint(resource: Resource, endpoint: Endpoint): void {
   const define = (name: unknown, value: unknown): void => {
     Reflect.defineMetadata(name, value, handler);
   };
-  define(HTTP_CODE_METADATA, status);
+  if (status !== (method === 'POST' ? 201 : 200)) define(HTTP_CODE_METADATA, status);
   if (routeName) ROUTE_NAME.set(handler, routeName);
-  for (const name of Reflect.getMetadataKeys(source)) define(name, Reflect.getMetadata(name, source));
+  for (const name of decorated) define(name, Reflect.getMetadata(name, source));
   define(PATH_METADATA, path);
   define(METHOD_METADATA, RequestMethod[method]);
-  define(
-    INTERCEPTORS_METADATA,
-    listAt(INTERCEPTORS_METADATA, source).filter((interceptor) => interceptor !== SerializerInterceptor),
-  );
-  addPermissionGuard(handler);
+  if (decorated.includes(INTERCEPTORS_METADATA))
+    define(
+      INTERCEPTORS_METADATA,
+      listAt(INTERCEPTORS_METADATA, source).filter((interceptor) => interceptor !== SerializerInterceptor),
+    );
+  if (isGuarded) addPermissionGuard(handler);
   MOUNTED.set(handler, { action, shape: lazy(() => resource.routeShape(detail)) });
   ENDPOINT.set(handler, endpoint);
   const contextAt = mountArguments(resource, action === 'metadata' ? `(${action})` : action, key);
-  const mounting: Mounting = { endpoint, handler, contextAt, rules: bodyRules(handler, controller) };
+  const mounting: Mounting = {
+    endpoint,
+    handler,
+    contextAt,
+    rules: lazy(() => bodyRules(handler, controller)),
+  };
   Object.defineProperty(prototype, key, { value: handler, configurable: true, writable: true });
 }
 
@@ -98,8 +107,10 @@ export function mount(resource: Resource, browsable: boolean): void {
     // Another app in this process may have mounted other routes.
     if (/^\(.+\)$/.test(key)) Reflect.deleteProperty(prototype, key);
     // Nest adds inherited routes last, where `/:id` would have taken their requests.
-    else if (Reflect.hasMetadata(PATH_METADATA, prototype[key] as object))
+    else if (overrides(prototype, key) && Reflect.hasMetadata(PATH_METADATA, prototype[key] as object))
       Object.defineProperty(prototype, key, { value: prototype[key], configurable: true, writable: true });
   }
-  for (const endpoint of endpointsOf(resource, browsable)) mountEndpoint(resource, endpoint);
+  // A guard costs each request something, even one that has nothing to ask.
+  const isGuarded = browsable || resource.hasPermissions;
+  for (const endpoint of endpointsOf(resource, browsable)) mountEndpoint(resource, endpoint, isGuarded);
 }

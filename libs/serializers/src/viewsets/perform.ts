@@ -1,3 +1,4 @@
+import { Attachment } from '../common/attachment.js';
 import type { SerializerContext } from '../common/context.js';
 import { DeclarationError } from '../common/declaration-error.js';
 import { isRecord, must, type Row } from '../common/objects.js';
@@ -8,7 +9,7 @@ import { explainDeleteFault, type Write } from '../write/write.js';
 import type { Call, Hooks } from './call.js';
 
 /** For the `ctx` that a `perform` method is given: the write that it stands for, and the row once it is saved. */
-const pending = new WeakMap<SerializerContext, { readonly write: Write; saved?: Row }>();
+const pending = new Attachment<{ readonly write: Write; saved?: Row }>();
 
 /** Saves one row through the viewset's `performCreate` or `performUpdate`. */
 export async function performWrite(call: Call, write: Write, partial: boolean): Promise<Row> {

@@ -120,6 +120,14 @@ export class Resource {
     );
   }
 
+  /** Whether any are declared, for the module, the viewset or an action. */
+  get hasPermissions(): boolean {
+    const declared = [this.options, ...this.extraActions.values()].some(
+      ({ permissions }) => permissions !== undefined,
+    );
+    return declared || this.defaults.permissions.length !== 0;
+  }
+
   /** The DTO of an action, where `serializerFor` is not overridden. */
   dtoFor(action = ''): Class {
     const method = (this.controller.prototype as Row)[action];

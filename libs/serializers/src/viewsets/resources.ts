@@ -1,3 +1,4 @@
+import { Attachment } from '../common/attachment.js';
 import type { SerializerContext } from '../common/context.js';
 import { DeclarationError } from '../common/declaration-error.js';
 import type { Class } from '../common/objects.js';
@@ -14,7 +15,7 @@ import { Resource } from './resource.js';
 /** The viewsets of one app, and the call that each request is making. */
 export class Resources {
   readonly byController = new Map<Class, Resource>();
-  readonly calls = new WeakMap<object, Call>();
+  readonly calls = new Attachment<Call>();
   /** Refuses a request that may not be made at all. */
   screen: ((session: Session) => void) | undefined;
 

@@ -1,4 +1,5 @@
-import { isList, isPlainObject, isRecord, isThenable, type Row } from '../common/objects.js';
+import { type Setter, setterOf } from '../common/generate.js';
+import { cached, isList, isPlainObject, isRecord, isThenable, type Row } from '../common/objects.js';
 import { fail, Failure, type Problem } from '../fields/codec.js';
 import { Upload } from '../fields/upload.js';
 import type { Field, LinkField, MethodField, ValueField } from '../plan/plan.js';
@@ -10,6 +11,7 @@ import { readReferences } from './references.js';
 
 export type InputField = Exclude<Field, MethodField | LinkField>;
 
+const setters = new WeakMap<Field, Setter>();
 const REQUIRED = fail('required');
 const NULL = fail('null');
 
@@ -40,11 +42,9 @@ function fromForm(field: InputField, given: unknown, nesting: number): unknown {
   return field.allowNull ? null : field.required ? '' : undefined;
 }
 
-function sentValue(run: Validation, field: InputField, item: Item): unknown {
-  const whole = item.input as Row;
-  let input = whole[field.wire];
-  // Inherited from Object, for a field named `constructor` or the like.
-  if (typeof input === 'function') return undefined;
+/** What was sent, as the field is to read it. */
+function adapted(run: Validation, field: InputField, whole: Row, given: unknown): unknown {
+  let input = given;
   if (run.form) input = fromForm(field, input, run.session.environment.limits.nesting);
   if (input instanceof Failure) return input;
   if (input !== undefined && field.transform?.input)
@@ -149,13 +149,19 @@ export function readField(
   visible: boolean,
 ): Promise<void> | undefined {
   const rest: Rest = { defaulted: [], unresolved: [], checked: new Map() };
-  const { name, kind, options } = field;
+  const { name, wire, kind, options } = field;
   const reads = visible && !field.hidden;
   const validates = field.validators.length > 0 || (kind === 'value' && field.itemValidators.length > 0);
   const hasOwnType = isPlainObject(options.type);
   const isFile = options.type === 'file';
+  const isVerbatim = kind === 'value' && !run.form && !field.transform;
+  const parse = kind === 'value' ? field.codec.parse : undefined;
+  const store = cached(setters, field, () => setterOf(name));
   for (const item of batch.items) {
-    const input = reads ? sentValue(run, field, item) : undefined;
+    let input = reads ? (item.input as Row)[wire] : undefined;
+    // Inherited from Object, for a field named `constructor` or the like.
+    if (typeof input === 'function') input = undefined;
+    if (!isVerbatim && input !== undefined) input = adapted(run, field, item.input as Row, input);
     if (input === undefined) {
       if (item.partial || (!visible && item.instance)) continue;
       if (typeof options.default === 'function' || (field.default && kind !== 'value'))
@@ -168,17 +174,13 @@ export function readField(
       else run.failField(item, field, NULL);
     } else if (input instanceof Failure) {
       run.failField(item, field, input);
-    } else if (kind !== 'value') {
+    } else if (kind !== 'value' || !parse) {
       rest.unresolved.push({ item, input });
       if (validates) rest.checked.set(item, undefined);
     } else if (!isFile || !isShownFile(run, field, item, input)) {
-      const value = field.codec.parse(
-        input,
-        hasOwnType ? run.contextOf(batch.plan, item) : run.session.ctx,
-        run.form,
-      );
+      const value = parse(input, hasOwnType ? run.contextOf(batch.plan, item) : run.session.ctx, run.form);
       if (!(value instanceof Failure)) {
-        item.data[name] = value;
+        store(item.data, value);
         if (validates && value !== '' && value !== null) rest.checked.set(item, undefined);
       } else if (validates && value.value !== undefined) rest.checked.set(item, value);
       else run.failField(item, field, explained(run, field, input, value));

@@ -1,3 +1,4 @@
+import { Attachment } from '../../common/attachment.js';
 import { Refusal } from '../../common/errors.js';
 import type { Limits } from '../../common/limits.js';
 import { quote } from '../../common/messages.js';
@@ -66,7 +67,7 @@ function rawUpload(request: PlatformRequest, field: string, bytes: Buffer): obje
 
 /** Reads each request's body once. A failure is kept for the route, where guards have had their say. */
 export class Bodies {
-  private readonly bodies = new WeakMap<object, Promise<unknown>>();
+  private readonly bodies = new Attachment<Promise<unknown>>();
 
   constructor(private readonly limits: Limits) {}
 
@@ -97,7 +98,7 @@ export class Bodies {
     if (rules.rawField !== undefined && request.rawBody)
       return rawUpload(request, rules.rawField, request.rawBody);
     // A guard or an interceptor may have replaced what was read early.
-    if (this.bodies.has(raw)) return request.body;
+    if (this.bodies.get(raw)) return request.body;
     const body = this.parse(request, uploadAllowance(plan, this.limits), rules.rawField);
     this.bodies.set(raw, body);
     return body;

@@ -79,7 +79,7 @@ export class RouteTable {
       ? [all.get(method === 'HEAD' ? 'GET' : method), all.get('ALL')]
       : [...all.values()];
     const found = candidates.flatMap(
-      (addresses) => addresses?.filter(({ template }) => template.match(path)) ?? [],
+      (addresses) => addresses?.filter(({ template }) => template.test(path)) ?? [],
     );
     const looseness = ({ template }: Address): number =>
       template.path.includes('*') ? Infinity : template.params.length;

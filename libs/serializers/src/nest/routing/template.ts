@@ -24,6 +24,10 @@ export class Template {
       .map(encodeURI);
   }
 
+  test(path: string): boolean {
+    return (this.expression ??= this.compile()).test(path);
+  }
+
   /** The parameters, still escaped, if the path is one of this route's. */
   match(path: string): Record<string, string> | undefined {
     const found = (this.expression ??= this.compile()).exec(path);

@@ -1,0 +1,32 @@
+import type { Row } from './objects.js';
+
+/** The only text that may enter generated code is a name of this form. Any other is passed as a value. */
+export const isIdentifier = (name: string): boolean => /^[A-Za-z$][\w$]*$/.test(name);
+
+/** What the source returns, with `values` in scope. Nothing, where the process forbids generated code. */
+export function generate(source: string, values: Row = {}): unknown {
+  try {
+    // eslint-disable-next-line @typescript-eslint/no-implied-eval -- see isIdentifier for what can enter it
+    const create = new Function(...Object.keys(values), `'use strict';\n${source}`);
+    return (create as (...args: unknown[]) => unknown)(...Object.values(values));
+  } catch (error) {
+    // Thrown under --disallow-code-generation-from-strings.
+    if ((error as Error).name !== 'EvalError') throw error;
+    return undefined;
+  }
+}
+
+export type Setter = (target: Row, value: unknown) => void;
+
+/** One line that adds many names to many objects is slow in V8. A line for each name is not. */
+export function setterOf(name: string): Setter {
+  const generated = isIdentifier(name)
+    ? generate(`return (target, value) => { target.${name} = value; };`)
+    : undefined;
+  return (
+    (generated as Setter | undefined) ??
+    ((target, value) => {
+      target[name] = value;
+    })
+  );
+}
