@@ -20,7 +20,7 @@ export const selectOf = (columns: readonly string[]): Row =>
   Object.fromEntries(columns.map((name) => [name, true]));
 
 /** Turns an error of the database's into the answer that a client gets, and passes any other on. */
-export function rethrowFault(error: unknown): never {
+function rethrowFault(error: unknown): never {
   const fault = faultOf(error);
   throw fault ? refusalFor(fault, error) : error;
 }

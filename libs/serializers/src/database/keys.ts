@@ -27,7 +27,7 @@ export function keyOf(row: Readonly<Row>, columns: readonly string[]): unknown {
 }
 
 /** The key under a collation that ignores case, accents and trailing spaces, as MySQL's usual ones do. */
-export function looseKeyOf(row: Readonly<Row>, columns: readonly string[]): string {
+function looseKeyOf(row: Readonly<Row>, columns: readonly string[]): string {
   const fold = (text: string): string =>
     text.normalize('NFKD').replace(/\p{M}/gu, '').toUpperCase().trimEnd();
   return JSON.stringify(columns.map((name) => fold(toText(row[name]))));

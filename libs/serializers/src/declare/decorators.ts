@@ -5,7 +5,7 @@ import type { FieldType } from '../fields/codec.js';
 import type { FieldOptions } from '../fields/options.js';
 import type { NamesOf, SelectMistake, SourceMistake, TypesOfDto, Unless } from './checks.types.js';
 import { declarationOf, type Hook, type LinkOptions, type Member, UniqueTogether } from './registry.js';
-import type { TypeValues } from './shapes.types.js';
+import type { TypeValues } from './model-slots.types.js';
 
 /** A decorator that checks its argument against the class, which it first meets when it is applied. */
 type Selecting<Select> = <Dto extends object>(

@@ -1,9 +1,7 @@
 import type { Decimal } from '@prisma/client/runtime/client';
 import type { Class, JsonValue, Row } from '../common/objects.js';
-import type { FieldType } from '../fields/codec.js';
 import type { Upload } from '../fields/upload.js';
 import type {
-  ColumnTypes,
   FieldTraits,
   ModelTypes,
   RelationName,
@@ -11,6 +9,8 @@ import type {
   TargetOf,
 } from '../schema/model.types.js';
 import type { Declared, DeclaredOf, TypesOfDto } from './checks.types.js';
+import type { ChildInput, Related, ModelSlots } from './model-slots.types.js';
+import type { Flat, Get, Same } from './utility.types.js';
 
 declare const NESTED: unique symbol;
 declare const WRITE_ONLY: unique symbol;
@@ -42,12 +42,6 @@ export type SaveData<Dto extends Class> = [TypesOfDto<InstanceType<Dto>>] extend
 type Links<T extends ModelTypes> = { [Name in RelationName<T>]: object | TargetOf<T, Name>['key'] | null };
 
 type Either<A, B> = { [Key in keyof A | keyof B]?: Get<A, Key> | Get<B, Key> | undefined };
-type Flat<T> = { [Key in keyof T]: T[Key] } & {};
-type Get<T, Key, Otherwise = never> = Key extends keyof T ? T[Key] : Otherwise;
-type Has<T, Key, Yes, No> = Key extends keyof T ? Yes : No;
-// eslint-disable-next-line @typescript-eslint/no-unnecessary-type-parameters -- the one comparison that sees `readonly`
-type Same<A, B> = (<T>() => T extends A ? 1 : 2) extends <T>() => T extends B ? 1 : 2 ? true : false;
-type Instance<Thunk> = Thunk extends () => Class<infer Dto> ? Dto : never;
 type Method = (...args: never[]) => unknown;
 
 /** One field, from whichever of the schema, `extra` and a member has the last word. */
@@ -70,7 +64,7 @@ type IsNested<T> = [ItemOf<NonNullable<T>>] extends [never]
     ? true
     : false;
 
-type Wire<T> = T extends string | number | boolean | null
+export type Wire<T> = T extends string | number | boolean | null
   ? T
   : T extends undefined
     ? null
@@ -101,170 +95,6 @@ type Value<T> = T extends unknown
         : InputOf<NestedDto<T>>
       : T
   : never;
-
-/** What each type parses its input into, where that does not depend on other options. */
-export interface TypeValues
-  extends
-    Record<'string' | 'email' | 'url' | 'slug' | 'uuid' | 'ip' | 'time', string>,
-    Record<'integer' | 'float' | 'duration', number>,
-    Record<'date' | 'datetime', Date> {
-  boolean: boolean;
-  bigint: bigint;
-  decimal: Decimal;
-  json: JsonValue;
-  bytes: Uint8Array;
-  file: Upload;
-}
-
-type ChoiceOf<Choices> = Choices extends readonly (infer Choice)[]
-  ? Choice extends readonly [infer Chosen, string]
-    ? Chosen
-    : Choice
-  : Choices[keyof Choices];
-
-/** `[value, wire]` of a column under the options given for it. */
-type ColumnPair<Column extends ColumnTypes, Options> = Options extends { type: FieldType<infer V, infer W> }
-  ? [V, W]
-  : Options extends { format: (...args: never[]) => infer W }
-    ? [Column['value'], Wire<W>]
-    : Options extends { display: true }
-      ? [Column['value'], string]
-      : Options extends { choices: infer Choices }
-        ? ChoiceOf<Choices> extends Column['value']
-          ? [ChoiceOf<Choices>, ChoiceOf<Choices>]
-          : [Column['value'], Column['wire']]
-        : Options extends { type: infer Name extends keyof TypeValues }
-          ? [
-              Name extends 'file' ? Upload : Column['value'],
-              Name extends 'duration' ? string : Name extends 'json' ? JsonValue : Wire<TypeValues[Name]>,
-            ]
-          : [Column['value'], Column['wire']];
-
-type NullOf<Field extends FieldTraits, Options> =
-  Get<Options, 'allowNull', Field['nullable']> extends true ? null : never;
-
-type AccessOf<Derived, Options, ReadOnly> = Options extends { writeOnly: true } | { type: 'hidden' }
-  ? ReadOnly extends true
-    ? 'none'
-    : 'write'
-  : Derived extends 'write'
-    ? Options extends { writeOnly: false }
-      ? ReadOnly extends true
-        ? 'read'
-        : 'both'
-      : ReadOnly extends true
-        ? 'none'
-        : 'write'
-    : true extends ReadOnly | Get<Options, 'readOnly'> | Get<Options, 'display'>
-      ? 'read'
-      : Options extends { readOnly: false }
-        ? 'both'
-        : Derived;
-
-interface TraitsSlot<Field extends FieldTraits, Options, ReadOnly> {
-  readonly access: AccessOf<Field['access'], Options, ReadOnly>;
-  readonly required: Has<
-    Options,
-    'default',
-    true,
-    Has<Options, 'visible', false, Get<Options, 'required', Field['required']>>
-  >;
-  readonly shown: Has<Options, 'visible', false, true>;
-}
-
-interface ColumnSlot<Column extends ColumnTypes, Options, ReadOnly> extends TraitsSlot<
-  Column,
-  Options,
-  ReadOnly
-> {
-  readonly input: ColumnPair<Column, Options>[0] | NullOf<Column, Options>;
-  readonly output: ColumnPair<Column, Options>[1] | (Column['nullable'] extends true ? null : never);
-}
-
-type Shallower = [0, 0, 1, 2, 3, 4, 5, 6, 7, 8, 9];
-
-interface DepthDto<Relation extends RelationTypes, D extends Declared> {
-  readonly types: Relation['target'];
-  readonly fields:
-    Exclude<Relation['target']['all'], Relation['back']> | (D['hyperlinked'] extends true ? 'url' : never);
-  readonly depth: Shallower[D['depth']];
-  readonly hyperlinked: D['hyperlinked'];
-  readonly extra: object;
-  readonly readOnly: never;
-  readonly base: object;
-  readonly exclude: never;
-}
-
-type Refers<Options> = Options extends
-  { slug: string } | { link: boolean | string } | { writeAs: 'key' } | { type: 'hidden' }
-  ? true
-  : false;
-type NestsByDepth<Options, D extends Declared> = D['depth'] extends 0
-  ? false
-  : true extends Refers<Options> | Has<Options, 'serializer' | 'expand', true, false>
-    ? false
-    : true;
-
-type RelatedOutput<Relation extends RelationTypes, Options, D extends Declared> = Options extends {
-  serializer: infer Thunk;
-}
-  ? OutputOf<Instance<Thunk>>
-  : | (Options extends { expand: infer Thunk } ? OutputOf<Instance<Thunk>> : never)
-    | (Options extends { slug: infer Column }
-        ? Get<Get<Relation['target']['columns'], Column>, 'wire'>
-        : NestsByDepth<Options, D> extends true
-          ? OutputFrom<ModelSlots<DepthDto<Relation, D>>>
-          : Get<Options, 'link', D['hyperlinked']> extends false
-            ? Relation['target']['key']
-            : string);
-
-/** The link back to the parent is never asked for, and an item that has a key may carry it. */
-type ChildInput<Dto, Relation extends RelationTypes> = Flat<
-  Omit<InputOf<Dto>, Relation['back']> & Partial<Omit<Relation['target']['row'], keyof InputOf<Dto>>>
->;
-
-type RelatedInput<Relation extends RelationTypes, Options> = Options extends { serializer: infer Thunk }
-  ? Refers<Options> extends true
-    ? Relation['target']['row']
-    : ChildInput<Instance<Thunk>, Relation>
-  : Relation['target']['row'];
-
-type Related<Relation extends RelationTypes, Item> = Relation['many'] extends true
-  ? Item[]
-  : Item | (Relation['nullable'] extends true ? null : never);
-
-interface RelationSlot<
-  Relation extends RelationTypes,
-  Options,
-  ReadOnly,
-  D extends Declared,
-> extends TraitsSlot<Relation, Options, NestsByDepth<Options, D> extends true ? true : ReadOnly> {
-  readonly input: Related<Relation, RelatedInput<Relation, Options>>;
-  readonly output: Related<Relation, RelatedOutput<Relation, Options, D>>;
-}
-
-interface LinkSlot {
-  readonly access: 'read';
-  readonly required: false;
-  readonly shown: true;
-  readonly input: never;
-  readonly output: string;
-}
-
-type OptionsFor<D extends Declared, Name> = Get<D['extra'], Name, object> &
-  ([DeclaredOf<D['base']>] extends [never]
-    ? object
-    : DeclaredOf<D['base']> extends infer Base extends Declared
-      ? Omit<OptionsFor<Base, Name>, keyof Get<D['extra'], Name, object>>
-      : object);
-
-type ModelSlots<D extends Declared> = {
-  [Name in D['fields']]: Get<D['types']['columns'], Name, 0> extends infer Column extends ColumnTypes
-    ? ColumnSlot<Column, OptionsFor<D, Name>, Name extends D['readOnly'] ? true : false>
-    : Get<D['types']['relations'], Name, 0> extends infer Relation extends RelationTypes
-      ? RelationSlot<Relation, OptionsFor<D, Name>, Name extends D['readOnly'] ? true : false, D>
-      : LinkSlot;
-};
 
 type Returned<Fn> = Fn extends (first: infer First, ...rest: never[]) => infer Result
   ? [First, Awaited<Result>] extends [readonly unknown[], readonly (infer Item)[]]
@@ -339,7 +169,7 @@ type Slots<Dto> = [DeclaredOf<Dto>] extends [never]
 type Where<All, Name extends keyof All, Side, Flag extends keyof Slot, Is> =
   Get<All[Name], 'access'> extends Side | 'both' ? (Get<All[Name], Flag> extends Is ? Name : never) : never;
 
-type OutputFrom<All> = Flat<
+export type OutputFrom<All> = Flat<
   { [Name in keyof All as Where<All, Name, 'read', 'shown', true>]: Get<All[Name], 'output'> } & {
     [Name in keyof All as Where<All, Name, 'read', 'shown', false>]?: Get<All[Name], 'output'>;
   }
@@ -351,5 +181,5 @@ type InputFrom<All> = Flat<
   }
 >;
 
-type OutputOf<Dto> = OutputFrom<Slots<Dto>>;
-type InputOf<Dto> = InputFrom<Slots<Dto>>;
+export type OutputOf<Dto> = OutputFrom<Slots<Dto>>;
+export type InputOf<Dto> = InputFrom<Slots<Dto>>;

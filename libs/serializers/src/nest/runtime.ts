@@ -2,8 +2,8 @@ import type { ExecutionContext } from '@nestjs/common';
 import type { ApplicationConfig, ModuleRef, ModulesContainer } from '@nestjs/core';
 import { Attachment } from '../common/attachment.js';
 import type { HttpRequest } from '../common/context.js';
-import { checkNames, DeclarationError } from '../common/declaration-error.js';
-import { DEFAULT_LIMITS, type Limits } from '../common/limits.js';
+import { DeclarationError } from '../common/declaration-error.js';
+import type { Limits } from '../common/limits.js';
 import { Translator } from '../common/messages.js';
 import { cached, type Class, isRecord, lazy, lowerFirst, must, type Row } from '../common/objects.js';
 import type { Client } from '../database/client.js';
@@ -19,36 +19,12 @@ import type { Engine } from '../serializer/engine.js';
 import { Serializer } from '../serializer/serializer.js';
 import { checkCondition, Session } from '../session/session.js';
 import { Bodies } from './body/bodies.js';
+import { checkedLimits, checkedZone, checkShapes, PLACE } from './check-options.js';
 import { Injector } from './injector.js';
 import { MOUNTED, SERIALIZE } from './marks.js';
 import type { RuntimeOptions } from './options.js';
 import { Links, shapeOf } from './routing/links.js';
 import { RouteTable } from './routing/route-table.js';
-
-const PLACE = 'SerializersModule';
-
-function checkedLimits(given: RuntimeOptions['limits'] = {}): Limits {
-  checkNames(PLACE, 'limit', Object.keys(given), Object.keys(DEFAULT_LIMITS));
-  const entries = Object.entries(given as Record<string, unknown>).filter(([, value]) => value !== undefined);
-  for (const [name, value] of entries) {
-    if (typeof value !== 'number' || !(value >= 0))
-      throw new DeclarationError(PLACE, `limits.${name} takes a number from 0 up.`);
-  }
-  return { ...DEFAULT_LIMITS, ...Object.fromEntries(entries) };
-}
-
-function checkedZone(timeZone = 'UTC'): string {
-  try {
-    return timeZone === 'UTC'
-      ? timeZone
-      : new Intl.DateTimeFormat('en', { timeZone }).resolvedOptions().timeZone;
-  } catch {
-    throw new DeclarationError(
-      PLACE,
-      `timeZone '${timeZone}' is unknown. Use an IANA name, such as 'Asia/Shanghai'.`,
-    );
-  }
-}
 
 /** The part of `ctx` that is the same for every request to a route. */
 function routeContext(handler: { readonly name: string }, controller: object): Row {
@@ -83,10 +59,8 @@ export class Runtime implements Engine {
     readonly modules: ModulesContainer,
     config: ApplicationConfig,
   ) {
-    const { errorFormat = 'messages', baseUrl, locale, messages, scopes = {} } = options;
-    checkNames(PLACE, 'errorFormat', [errorFormat], ['messages', 'details']);
-    if (baseUrl && !/^(?:https?:\/\/[^/\s]|\/)/.test(baseUrl))
-      throw new DeclarationError(PLACE, "baseUrl is written like 'https://api.example.com'.");
+    const { baseUrl, locale, messages, scopes = {} } = options;
+    checkShapes(options);
     this.limits = checkedLimits(options.limits);
     this.timeZone = checkedZone(options.timeZone);
     this.translator = new Translator(locale, messages);

@@ -29,7 +29,7 @@ export function codecSettings(host: PlanHost, place: string): CodecSettings {
   return { place, timeZone: host.timeZone, limits: host.limits, storage: () => host.storage(place) };
 }
 
-export function isOmitted(host: PlanHost, column: Column): boolean {
+function isOmitted(host: PlanHost, column: Column): boolean {
   return host.omitted(column.model, column.model.name).has(column.name);
 }
 

@@ -20,7 +20,7 @@ interface Batch {
   readonly argument: (row: Row) => Row;
 }
 
-export function checkRow(view: View, value: unknown): Row {
+function checkRow(view: View, value: unknown): Row {
   if (isRecord(value)) return value;
   throw new DeclarationError(
     view.plan.name,

@@ -90,10 +90,8 @@ export interface Model<T extends ModelTypes = ModelTypes> {
   readonly [TYPES]?: T;
 }
 
-export type TypesOf<M> = M extends Model<infer T> ? T : never;
-
 /** The columns that identify a row. */
-export function keyColumns({ fields, uniques }: ModelSource): readonly string[] {
+function keyColumns({ fields, uniques }: ModelSource): readonly string[] {
   const required = (name: string): boolean => !fields.find((field) => field.name === name)?.nullable;
   const key =
     uniques.find(({ primary }) => primary) ?? uniques.find(({ columns }) => columns.every(required));
@@ -156,7 +154,7 @@ export function columnOf(model: Model, name: string): Column {
   return must(model.fields.get(name)) as Column;
 }
 
-export function hasDefault(column: ColumnSource): boolean {
+function hasDefault(column: ColumnSource): boolean {
   return column.default !== undefined || column.generated !== undefined;
 }
 

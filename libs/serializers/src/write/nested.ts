@@ -77,6 +77,19 @@ function adopt(child: Item, row: Row, identity: Identity): void {
   child.data = identityData(identity, row);
 }
 
+/** The children of all the families, each with the key that it sent. */
+async function keyedChildren(
+  { session }: Validation,
+  field: RelationField,
+  plan: Plan,
+  families: readonly Family[],
+) {
+  const identity = childIdentity(field, plan);
+  const all = childrenOf(families);
+  const inputs = all.map(({ input }) => input);
+  return { identity, all, keys: await identify(session, plan, identity, inputs) };
+}
+
 async function matchOwned(
   run: Validation,
   batch: Batch,
@@ -86,14 +99,7 @@ async function matchOwned(
 ): Promise<Matched> {
   const { session } = run;
   const { relation, target, onOmit } = field;
-  const identity = childIdentity(field, plan);
-  const all = childrenOf(families);
-  const keys = await identify(
-    session,
-    plan,
-    identity,
-    all.map(({ input }) => input),
-  );
+  const { identity, all, keys } = await keyedChildren(run, field, plan, families);
   const stored = await storedChildren(
     session,
     field,
@@ -148,14 +154,7 @@ async function matchShared(
 ): Promise<Matched> {
   const { session } = run;
   const { target, options } = field;
-  const identity = childIdentity(field, plan);
-  const all = childrenOf(families);
-  const keys = await identify(
-    session,
-    plan,
-    identity,
-    all.map(({ input }) => input),
-  );
+  const { identity, all, keys } = await keyedChildren(run, field, plan, families);
   const tuples = keys.filter((key): key is Row => !!key && !(key instanceof Failure));
   const where = await session.bound(target, options.where);
   const match = matcher(

@@ -53,7 +53,7 @@ export function parseReference(
 }
 
 /** For each list of values, the rows within bounds whose parts have them. */
-export async function findByParts(
+async function findByParts(
   session: Session,
   target: Model,
   parts: readonly Part[],
