@@ -49,12 +49,13 @@ function itemsOf({ codec, allowNull }: Child, limit: number) {
       ctx: SerializerContext,
       form: boolean,
     ) {
-      const values: unknown[] = [];
+      // Not a literal: V8 learns to put a literal's arrays in its old generation, which halves the speed of a long list.
+      const values = Array.from(inputs);
       let problems: Problem[] | undefined;
       for (let index = 0; index < inputs.length && (problems?.length ?? 0) <= limit; index++) {
         const input = inputs[index] ?? null;
         const value = input === null ? (allowNull ? null : fail('null')) : codec.parse(input, ctx, form);
-        if (!(value instanceof Failure)) values.push(value);
+        if (!(value instanceof Failure)) values[index] = value;
         else {
           for (const problem of value.problems) {
             (problems ??= []).push({ ...problem, path: [keys?.[index] ?? index, ...(problem.path ?? [])] });
