@@ -8,12 +8,10 @@ import { emptyDatabase, provider } from './empty-database.js';
 
 export { models, provider };
 
-const statements = createTables(models, enums);
-const tables = statements.flatMap((sql) => /^CREATE TABLE (\S+)/.exec(sql)?.[1] ?? []);
-
 /** The test schema in a database of this file's own. `clientOptions` go to the Prisma client. */
 export function useDatabase(clientOptions = () => ({})) {
   let database;
+  let tables;
   let log = [];
   const db = {
     prisma: undefined,
@@ -59,6 +57,8 @@ export function useDatabase(clientOptions = () => ({})) {
     });
     db.prisma.$on('query', ({ query }) => log.push(query));
     if (provider === 'sqlite') await db.prisma.$queryRaw`PRAGMA journal_mode = WAL`;
+    const statements = createTables(models, enums, db.prisma._runtimeDataModel);
+    tables = statements.flatMap((sql) => /^CREATE TABLE (\S+)/.exec(sql)?.[1] ?? []);
     for (const sql of statements) await db.prisma.$executeRawUnsafe(sql);
   });
 

@@ -38,9 +38,10 @@ const ON_DELETE = { Cascade: 'CASCADE', Restrict: 'RESTRICT', SetNull: 'SET NULL
 
 /**
  * The statements that create a schema's tables under Prisma's own names. Prisma's schema engine
- * would do this, but it has to be downloaded. `enums` gives each enum's name and values.
+ * would do this, but it has to be downloaded. `enums` gives each enum's name and values, and Prisma's
+ * `dataModel` the name of each relation.
  */
-export function createTables(models, enums = {}) {
+export function createTables(models, enums, dataModel) {
   const all = Object.values(models);
   const { provider } = all[0];
   const quote = (name) => (provider === 'mysql' ? `\`${name}\`` : `"${name}"`);
@@ -128,12 +129,12 @@ export function createTables(models, enums = {}) {
       addIndex(table, `${table}_${names(model, from).join('_')}_idx`, names(model, from));
     }
   }
-  for (const { model, target, name, back, relation } of all.flatMap(({ relations }) =>
+  for (const { model, target, name, back } of all.flatMap(({ relations }) =>
     relations.filter(({ side }) => side === 'manyToMany'),
   )) {
     if (`${model.name} ${name}` > `${target.name} ${back.name}`) continue;
     const ends = Object.entries({ A: model, B: target });
-    const table = `_${relation}`;
+    const table = `_${dataModel.models[model.name].fields.find((field) => field.name === name).relationName}`;
     addTable(
       table,
       [

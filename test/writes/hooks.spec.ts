@@ -20,7 +20,10 @@ beforeEach(() => {
   calls = [];
 });
 
+class TooLoud extends ValidationError {}
+
 function refuse(title) {
+  if (title === 'loud') throw new TooLoud({ title: 'No.' }, 'loud');
   if (title === 'invalid') throw new ValidationError({ title: 'No.' }, 'refused');
   if (title === 'forbidden') throw new ApiError(403, 'No.', 'forbidden');
   if (title === 'crash') throw new Error('A secret');
@@ -159,6 +162,7 @@ describe("a child's own hooks", () => {
 
   test.each([
     ['invalid', 400, { chapters: { 1: { title: ['refused'] } } }],
+    ['loud', 400, { chapters: { 1: { title: ['loud'] } } }],
     ['forbidden', 403, { detail: 'forbidden' }],
     ['crash', 500, { statusCode: 500, message: 'Internal server error' }],
   ])('undo the whole write when they throw: %s', async (title, status, codes) => {

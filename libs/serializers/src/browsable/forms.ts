@@ -38,22 +38,22 @@ async function choiceSource(
 }
 
 /** `kind` tells the script how to read the control. */
-function kindOf(field: Field): 'text' | 'keys' | 'json' | 'file' {
+function controlKind(field: Field): 'text' | 'keys' | 'json' | 'file' {
   const { type } = field.options;
   if (field.kind === 'value')
     return type === 'file' ? 'file' : type === 'json' || type === 'list' || type === 'dict' ? 'json' : 'text';
   if (
     !('reference' in field) ||
-    ('nested' in field && field.nested) ||
+    field.nested ||
     (field.reference.kind === 'key' && field.reference.parts.length > 1)
   )
     return 'json';
-  return 'many' in field && field.many ? 'keys' : 'text';
+  return field.many ? 'keys' : 'text';
 }
 
 function input(field: Field, value: unknown, shared: Attributes, isNew: boolean): Content {
   const { type, choices, maxLength, contentTypes, format } = field.options;
-  const kind = kindOf(field);
+  const kind = controlKind(field);
   const common = attributes({ ...shared, 'data-kind': kind });
   // A textarea drops a line break at its very start.
   if (kind === 'json')
@@ -89,7 +89,8 @@ async function fieldsOf(resources: Resources, call: Call, values: Row | undefine
   const rows: Content[] = [];
   for (const [index, field] of fields.entries()) {
     const id = `field-${index}`;
-    const isReference = (field.kind === 'relation' || field.kind === 'lookup') && kindOf(field) !== 'json';
+    const isReference =
+      (field.kind === 'relation' || field.kind === 'lookup') && controlKind(field) !== 'json';
     const shared = {
       id,
       name: field.wire,

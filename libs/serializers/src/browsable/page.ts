@@ -2,7 +2,7 @@ import { STATUS_CODES } from 'node:http';
 import { highlight } from './highlight.js';
 import { type Content, markup } from './html.js';
 
-export interface PageParts {
+interface PageParts {
   readonly title: string;
   readonly description: string | undefined;
   /** The path under which the script and the styles are served. */

@@ -44,7 +44,7 @@ export class Translator {
   private readonly locales: readonly string[];
 
   constructor(
-    readonly defaultLocale = 'en',
+    private readonly defaultLocale = 'en',
     private readonly messages: Messages = {},
   ) {
     this.locales = [...Object.keys(messages), 'en', 'zh-CN'];

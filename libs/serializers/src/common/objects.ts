@@ -54,6 +54,18 @@ export function nest(keys: readonly string[], leaf: Row): Row {
   return keys.reduceRight<Row>((inner, key) => ({ [key]: inner }), leaf);
 }
 
+/** What `nest` put there. Nothing, past a value that is no object. */
+export function valueAt(row: unknown, keys: readonly string[]): unknown {
+  return keys.reduce((value, key) => (isRecord(value) ? value[key] : undefined), row);
+}
+
+export const sameSet = (a: readonly string[], b: readonly string[]): boolean =>
+  a.length === b.length && a.every((name) => b.includes(name));
+
+/** Tells a class from a function that can be called. */
+export const isClass = (value: unknown): value is Class =>
+  typeof value === 'function' && /^class\b/.test(String(value));
+
 interface Store<K, V> {
   get(key: K): V | undefined;
   set(key: K, value: V): unknown;

@@ -6,7 +6,7 @@ import { batchInserter, RowsLost } from './batch-insert.js';
 import { type Client, type Delegate, delegateOf, toData } from './client.js';
 import { dialectOf } from './dialect.js';
 import { FAULT_MESSAGES, faultOf, refusalFor } from './faults.js';
-import { allOf, type Condition, keyConditions, uniqueWhere } from './keys.js';
+import { allOf, type Condition, keyConditions, matcher, uniqueWhere } from './keys.js';
 import { Transactions } from './transactions.js';
 
 export interface ReadArgs extends Row {
@@ -89,6 +89,16 @@ export class Database {
       parts.push(await this.findMany(model, { ...args, where: allOf(condition, args.where) }));
     }
     return parts.length === 1 ? must(parts[0]) : parts.flat();
+  }
+
+  /** The same, as a function that gives the rows of each tuple. */
+  async matchByKeys(
+    model: Model,
+    columns: readonly string[],
+    tuples: readonly Row[],
+    args?: ReadArgs,
+  ): Promise<(tuple: Row) => Row[]> {
+    return matcher(await this.findByKeys(model, columns, tuples, args), columns, tuples);
   }
 
   /** For each tuple that has any rows, its columns and their `_count`. */

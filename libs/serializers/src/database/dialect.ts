@@ -1,7 +1,7 @@
 import type { Row } from '../common/objects.js';
 import type { Model } from '../schema/model.js';
 
-export interface Dialect {
+interface Dialect {
   /** Values in one statement. Prisma refuses more, unless it can split the query. */
   readonly maxBinds: number;
   /** Whether a plain ascending order ends with the nulls. */

@@ -18,7 +18,7 @@ type FaultKind =
   | 'offline';
 
 /** Why the database refused, in terms that do not depend on the driver. */
-export interface Fault {
+interface Fault {
   readonly kind: FaultKind;
   /** Columns as the database names them, or else an index or a constraint. */
   readonly columns?: readonly string[] | undefined;

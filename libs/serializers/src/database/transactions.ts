@@ -9,7 +9,7 @@ import { ConnectionSweeper, LIBSQL } from './libsql.js';
 import { Turns } from './turns.js';
 
 /** The client that queries go to for the length of some work. */
-export class Unit {
+class Unit {
   /** The app's code may have done what no rollback undoes, so once it has run there is no second attempt. */
   ranAppCode = false;
   closed = false;

@@ -43,7 +43,7 @@ export interface ModelOptions {
 }
 
 /** What one class itself declares, without what it inherits. */
-export interface Declaration {
+interface Declaration {
   readonly members: Map<string, Member>;
   readonly hooks: Map<string, Hook[]>;
   model?: { readonly model: Model; readonly options: ModelOptions };

@@ -5,7 +5,7 @@ import { type Codec, type CodecFactory, type CodecSettings, fail } from './codec
 import type { FieldOptions } from './options.js';
 import { toText, toWire } from './wire.js';
 
-export interface LabelledChoice {
+interface LabelledChoice {
   readonly value: string | number | boolean;
   readonly label: string;
 }

@@ -32,7 +32,7 @@ export function fail(key: Phrase['key'], params?: Phrase['params']): Failure {
   return new Failure([{ key, params }]);
 }
 
-export type Format = (value: unknown, ctx: SerializerContext) => unknown;
+type Format = (value: unknown, ctx: SerializerContext) => unknown;
 
 /** A field type, made for one field's options. Null is handled before it is called. */
 export interface Codec {

@@ -1,6 +1,6 @@
 import { checkNames, DeclarationError } from '../common/declaration-error.js';
 import { placeErrors, ValidationError } from '../common/errors.js';
-import { isList, isRecord } from '../common/objects.js';
+import { isClass, isList, isRecord } from '../common/objects.js';
 import { bytes, file } from './binary.js';
 import { boolean, choice } from './choices.js';
 import {
@@ -93,7 +93,7 @@ const COUNT = [
 const FUNCTION = ['a function', is('function')] as const;
 const THUNK = [
   'a function that returns the class, as in () => UserDto',
-  (value: unknown) => typeof value === 'function' && !/^class\b/.test(String(value)),
+  (value: unknown) => typeof value === 'function' && !isClass(value),
 ] as const;
 const ANY = ['', () => true] as const;
 

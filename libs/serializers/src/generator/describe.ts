@@ -29,7 +29,7 @@ function describeRelation(
   return {
     target: field.type,
     back: back.name,
-    relation: field.relationName ?? '',
+
     ...(field.relationFromFields?.length && {
       fields: field.relationFromFields,
       references: field.relationToFields ?? [],

@@ -7,6 +7,7 @@ import {
   defineModels,
   isAutomatic,
   isRequired,
+  isRequiredRelation,
   type Model,
   type ModelSource,
   type Relation,
@@ -68,9 +69,7 @@ function columnTypes(column: Column): string {
 }
 
 function relationTypes(relation: Relation): string {
-  const required =
-    !!relation.fields?.some((name) => isRequired(columnOf(relation.model, name))) && !relation.nullable;
-  const derived = { nullable: !!relation.nullable, required, automatic: false };
+  const derived = { nullable: !!relation.nullable, required: isRequiredRelation(relation), automatic: false };
   const ends = `target: ${relation.target.name}Types; many: ${literal(!!relation.list)}; back: ${literal(relation.back.name)}`;
   return `{ ${ends}; ${traits(relation.options ?? {}, derived)} }`;
 }

@@ -1,15 +1,15 @@
 import type { OnModuleInit } from '@nestjs/common';
 import type { AbstractHttpAdapter, HttpAdapterHost } from '@nestjs/core';
 import { Browsable } from '../browsable/browsable.js';
-import { checkNames } from '../common/declaration-error.js';
 import { Refusal } from '../common/errors.js';
 import { quote } from '../common/messages.js';
 import type { Class } from '../common/objects.js';
 import { isSafeMethod, type PlatformRequest, splitUrl } from '../nest/http.js';
 import { adopt, type RouteInput, wireInputs } from '../nest/inputs.js';
-import { MOUNTED, RAW_UPLOAD, SERIALIZE } from '../nest/marks.js';
+import { MOUNTED, SERIALIZE } from '../nest/marks.js';
 import { installEarly, installLate, type Interposer } from '../nest/platform.js';
 import type { Route } from '../nest/routing/route-table.js';
+import { checkRawUpload } from '../nest/serializer.pipe.js';
 import { documentRoutes } from '../openapi/swagger.js';
 import { API_ROOT, mountApiRoot } from '../viewsets/api-root.js';
 import { checkResource } from '../viewsets/check.js';
@@ -65,14 +65,7 @@ export class Wiring implements OnModuleInit, Interposer {
       const [body] = [...inputs, ...(output ? [output] : [])].map(({ dto }) =>
         runtime.planner.plan(dto, place),
       );
-      const rawField = RAW_UPLOAD.get(handler);
-      if (rawField && body && inputs.length)
-        checkNames(
-          place,
-          'field in @RawUpload:',
-          [rawField],
-          body.fields.map(({ wire }) => wire),
-        );
+      if (body && inputs.length) checkRawUpload(handler, body, place);
     }
     for (const dto of runtime.serializers.keys()) runtime.planner.plan(dto);
     if (this.adapter) installLate(this.adapter, this);

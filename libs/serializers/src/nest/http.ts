@@ -35,7 +35,7 @@ export function splitUrl(request: PlatformRequest): { path: string; query: strin
   return at < 0 ? { path: url, query: '' } : { path: url.slice(0, at), query: url.slice(at + 1) };
 }
 
-export interface MediaType {
+interface MediaType {
   /** In lower case, without parameters. */
   readonly type: string;
   readonly charset: string | undefined;

@@ -17,7 +17,7 @@ import { type InputSource, pendingInput, PIPE, type PipeOptions } from './serial
 import { bindSchema, standardSchema } from './standard-schema.js';
 
 /** An entry of Nest's metadata for a handler's parameters. Its key is `<kind>:<index>`. */
-export interface RouteArgument {
+interface RouteArgument {
   readonly index: number;
   readonly data?: unknown;
   readonly pipes?: readonly object[];
@@ -25,7 +25,7 @@ export interface RouteArgument {
   readonly schema?: object;
 }
 
-export type RouteArguments = Readonly<Record<string, RouteArgument>>;
+type RouteArguments = Readonly<Record<string, RouteArgument>>;
 
 /** A parameter that one of our DTOs validates. */
 export interface RouteInput extends PipeOptions {

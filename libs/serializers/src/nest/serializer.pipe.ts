@@ -8,10 +8,10 @@ import {
 } from '@nestjs/common';
 import type { SerializerContext } from '../common/context.js';
 import { checkNames } from '../common/declaration-error.js';
-import { ValidationError } from '../common/errors.js';
-import type { Class } from '../common/objects.js';
+import { type Class, toList } from '../common/objects.js';
+import type { Plan } from '../plan/plan.js';
 import { Session } from '../session/session.js';
-import { validate } from '../write/validate.js';
+import { validData } from '../write/validate.js';
 import type { BodyRules } from './body/bodies.js';
 import { nestPairs } from './body/form.js';
 import { ACCEPTS, Mark, RAW_UPLOAD } from './marks.js';
@@ -49,6 +49,15 @@ export function bodyRules(handler: object, controller: object): BodyRules {
   return { accepts: ACCEPTS.get(handler, controller), rawField: RAW_UPLOAD.get(handler) };
 }
 
+export function checkRawUpload(handler: object, { fields }: Plan, place: string): void {
+  checkNames(
+    place,
+    'field in @RawUpload:',
+    toList(RAW_UPLOAD.get(handler)),
+    fields.map(({ wire }) => wire),
+  );
+}
+
 /** A pipe that validates with a DTO: `@Body(SerializerPipe(Dto))`. */
 export function SerializerPipe(dto: Class, options: PipeOptions = {}): Type<PipeTransform> {
   checkNames('SerializerPipe', 'option', Object.keys(options), ['partial', 'many']);
@@ -67,9 +76,7 @@ export function SerializerPipe(dto: Class, options: PipeOptions = {}): Type<Pipe
       if (source === 'query') input = nestPairs(query, runtime.limits.nesting);
       else if (context && request)
         input = await runtime.bodies.read(request, plan, bodyRules(context.getHandler(), context.getClass()));
-      const result = await validate(session, plan, input, options);
-      if (!result.valid) throw new ValidationError(result.errors);
-      return result.data;
+      return validData(session, plan, input, options);
     }
   }
 

@@ -1,4 +1,4 @@
-import { isList, isPlainObject, must, type Row } from '../common/objects.js';
+import { cached, isList, isPlainObject, must, type Row } from '../common/objects.js';
 import type { JsonSchema } from '../fields/codec.js';
 
 const PREFIX = '#/components/schemas/';
@@ -80,7 +80,9 @@ export class Components {
     wanted: string,
     create: () => JsonSchema,
   ): JsonSchema {
-    const id = key.map((part) => (typeof part === 'object' ? this.idOf(part) : part)).join();
+    const id = key
+      .map((part) => (typeof part === 'object' ? cached(this.ids, part, () => this.ids.size) : part))
+      .join();
     let name = this.names.get(id);
     if (name === undefined) {
       const stem = wanted
@@ -106,11 +108,6 @@ export class Components {
       if (schema && !found.has(name)) this.usedBy(schema, found.set(name, schema));
     }
     return found;
-  }
-
-  private idOf(part: object): number {
-    if (!this.ids.has(part)) this.ids.set(part, this.ids.size);
-    return this.ids.get(part) ?? 0;
   }
 }
 

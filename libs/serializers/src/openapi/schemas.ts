@@ -6,8 +6,8 @@ import { toWire } from '../fields/wire.js';
 import { codecSettings } from '../plan/host.js';
 import type { Identity } from '../plan/identity.js';
 import {
-  columnsOf,
   type Field,
+  isSupplied,
   type Plan,
   reachablePlans,
   type Reference,
@@ -46,7 +46,7 @@ export const isAsked = ({ dto }: Plan, field: Field): boolean =>
   (field.required || (!field.default && constraintsOn(dto, field.name).required && !storedIn(field)));
 
 /** How an item of input is told from the others, where the plan is nested or written in bulk. */
-export interface ItemRole {
+interface ItemRole {
   readonly name: string;
   readonly identity?: Identity | undefined;
   /** Whether the item is nothing but its key, which it must then have. */
@@ -87,16 +87,15 @@ export class Schemas {
 
   input(plan: Plan, partial: boolean, role: ItemRole = { name: '' }): JsonSchema {
     const { name, identity, onlyKey = false, supplied = [], back } = role;
-    const isSupplied = (field: Field): boolean =>
-      (!!back && storedIn(field) === back) ||
-      (columnsOf(field).length > 0 && columnsOf(field).every((column) => supplied.includes(column)));
     return this.components.ref(
       ['input', plan, partial, name],
       `${partial ? 'Patched' : ''}${plan.name}${name}Request`,
       () => {
         const isKey = (field: Field): boolean => !!identity?.fields.includes(field);
         const fields = plan.fields.filter(
-          (field) => isKey(field) || (field.writable && !field.hidden && !onlyKey && !isSupplied(field)),
+          (field) =>
+            isKey(field) ||
+            (field.writable && !field.hidden && !onlyKey && !isSupplied(field, back, supplied)),
         );
         const bare = identity && !identity.fields.length ? identity.columns : [];
         return objectOf([
@@ -200,7 +199,7 @@ export class Schemas {
       case 'method': {
         const nested = field.nested && this.output(field.nested());
         return orNull(
-          nested ? (field.options.many ? arrayOf(nested) : nested) : unbounded(field.codec.schema),
+          nested ? (field.many ? arrayOf(nested) : nested) : unbounded(field.codec.schema),
           field.allowNull,
         );
       }

@@ -1,5 +1,5 @@
 import { DeclarationError } from '../common/declaration-error.js';
-import { isRequired } from '../schema/model.js';
+import { holderOf, isRequired } from '../schema/model.js';
 import { columnsOf, type Plan } from './plan.js';
 
 /** Refuses a DTO that is to create rows but has no way to fill one of their required columns. */
@@ -9,7 +9,7 @@ export function checkCreatable(plan: Plan, known: readonly string[], place: stri
   const filled = new Set([...known, ...plan.fields.filter(({ writable }) => writable).flatMap(columnsOf)]);
   const column = model.columns.find((candidate) => isRequired(candidate) && !filled.has(candidate.name));
   if (!column) return;
-  const name = model.relations.find(({ fields }) => fields?.includes(column.name))?.name ?? column.name;
+  const name = holderOf(column)?.name ?? column.name;
   throw new DeclarationError(
     place,
     `${plan.name} cannot create a ${model.name}: '${name}' is required, and no writable field fills it. ` +

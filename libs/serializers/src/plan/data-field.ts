@@ -227,7 +227,7 @@ export function planDataField(
         `'model' is for a field with no column. Name the field otherwise, or use a relation.`,
       );
     const reference = planReference(host, target, options, place);
-    return { ...planBase(draft, options, implied), ...source, kind: 'lookup', target, many, reference };
+    return { ...planBase(draft, options, implied), ...source, kind: 'lookup', target, reference };
   }
   checkOptions(place, options, [...allowed, 'serializer']);
   if (column && column.type !== 'Json')
@@ -239,7 +239,6 @@ export function planDataField(
     ...planBase(draft, options, implied),
     ...source,
     kind: 'object',
-    many,
     nested: draft.planOf(serializer as () => unknown),
   };
 }

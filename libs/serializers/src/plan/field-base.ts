@@ -1,5 +1,5 @@
 import { DeclarationError } from '../common/declaration-error.js';
-import { type Class, isPlainObject, isList, isRecord } from '../common/objects.js';
+import { type Class, isClass, isList, isPlainObject, isRecord } from '../common/objects.js';
 import type { FieldOptions, Validator, ValidatorOption } from '../fields/options.js';
 import type { Gathered } from './gather.js';
 import type { PlanHost } from './host.js';
@@ -37,7 +37,7 @@ export function planValidator(host: PlanHost, option: ValidatorOption, place: st
   const prototype: unknown = typeof option === 'function' ? option.prototype : undefined;
   const validator =
     isRecord(prototype) && 'validate' in prototype ? host.instantiate(option as Class<Validator>) : option;
-  if (typeof validator === 'function' && !/^class\b/.test(String(validator))) return validator as Callback;
+  if (typeof validator === 'function' && !isClass(validator)) return validator;
   if (isRecord(validator) && typeof validator.validate === 'function')
     return (value, ctx) => (validator as Validator).validate(value, ctx);
   throw new DeclarationError(
@@ -92,5 +92,7 @@ export function planBase(draft: Draft, given: FieldOptions, implied: Implied): F
     validators: (given.validators ?? []).map((option) => planValidator(host, option, place)),
     hooks: draft.hooks,
     transform: overlay?.transform,
+    nested: undefined,
+    many: given.many ?? false,
   };
 }

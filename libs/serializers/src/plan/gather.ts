@@ -5,7 +5,7 @@ import type { FieldOptions } from '../fields/options.js';
 import { defaultFields, type Model } from '../schema/model.js';
 
 /** A member or hook, with the class whose instance runs it. */
-export type Owned<T> = T & { readonly owner: Class };
+type Owned<T> = T & { readonly owner: Class };
 
 /** What a DTO declares once its ancestors and its `base` are folded in. */
 export interface Gathered {

@@ -8,7 +8,7 @@ import type { Load } from './load.js';
 /** A function of the app's. It may be async, and returning nothing keeps the value. */
 export type Callback = (value: unknown, ctx: SerializerContext) => unknown;
 export type AfterHook = (output: unknown, row: unknown, ctx: SerializerContext) => unknown;
-export type SaveHook = (data: Row, ctx: SerializerContext, save: (data?: Row) => Promise<Row>) => unknown;
+type SaveHook = (data: Row, ctx: SerializerContext, save: (data?: Row) => Promise<Row>) => unknown;
 
 /** Where a value is: through relations to a column, then through properties. Any part may be missing. */
 export interface Source {
@@ -47,6 +47,10 @@ export interface FieldBase {
   readonly validators: readonly Callback[];
   readonly hooks: readonly Callback[];
   readonly transform: Transform | undefined;
+  /** The DTO whose objects it shows, if any. */
+  readonly nested: (() => Plan) | undefined;
+  /** Whether it holds a list of rows or objects. */
+  readonly many: boolean;
 }
 
 /** class-transformer's `@Transform` and `@Type`, in each direction. */
@@ -64,7 +68,6 @@ export interface ValueField extends FieldBase, Source {
 
 interface Referring {
   readonly target: Model;
-  readonly many: boolean;
   readonly reference: Reference;
 }
 
@@ -75,7 +78,6 @@ export interface RelationField extends FieldBase, Referring {
   /** Where loaded rows are kept: a field with a `where` or an order of its own must not share them. */
   readonly slot: string | symbol;
   readonly orderBy: readonly Row[] | undefined;
-  readonly nested: (() => Plan) | undefined;
   readonly expand: (() => Plan) | undefined;
   readonly write: 'reference' | 'owned' | 'shared';
   readonly onOmit: 'delete' | 'detach' | 'keep' | 'refuse';
@@ -89,7 +91,6 @@ export interface LookupField extends FieldBase, Source, Referring {
 /** A nested serializer with no relation behind it. */
 export interface ObjectField extends FieldBase, Source {
   readonly kind: 'object';
-  readonly many: boolean;
   readonly nested: () => Plan;
 }
 
@@ -99,7 +100,6 @@ export interface MethodField extends FieldBase {
   readonly batch: boolean;
   readonly load: Load | undefined;
   readonly codec: Codec;
-  readonly nested: (() => Plan) | undefined;
   /** The formats of the columns that it loads, where they say more than the value does. */
   readonly formats: ReadonlyMap<Column, Codec>;
 }
@@ -154,7 +154,7 @@ export interface Plan {
 
 /** The plans that a field nests, always or on request. */
 export function plansWithin(field: Field): Plan[] {
-  const thunks = ['nested' in field && field.nested, field.kind === 'relation' && field.expand];
+  const thunks = [field.nested, field.kind === 'relation' && field.expand];
   return thunks.flatMap((thunk) => (thunk ? [thunk()] : []));
 }
 
@@ -178,4 +178,11 @@ export function storedIn(field: Field): Column | Relation | undefined {
 export function columnsOf(field: Field): readonly string[] {
   const stored = storedIn(field);
   return stored?.kind === 'column' ? [stored.name] : (stored?.fields ?? []);
+}
+
+/** Whether something other than the input sets a field: the link `back` to its parent, or all of its columns. */
+export function isSupplied(field: Field, back: Relation | undefined, columns: readonly string[]): boolean {
+  if (back && storedIn(field) === back) return true;
+  const own = columns.length ? columnsOf(field) : [];
+  return own.length > 0 && own.every((name) => columns.includes(name));
 }

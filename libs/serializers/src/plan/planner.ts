@@ -53,7 +53,7 @@ export class Planner {
   private readonly depthPlans = new Map<Relation, Map<string, Plan>>();
   private readonly checked = new Set<Plan>();
 
-  constructor(readonly host: PlanHost) {}
+  constructor(private readonly host: PlanHost) {}
 
   plan(dto: unknown, place = 'serializers.of()'): Plan {
     const plan = this.shallow(dto, place);

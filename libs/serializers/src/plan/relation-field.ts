@@ -2,7 +2,7 @@ import { DeclarationError } from '../common/declaration-error.js';
 import { lazy } from '../common/objects.js';
 import type { FieldOptions } from '../fields/options.js';
 import { checkOptions, COUNT_OPTIONS } from '../fields/registry.js';
-import { columnOf, isRequired, type Relation } from '../schema/model.js';
+import { isRequiredRelation, type Relation } from '../schema/model.js';
 import { COMMON_OPTIONS, type Draft, planBase } from './field-base.js';
 import type { Plan, RelationField } from './plan.js';
 import { planReference } from './reference.js';
@@ -98,8 +98,7 @@ export function planRelationField(
         `${plan.name} is not a DTO of ${target.name}. Have it extend ModelSerializer(models.${target.name}, ...).`,
       );
     });
-  const required =
-    !relation.nullable && !!relation.fields?.some((name) => isRequired(columnOf(relation.model, name)));
+  const required = isRequiredRelation(relation);
   const options = nestsByDepth ? { ...given, readOnly: true } : given;
   return {
     ...planBase(draft, options, { required, allowNull: relation.nullable, helpText: relation.doc }),

@@ -5,7 +5,7 @@ import type { Model, Relation } from '../schema/model.js';
 import type { Source } from './plan.js';
 
 /** A source, or the relation at which a path ends. */
-export interface Resolved extends Source {
+interface Resolved extends Source {
   readonly relation?: Relation | undefined;
 }
 
@@ -56,14 +56,18 @@ function checkOrder(model: Model, order: Row, place: string): void {
   }
 }
 
+export const keyOrder = (model: Model): Row[] => model.key.map((name) => ({ [name]: 'asc' }));
+
 /** An `orderBy` option as a list for Prisma. The key ends it, so that equal rows keep one order. */
-export function resolveOrder(model: Model, orderBy: OrderBy | undefined, place: string): Row[] {
+export function resolveOrder(model: Model, orderBy: OrderBy, place: string): Row[] {
   const terms = toList(orderBy).flatMap((term): Row[] => {
     if (typeof term !== 'string') return Object.entries(term).map(([name, inner]) => ({ [name]: inner }));
     const names = term.replace(/^-/, '').split('.');
     return [nest(names.slice(0, -1), { [names.at(-1) ?? '']: term.startsWith('-') ? 'desc' : 'asc' })];
   });
   for (const term of terms) checkOrder(model, term, place);
-  const rest = model.key.filter((name) => !terms.some((term) => name in term));
-  return [...terms, ...rest.map((name) => ({ [name]: 'asc' }))];
+  return [
+    ...terms,
+    ...keyOrder(model).filter((last) => !terms.some((term) => Object.keys(last).join() in term)),
+  ];
 }

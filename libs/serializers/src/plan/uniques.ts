@@ -1,10 +1,8 @@
 import { checkNames, DeclarationError } from '../common/declaration-error.js';
+import { sameSet } from '../common/objects.js';
 import type { UniqueTogether } from '../declare/registry.js';
-import type { Model } from '../schema/model.js';
+import { columnOf, holderOf, type Model } from '../schema/model.js';
 import { columnsOf, type Field, type UniqueRule } from './plan.js';
-
-const sameSet = (a: readonly string[], b: readonly string[]): boolean =>
-  a.length === b.length && a.every((name) => b.includes(name));
 
 function declaredColumns(
   model: Model,
@@ -44,7 +42,7 @@ export function planUniques(
       const inputs = fields.filter((field) => field.writable && !field.hidden);
       const nameOf = (column: string): string =>
         inputs.find((field) => columnsOf(field).includes(column))?.wire ??
-        model.relations.find((relation) => relation.fields?.includes(column))?.name ??
+        holderOf(columnOf(model, column))?.name ??
         column;
       return {
         columns,

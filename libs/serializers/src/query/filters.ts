@@ -3,7 +3,7 @@ import { checkNames, DeclarationError } from '../common/declaration-error.js';
 import { quote } from '../common/messages.js';
 import { must } from '../common/objects.js';
 import { selectOf } from '../database/database.js';
-import { type Condition, matcher } from '../database/keys.js';
+import type { Condition } from '../database/keys.js';
 import { boolean } from '../fields/choices.js';
 import { type Codec, fail, Failure, type JsonSchema } from '../fields/codec.js';
 import { lookupCodec } from '../fields/column.js';
@@ -122,11 +122,7 @@ async function checkKeys(
 ): Promise<Failure | undefined> {
   const tuples = values.map((value) => ({ [name]: value }));
   const args = { select: selectOf([name]), where: await session.bound(relation.target, where) };
-  const match = matcher(
-    await session.database.findByKeys(relation.target, [name], tuples, args),
-    [name],
-    tuples,
-  );
+  const match = await session.database.matchByKeys(relation.target, [name], tuples, args);
   const missing = tuples.find((tuple) => !match(tuple).length);
   return missing && fail('invalid_choice', { input: quote(missing[name]) });
 }

@@ -10,6 +10,7 @@ import type { Plan } from '../plan/plan.js';
 import type { Model } from '../schema/model.js';
 import type { Where } from '../schema/model.types.js';
 import { keepEmptyOr } from '../session/conditions.js';
+import { queryValue } from '../session/context.js';
 import { checkCondition, type Session } from '../session/session.js';
 import { applyFilter, type FieldFilter, type Lookup, planFilter } from './filters.js';
 import type { Match } from './match.js';
@@ -121,7 +122,7 @@ export class ListQuery {
       if (given.length && isOpen(filter.path, ctx))
         take(filter.name, await applyFilter(session, filter, given));
     }
-    const text = ctx.query.getAll('search').at(-1);
+    const text = queryValue(ctx, 'search');
     if (text && this.search.length) take('search', await applySearch(session, this.model, this.search, text));
     if (errors.length) throw new ValidationError(errorTree(errors));
     return matches;
@@ -129,7 +130,7 @@ export class ListQuery {
 
   /** As in DRF, a term that is not allowed is ignored. */
   private async order(session: Session, bounds: Condition | undefined): Promise<OrderTerm[]> {
-    const asked = (session.ctx.query.getAll('ordering').at(-1)?.split(',') ?? []).flatMap((given) => {
+    const asked = (queryValue(session.ctx, 'ordering')?.split(',') ?? []).flatMap((given) => {
       const term = given.trim();
       const name = term.replace(/^-/, '').replaceAll('.', '__');
       const sortable = this.sortables.find(({ path }) => path.name === name);

@@ -3,6 +3,7 @@ import { checkNames, DeclarationError } from '../common/declaration-error.js';
 import { Refusal } from '../common/errors.js';
 import { isList, isRecord, type Row } from '../common/objects.js';
 import type { JsonSchema } from '../fields/codec.js';
+import { queryValue } from '../session/context.js';
 import type { Position, RowSource } from './row-source.js';
 
 /** `results` are serialized. Anything beside them is sent as it is. */
@@ -46,7 +47,7 @@ const whole = (name: string, description: string, minimum: number): QueryParamet
 });
 
 function wholeNumber(ctx: SerializerContext, name: string): number | undefined {
-  const text = ctx.query.getAll(name).at(-1)?.trim();
+  const text = queryValue(ctx, name)?.trim();
   return text && /^\+?\d+$/.test(text) ? Number(text) : undefined;
 }
 
@@ -89,7 +90,7 @@ export function pageNumber(options: PageOptions = {}): Paginator {
     properties: COUNTED,
     async paginate(rows, ctx) {
       const size = sizeOf(rows, ctx);
-      const asked = ctx.query.getAll('page').at(-1);
+      const asked = queryValue(ctx, 'page');
       const page =
         asked === 'last'
           ? Math.max(1, Math.ceil((await rows.count()) / size))
@@ -175,7 +176,7 @@ export function cursor(options: PageOptions = {}): Paginator {
     properties: LINKS,
     async paginate(rows, ctx) {
       const size = sizeOf(rows, ctx);
-      const text = ctx.query.getAll('cursor').at(-1);
+      const text = queryValue(ctx, 'cursor');
       const from = text ? readCursor(text, rows.ordering) : undefined;
       const found = await rows.fetch({
         take: size + 1,

@@ -82,7 +82,7 @@ function afterPosition(
 export const canBeNull = (term: Sortable): boolean => whenNull(term).length > 0;
 
 /** Where to go on from in an order: a value for each of its terms. */
-export interface Seek {
+interface Seek {
   readonly terms: readonly OrderTerm[];
   readonly values: readonly unknown[];
   readonly reverse: boolean;

@@ -1,5 +1,5 @@
 import { Refusal } from '../common/errors.js';
-import { cached, must, type Row } from '../common/objects.js';
+import { cached, must, type Row, valueAt } from '../common/objects.js';
 import { allOf, type Condition, keyOf } from '../database/keys.js';
 import { Failure } from '../fields/codec.js';
 import { toText } from '../fields/wire.js';
@@ -9,7 +9,7 @@ import { Fetcher } from '../read/fetcher.js';
 import { keepEmptyOr } from '../session/conditions.js';
 import type { Session } from '../session/session.js';
 import type { Sieve } from './match.js';
-import { orderBy, type OrderTerm } from './ordering.js';
+import { orderBy, type OrderTerm, relationNames } from './ordering.js';
 import { beyond, canBeNull } from './position.js';
 
 /** A row's place in an order: its values for each term, as text. */
@@ -105,11 +105,8 @@ export class Listing implements RowSource {
   }
 
   private valuesOf(row: Row): readonly unknown[] {
-    const read = ({ steps, column }: OrderTerm): unknown =>
-      steps.reduce<Row | null>(
-        (holder, { relation }) => holder && (holder[relation.name] as Row | null),
-        row,
-      )?.[column.name] ?? null;
+    const read = (term: OrderTerm): unknown =>
+      valueAt(row, [...relationNames(term), term.column.name]) ?? null;
     return this.relatedValues.get(row) ?? this.terms.map(read);
   }
 

@@ -20,7 +20,7 @@ import { hasHooks, type Rendering } from './rendering.js';
 import type { View } from './view.js';
 
 /** What a field gives and what it loads, made together so that the two cannot disagree. */
-export interface Reader {
+interface Reader {
   readonly cell: Cell<Rendering>;
   readonly load: Load | undefined;
 }

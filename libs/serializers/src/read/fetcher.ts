@@ -3,9 +3,10 @@ import { type ReadArgs, selectOf } from '../database/database.js';
 import { dialectOf } from '../database/dialect.js';
 import { keyOf } from '../database/keys.js';
 import { columnLoad, type CountLoad, type Load, type LoadedRow, type RelationLoad } from '../plan/load.js';
+import { keyOrder } from '../plan/source.js';
 import type { Relation } from '../schema/model.js';
 import type { Session } from '../session/session.js';
-import { fixedSelect, joinedSelect, type Joins, joinsOf, keyOrder, NO_JOINS } from './joins.js';
+import { fixedSelect, joinedSelect, type Joins, joinsOf, NO_JOINS } from './joins.js';
 
 /** The values on this side of a relation, under the names of the columns on the other. */
 export function joinValues({ from, to }: Relation, row: Row): Row {

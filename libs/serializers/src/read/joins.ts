@@ -1,7 +1,7 @@
 import { cached, type Row } from '../common/objects.js';
 import { selectOf } from '../database/database.js';
 import type { Load, RelationLoad } from '../plan/load.js';
-import type { Model } from '../schema/model.js';
+import { keyOrder } from '../plan/source.js';
 import type { Environment } from '../session/environment.js';
 import type { Session } from '../session/session.js';
 
@@ -9,8 +9,6 @@ import type { Session } from '../session/session.js';
 export type Joins = ReadonlyMap<RelationLoad, Joins>;
 
 export const NO_JOINS: Joins = new Map();
-
-export const keyOrder = (model: Model): Row[] => model.key.map((name) => ({ [name]: 'asc' }));
 
 const columnSelects = new WeakMap<Load, Row>();
 const fixedSelects = new WeakMap<Joins, Row>();

@@ -1,7 +1,7 @@
 import { groupBy, must, type Row } from '../common/objects.js';
 import { selectOf } from '../database/database.js';
 import { type Load, mergeLoads } from '../plan/load.js';
-import { resolveOrder } from '../plan/source.js';
+import { keyOrder } from '../plan/source.js';
 
 /** A load as one nested Prisma `select`. Scopes and `where(ctx)` are left for serializing to apply. */
 export function prismaSelect(load: Load, withKey = false): Row {
@@ -19,7 +19,7 @@ export function prismaSelect(load: Load, withKey = false): Row {
       branches.map((branch) => branch.load),
     );
     const isChecked = branches.some(({ slot }) => typeof slot === 'symbol');
-    const orderBy = must(branches[0]).orderBy ?? resolveOrder(relation.target, undefined, model.name);
+    const orderBy = must(branches[0]).orderBy ?? keyOrder(relation.target);
     select[relation.name] = { select: prismaSelect(merged, isChecked), ...(relation.list && { orderBy }) };
   }
   const counted = load.counts.filter(({ where }) => !where).map(({ relation }) => relation.name);

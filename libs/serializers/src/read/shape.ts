@@ -34,7 +34,7 @@ export function shapeFromQuery(query: URLSearchParams): ShapeOptions | undefined
   return { fields: query.getAll('fields'), omit: query.getAll('omit'), expand: query.getAll('expand') };
 }
 
-export function pathsOf(names: Names): string[] {
+export function splitPaths(names: Names): string[] {
   const paths = toList(names).flatMap((list) => list.split(',').map((path) => path.trim()));
   return [...new Set(paths)].filter(Boolean).sort();
 }
@@ -59,7 +59,7 @@ function addPath(
     if (parameter === 'fields') (shape.only ??= new Set()).add(field);
     if (parameter === 'omit' && isLast) shape.omitted.add(field);
     if (isLast && parameter !== 'expand') break;
-    const nested = 'nested' in field ? field.nested : undefined;
+    const { nested } = field;
     const expand = field.kind === 'relation' ? field.expand : undefined;
     // Asking for a field of an expandable relation is asking to expand it.
     if (expand && (parameter === 'expand' || (parameter === 'fields' && !nested))) shape.expanded.add(field);
@@ -82,7 +82,7 @@ export function parseShape(
   const shape = new Shape();
   const errors: PlacedError[] = [];
   for (const parameter of PARAMETERS) {
-    for (const path of pathsOf(options[parameter])) {
+    for (const path of splitPaths(options[parameter])) {
       const problem = addPath(shape, plan, parameter, path, isShown, expandDepth);
       if (problem && errors.length < maxErrors)
         errors.push({ path: [parameter], detail: session.say(problem) });

@@ -7,7 +7,7 @@ import type { Environment } from '../session/environment.js';
 import type { Session } from '../session/session.js';
 import { readerOf, withTransform } from './cells.js';
 import { compileObject } from './compile.js';
-import { parseShape, pathsOf, type Shape, type ShapeOptions } from './shape.js';
+import { parseShape, splitPaths, type Shape, type ShapeOptions } from './shape.js';
 import type { View } from './view.js';
 
 export function isVisible(field: Field, ctx: SerializerContext): boolean {
@@ -76,7 +76,7 @@ class ViewBuilder {
     depth: number,
   ): (() => View) | undefined {
     const expansion = field.kind === 'relation' && shape?.expanded.has(field) ? field.expand : undefined;
-    const plan = (expansion ?? ('nested' in field ? field.nested : undefined))?.();
+    const plan = (expansion ?? field.nested)?.();
     if (!plan || depth > this.environment.limits.nesting) return undefined;
     if (field.kind === 'relation' && !expansion && !nestsAt(field, plan, trail)) return undefined;
     return lazy(() => this.build(plan, shape?.inner.get(field), { plans: trail.plans, field }, depth));
@@ -98,7 +98,7 @@ export class Views {
       views: new Map(),
     }));
     const visibility = conditional.map((field) => !session || isVisible(field, session.ctx));
-    const paths = shape ? [shape.fields, shape.omit, shape.expand].map(pathsOf) : [];
+    const paths = shape ? [shape.fields, shape.omit, shape.expand].map(splitPaths) : [];
     const isShaped = paths.some(({ length }) => length > 0);
     const key = visibility.map(Number).join('') + (isShaped ? JSON.stringify(paths) : '');
     let view = views.get(key);

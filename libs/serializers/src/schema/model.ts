@@ -29,8 +29,7 @@ export interface RelationSource extends FieldSource {
   readonly target: string;
   /** The field of the target that leads back. */
   readonly back: string;
-  /** The name of the relation, which also names the table of an implicit many-to-many. */
-  readonly relation: string;
+
   readonly fields?: readonly string[];
   readonly references?: readonly string[];
   readonly onDelete?: string;
@@ -161,6 +160,16 @@ function hasDefault(column: ColumnSource): boolean {
 /** Whether a new row needs a value for the column. */
 export function isRequired(column: ColumnSource): boolean {
   return !column.nullable && !column.list && !hasDefault(column);
+}
+
+/** The same for a relation. */
+export function isRequiredRelation({ nullable, fields, model }: Relation): boolean {
+  return !nullable && !!fields?.some((name) => isRequired(columnOf(model, name)));
+}
+
+/** The relation whose foreign key a column is, or is part of. */
+export function holderOf({ model, name }: Column): Relation | undefined {
+  return model.relations.find(({ fields }) => fields?.includes(name));
 }
 
 /** A generated key or an `@updatedAt`: clients do not write these unless a field says so. */

@@ -10,11 +10,7 @@ export function typeName(field: Field): string {
     return choices ? 'choice' : typeof type === 'object' ? 'custom' : (type ?? 'any');
   }
   const item =
-    field.kind !== 'lookup' && field.nested
-      ? 'object'
-      : field.kind === 'object'
-        ? 'object'
-        : `${field.reference.kind} of ${field.target.name}`;
+    field.kind === 'object' || field.nested ? 'object' : `${field.reference.kind} of ${field.target.name}`;
   return field.many ? `list of ${item}` : item;
 }
 
@@ -66,7 +62,7 @@ function traitsOf(plan: Plan, field: Field): string[] {
 function lines(plan: Plan, outer: readonly Plan[]): string[] {
   const trail = [...outer, plan];
   return plan.fields.flatMap((field) => {
-    const inner = 'nested' in field ? field.nested?.() : undefined;
+    const inner = field.nested?.();
     const opens = inner && !trail.includes(inner);
     const line = [`${field.wire}: ${typeName(field)}`, ...traitsOf(plan, field)].join(', ');
     return [line, ...(opens ? lines(inner, trail) : []).map((nested) => `  ${nested}`)];

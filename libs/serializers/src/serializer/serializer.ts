@@ -1,11 +1,12 @@
 import type { ContextOption } from '../common/context.js';
 import { checkNames, DeclarationError } from '../common/declaration-error.js';
-import { type Class, isList, lazy, must, type Row, toList } from '../common/objects.js';
+import { cached, type Class, isList, lazy, must, type Row, toList } from '../common/objects.js';
 import { allOf } from '../database/keys.js';
 import type { Input, Output, RowOf } from '../declare/shapes.types.js';
 import { rowColumns } from '../plan/host.js';
 import { columnLoad, type Load, mergeLoads } from '../plan/load.js';
 import type { Plan } from '../plan/plan.js';
+import { keyOrder } from '../plan/source.js';
 import type { ListOptions, ModelOf } from '../query/list-options.types.js';
 import { LIST_OPTIONS, type ListDefinition, ListQuery } from '../query/list-query.js';
 import type { Page } from '../query/pagination.js';
@@ -155,7 +156,7 @@ export class Serializer<Dto extends Class> implements StandardSchema<Input<Dto>>
       const load = this.load(session, plan, options);
       const { model } = load;
       const where = allOf(keepEmptyOr(model, flattenKeys(plan, args.where)), await session.bound(model));
-      const orderBy = args.orderBy ?? model.key.map((name) => ({ [name]: 'asc' }));
+      const orderBy = args.orderBy ?? keyOrder(model);
       return (await new Fetcher(session).find(load, { ...args, where, orderBy })) as Loaded<Dto>[];
     });
   }
@@ -172,14 +173,11 @@ export class Serializer<Dto extends Class> implements StandardSchema<Input<Dto>>
   ): Promise<Page<Loaded<Dto>> | Loaded<Dto>[]> {
     return this.call({ context }, async (session, plan) => {
       const load = this.load(session, plan, shapeFromQuery(session.ctx.query));
-      let query = this.queries.get(options);
-      if (!query) {
-        checkNames(`${plan.name}.list()`, 'option', Object.keys(options), LIST_OPTIONS);
-        this.queries.set(
-          options,
-          (query = new ListQuery(this.engine, [plan], options as ListDefinition, `${plan.name}.list()`)),
-        );
-      }
+      const query = cached(this.queries, options, () => {
+        const place = `${plan.name}.list()`;
+        checkNames(place, 'option', Object.keys(options), LIST_OPTIONS);
+        return new ListQuery(this.engine, [plan], options as ListDefinition, place);
+      });
       const rows = await query.open(session, load, checkCondition(where, 'list(where)'));
       return (await (query.paginator?.paginate(rows, session.ctx) ?? rows.fetch())) as
         Page<Loaded<Dto>> | Loaded<Dto>[];

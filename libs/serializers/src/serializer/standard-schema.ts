@@ -1,4 +1,4 @@
-import { placeErrors } from '../common/errors.js';
+import { NON_FIELD_ERRORS, placeErrors } from '../common/errors.js';
 import type { Validated } from '../write/validate.js';
 
 interface Issue {
@@ -32,7 +32,7 @@ export function standardProperties<Data>(
       return {
         issues: errors.map(({ path, detail }) => ({
           ...detail,
-          path: path.filter((key) => key !== 'non_field_errors'),
+          path: path.filter((key) => key !== NON_FIELD_ERRORS),
         })),
       };
     },

@@ -113,6 +113,10 @@ export function inputContext(
   }) as SerializerContext;
 }
 
+/** A query parameter. As in DRF, of repeats the last counts. */
+export const queryValue = (ctx: SerializerContext, name: string): string | undefined =>
+  ctx.query.getAll(name).at(-1);
+
 /** A `default` that gives the signed-in user, and answers 401 where there is none. */
 export function currentUser(ctx: SerializerContext): AuthUser {
   if (!ctx.user) throw new Refusal(401, 'not_authenticated');

@@ -17,13 +17,10 @@ const trimmed = (path: string): string => path.replace(/^\/+|\/+$/g, '');
 
 /** The link to a viewset's list in the request's version, if the caller may read it. */
 export async function listLink(resource: Resource, session: Session): Promise<string | undefined> {
-  const { runtime, controller, name } = resource;
+  const { runtime } = resource;
   const { ctx } = session;
-  const route = runtime
-    .table()
-    .routesOf(controller)
-    .find((candidate) => candidate.name === `${name}-list`);
-  const addresses = route
+  const addresses = resource
+    .route('list')
     ?.addresses()
     .filter(
       ({ version, template }) =>

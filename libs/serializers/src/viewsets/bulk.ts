@@ -1,12 +1,12 @@
 import { isPlainObject, must, type Row } from '../common/objects.js';
-import { keyOf, matcher } from '../database/keys.js';
+import { keyOf } from '../database/keys.js';
 import { fail, Failure } from '../fields/codec.js';
 import { type Identity, identityBy, identityOf } from '../plan/identity.js';
 import { identify, identityKeys, placed, unknownItem } from '../write/identify.js';
 import type { Call } from './call.js';
 import { parentColumns } from './parents.js';
 
-export interface Targets {
+interface Targets {
   readonly instances: readonly (Row | undefined)[];
   readonly refused: ReadonlyMap<number, Failure>;
 }
@@ -45,11 +45,7 @@ export async function findTargets(
       open.map((index) => inputs[index]),
     );
     const tuples = keys.filter((key): key is Row => !!key && !(key instanceof Failure));
-    const match = matcher(
-      await session.database.findByKeys(model, identity.columns, tuples, { where }),
-      identity.columns,
-      tuples,
-    );
+    const match = await session.database.matchByKeys(model, identity.columns, tuples, { where });
     open = open.filter((index, at) => {
       const key = keys[at];
       const [row, another] = key && !(key instanceof Failure) ? match(key) : [];

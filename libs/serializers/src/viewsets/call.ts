@@ -1,6 +1,6 @@
 import { Attachment } from '../common/attachment.js';
 import type { SerializerContext } from '../common/context.js';
-import { Refusal, ValidationError } from '../common/errors.js';
+import { Refusal } from '../common/errors.js';
 import { quote } from '../common/messages.js';
 import { cached, type Class, lazy, type MaybePromise, must, type Row } from '../common/objects.js';
 import { allOf, type Condition } from '../database/keys.js';
@@ -17,7 +17,7 @@ import type { Where } from '../schema/model.types.js';
 import { toOutput } from '../serializer/output.js';
 import { keepEmptyOr } from '../session/conditions.js';
 import { checkCondition, Session } from '../session/session.js';
-import { type InputOptions, validate } from '../write/validate.js';
+import { type InputOptions, validData } from '../write/validate.js';
 import { type Ancestry, resolveParents } from './parents.js';
 import { Judge } from './permissions.js';
 import type { Resource } from './resource.js';
@@ -32,7 +32,7 @@ export interface Hooks {
 }
 
 /** What the route adds to a call. An action that is called from a script has none. */
-export interface Exchange {
+interface Exchange {
   readonly responder: Responder;
   readonly response: object;
   readonly rules: BodyRules;
@@ -145,11 +145,8 @@ export class Call {
     return this.resource.runtime.bodies.read(must(this.ctx.request), this.plan(), this.exchange?.rules ?? {});
   }
 
-  /** The validated data, or a 400. */
-  async validate(input: unknown, options: InputOptions): Promise<unknown> {
-    const result = await validate(this.session, this.plan(), input, options);
-    if (!result.valid) throw new ValidationError(result.errors);
-    return result.data;
+  validate(input: unknown, options: InputOptions): Promise<unknown> {
+    return validData(this.session, this.plan(), input, options);
   }
 
   private forPermissions(load: Load): Load {

@@ -1,6 +1,5 @@
-import { checkNames } from '../common/declaration-error.js';
 import type { Row } from '../common/objects.js';
-import { RAW_UPLOAD } from '../nest/marks.js';
+import { checkRawUpload } from '../nest/serializer.pipe.js';
 import { checkCreatable, checkNestedCreatable } from '../plan/creatable.js';
 import { overrides } from './overrides.js';
 import { parentColumns } from './parents.js';
@@ -17,14 +16,7 @@ export function checkResource(resource: Resource): void {
   for (const action of [...actions, ...extraActions.keys()]) {
     const plan = resource.planOf(resource.dtoFor(action), action);
     resource.ruleFor(action);
-    const rawField = RAW_UPLOAD.get(prototype[action] as object);
-    if (rawField)
-      checkNames(
-        `${controller.name}.${action}`,
-        'field in @RawUpload:',
-        [rawField],
-        plan.fields.map(({ wire }) => wire),
-      );
+    checkRawUpload(prototype[action] as object, plan, `${controller.name}.${action}`);
     if (action === 'list') resource.listQuery(plan);
     if (!WRITES.includes(action)) continue;
     const isCustom = ['create', 'performCreate', 'serializerFor'].some((name) => overrides(prototype, name));

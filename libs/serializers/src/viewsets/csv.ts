@@ -1,4 +1,5 @@
-import { isRecord, type Row } from '../common/objects.js';
+import { type Row, valueAt } from '../common/objects.js';
+import { hasHooks } from '../read/rendering.js';
 import type { View } from '../read/view.js';
 
 /** Without it, Excel reads the file in the system's code page and garbles anything but ASCII. */
@@ -14,15 +15,15 @@ interface CsvColumn {
 }
 
 /** A nested object spreads over columns of its own, as `album.title`. A list stays in one cell, as JSON. */
-function columnsOf(view: View, outer: readonly View[] = []): CsvColumn[] {
+function csvColumns(view: View, outer: readonly View[] = []): CsvColumn[] {
   return view.fields.flatMap(({ field, inner }) => {
-    const nested = inner && !('many' in field ? field.many : field.options.many) ? inner() : undefined;
+    const nested = inner && !field.many ? inner() : undefined;
     if (!nested || [...outer, view].some(({ plan }) => plan === nested.plan)) {
       return [
         { keys: [field.wire], numeric: field.options.type === 'decimal' || field.options.type === 'bigint' },
       ];
     }
-    return columnsOf(nested, [...outer, view]).map((column) => ({
+    return csvColumns(nested, [...outer, view]).map((column) => ({
       ...column,
       keys: [field.wire, ...column.keys],
     }));
@@ -44,10 +45,10 @@ export function csvWriter(view: View): (outputs: readonly Row[]) => string {
   return (outputs) => {
     let header = '';
     if (!columns) {
-      columns = columnsOf(view);
+      columns = csvColumns(view);
       const [first] = outputs;
       // An @AfterSerialize hook may have added or removed keys, and only its output can tell.
-      if (first && view.plan.hooks.after.length + view.plan.hooks.afterList.length) {
+      if (first && hasHooks(view)) {
         const names = [...new Set(outputs.flatMap((output) => Object.keys(output)))];
         const declared = columns;
         columns = names.flatMap((name) => {
@@ -57,8 +58,6 @@ export function csvWriter(view: View): (outputs: readonly Row[]) => string {
       }
       header = `${BYTE_ORDER_MARK}${columns.map(({ keys }) => cell(keys.join('.'))).join(',')}\r\n`;
     }
-    const valueAt = (output: Row, keys: readonly string[]): unknown =>
-      keys.reduce<unknown>((value, key) => (isRecord(value) ? value[key] : undefined), output);
     const line = (output: Row): string =>
       columns?.map(({ keys, numeric }) => cell(valueAt(output, keys), numeric)).join(',') ?? '';
     // A lone empty cell is quoted, since readers skip an empty line.

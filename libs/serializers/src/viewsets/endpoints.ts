@@ -30,6 +30,10 @@ const STANDARD = [
   { action: 'destroy', method: 'DELETE', detail: true, status: 204 },
 ] as const;
 
+/** Where a built-in action is, other than in bulk. */
+export const standardEndpoint = (action: string): Pick<Endpoint, 'method' | 'detail'> | undefined =>
+  STANDARD.findLast((entry) => entry.action === action);
+
 /** The OPTIONS endpoint for each path that the endpoints have. */
 function described(endpoints: readonly Endpoint[]): Endpoint[] {
   return [...groupBy(endpoints, ({ path }) => path)].map(([path, describes]) => ({

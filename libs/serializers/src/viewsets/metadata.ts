@@ -9,7 +9,7 @@ import type { Field, Plan } from '../plan/plan.js';
 import { isVisible } from '../read/views.js';
 import { typeName } from '../serializer/describe.js';
 import { type Call, judgeOf } from './call.js';
-import type { Endpoint } from './endpoints.js';
+import { type Endpoint, standardEndpoint } from './endpoints.js';
 import { EXPORT_TYPES } from './export.js';
 
 /** `bornOn` and `born_on` both become "Born on". */
@@ -32,12 +32,12 @@ function describeFields(call: Call, plan: Plan, outer: readonly Plan[]): Row {
   const entries = knownFields(call, plan).map((field) => {
     const { helpText, minLength, maxLength, min, max, maxDigits, decimalPlaces, choices, display } =
       field.options;
-    const nested = 'nested' in field ? field.nested?.() : undefined;
+    const nested = field.nested?.();
     const children =
       nested && ![...outer, plan].includes(nested)
         ? describeFields(call, nested, [...outer, plan])
         : undefined;
-    const many = 'many' in field && field.many;
+    const { many } = field;
     const isReference = !nested && field.kind !== 'value';
     const info = schemaOf({
       type: isReference ? 'field' : nested ? (many ? 'list' : 'nested object') : typeName(field),
@@ -65,19 +65,10 @@ function describeFields(call: Call, plan: Plan, outer: readonly Plan[]): Row {
   return Object.fromEntries(entries);
 }
 
-const METHODS: Readonly<Record<string, string>> = {
-  list: 'GET',
-  retrieve: 'GET',
-  create: 'POST',
-  update: 'PUT',
-  partialUpdate: 'PATCH',
-  destroy: 'DELETE',
-};
-
 async function attempt(
   call: Call,
   action: string,
-  method: string | undefined,
+  method: string,
   detail: boolean,
 ): Promise<Call | undefined> {
   const other = call.as(action, method);
@@ -93,8 +84,8 @@ async function attempt(
 
 /** The call for another action at the same URL, if the viewset has it and the caller's permissions and scope allow it. */
 export async function permitted(call: Call, action: string): Promise<Call | undefined> {
-  if (!call.resource.actions.includes(action)) return undefined;
-  return attempt(call, action, METHODS[action], action !== 'list' && action !== 'create');
+  const endpoint = call.resource.actions.includes(action) && standardEndpoint(action);
+  return endpoint ? attempt(call, action, endpoint.method, endpoint.detail) : undefined;
 }
 
 /** The answer to OPTIONS. */

@@ -4,8 +4,8 @@ import { DeclarationError } from '../common/declaration-error.js';
 import { isRecord, must, type Row } from '../common/objects.js';
 import { writesOf } from '../serializer/serializer.js';
 import { inputContext } from '../session/context.js';
-import { rethrowAt, Saver } from '../write/saver.js';
-import { explainDeleteFault, type Write } from '../write/write.js';
+import { Saver } from '../write/saver.js';
+import { explainDeleteFault, rethrowAt, type Write } from '../write/write.js';
 import type { Call, Hooks } from './call.js';
 
 /** For the `ctx` that a `perform` method is given: the write that it stands for, and the row once it is saved. */

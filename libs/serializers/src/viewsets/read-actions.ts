@@ -3,6 +3,7 @@ import { quote } from '../common/messages.js';
 import { must } from '../common/objects.js';
 import { allOf } from '../database/keys.js';
 import type { Where } from '../schema/model.types.js';
+import { queryValue } from '../session/context.js';
 import { checkCondition } from '../session/session.js';
 import type { Call } from './call.js';
 import { recordState } from './etag.js';
@@ -17,7 +18,7 @@ export async function list(call: Call, where: Where = {}): Promise<object> {
   const query = resource.listQuery(resource.planOf(call.viewset.serializerFor(ctx), undefined));
   const asked = query.fieldFilters.some(({ name }) => name === 'format')
     ? ''
-    : (ctx.query.getAll('format').at(-1) ?? '');
+    : (queryValue(ctx, 'format') ?? '');
   const format = resource.options.export?.find((offered) => offered === asked);
   if (!format && !PLAIN_FORMATS.includes(asked))
     throw new Refusal(404, 'not_found.format', { name: quote(asked) });

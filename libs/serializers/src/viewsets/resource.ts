@@ -10,7 +10,7 @@ import {
   toList,
 } from '../common/objects.js';
 import { SERIALIZE } from '../nest/marks.js';
-import { pathsOf } from '../nest/routing/route-table.js';
+import { pathsOf, type Route } from '../nest/routing/route-table.js';
 import { paramsOf } from '../nest/routing/template.js';
 import type { Runtime } from '../nest/runtime.js';
 import { gather } from '../plan/gather.js';
@@ -19,7 +19,7 @@ import type { Part, Plan } from '../plan/plan.js';
 import { planPart } from '../plan/reference.js';
 import { LIST_OPTIONS, ListQuery } from '../query/list-query.js';
 import { pageNumber } from '../query/pagination.js';
-import type { Model } from '../schema/model.js';
+import { columnOf, holderOf, type Model } from '../schema/model.js';
 import { type ActionOptions, type Definition, extraActions, OWN_OPTIONS } from './definition.js';
 import { overrides } from './overrides.js';
 import { type Parent, planParents } from './parents.js';
@@ -31,7 +31,8 @@ type ByAction = Readonly<Partial<Record<string, readonly PermissionOption[]>>>;
 export class Resource {
   readonly name: string;
   readonly model: Model;
-  readonly dto: Class;
+  private readonly dto: Class;
+
   readonly options: Definition['options'];
   readonly actions: readonly string[];
   readonly extraActions: ReadonlyMap<string, ActionOptions>;
@@ -98,8 +99,7 @@ export class Resource {
     const params = paramsOf(pathsOf(controller)[0] ?? '');
     this.detailParams = this.lookupColumns.filter((name) => !params.includes(name));
     const clash = params.find(
-      (name) =>
-        this.lookupColumns.includes(name) && !model.relations.some(({ fields }) => fields?.includes(name)),
+      (name) => this.lookupColumns.includes(name) && !holderOf(columnOf(model, name)),
     );
     if (clash ?? !this.detailParams.length) {
       throw new DeclarationError(
@@ -177,6 +177,15 @@ export class Resource {
       return ruleOf(this.runtime, permissions, this.controller.name) ?? null;
     });
     return rule ?? undefined;
+  }
+
+  /** Its route for the list or for a row, if it has that. */
+  route(kind: 'list' | 'detail'): Route | undefined {
+    const wanted = `${this.name}-${kind}`;
+    return this.runtime
+      .table()
+      .routesOf(this.controller)
+      .find(({ name }) => name === wanted);
   }
 
   routeShape(detail: boolean): RouteShape {

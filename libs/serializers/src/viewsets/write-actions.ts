@@ -5,9 +5,9 @@ import { Completer } from '../read/completer.js';
 import { writesOf } from '../serializer/serializer.js';
 import { inputContext } from '../session/context.js';
 import { checkList } from '../write/nested.js';
-import { rethrowAt, Saver } from '../write/saver.js';
+import { Saver } from '../write/saver.js';
 import type { InputOptions } from '../write/validate.js';
-import { Conflict, explainDeleteFault, keepInScope } from '../write/write.js';
+import { Conflict, explainDeleteFault, keepInScope, rethrowAt } from '../write/write.js';
 import { findTargets } from './bulk.js';
 import type { Call } from './call.js';
 import { checkPrecondition, recordState } from './etag.js';
@@ -16,11 +16,8 @@ import { performWrite } from './perform.js';
 
 /** The link to a row in this very viewset, if it has a route for one. */
 function locationOf(call: Call, row: Row): string | undefined {
-  const { runtime, controller, name, lookup, detailParams } = call.resource;
-  const route = runtime
-    .table()
-    .routesOf(controller)
-    .find((candidate) => candidate.name === `${name}-detail`);
+  const { runtime, lookup, detailParams } = call.resource;
+  const route = call.resource.route('detail');
   const parts = lookup().filter((part) => detailParams.includes(part.name));
   if (!route || parts.some((part) => (row[part.name] ?? '') === '')) return undefined;
   return runtime.web.linkTo(
@@ -75,7 +72,7 @@ export async function create(call: Call): Promise<object> {
   return save(call, input, { many: call.resource.options.bulk && isList(input), extra });
 }
 
-async function readList(call: Call): Promise<readonly unknown[]> {
+async function readItems(call: Call): Promise<readonly unknown[]> {
   const input = await call.readBody();
   const failure = checkList(input, undefined, call.resource.runtime.limits.listItems);
   if (failure) throw new ValidationError(failure.problems.map((problem) => call.session.say(problem)));
@@ -88,7 +85,7 @@ export async function update(call: Call, partial: boolean): Promise<object> {
   const extra =
     ancestors && Object.fromEntries(Object.entries(ancestors).filter(([, value]) => !isList(value)));
   if (call.exchange?.bulk) {
-    const input = await readList(call);
+    const input = await readItems(call);
     return save(call, input, { ...(await findTargets(call, input, false)), many: true, partial, extra });
   }
   const instance = await call.getObject();
@@ -136,7 +133,7 @@ async function destroyRows(call: Call, rows: readonly Row[], many: boolean): Pro
 
 export async function destroy(call: Call): Promise<void> {
   if (!call.exchange?.bulk) return destroyRows(call, [await call.getObject()], false);
-  const { instances, refused } = await findTargets(call, await readList(call), true);
+  const { instances, refused } = await findTargets(call, await readItems(call), true);
   const errors = [...refused].flatMap(([index, { problems }]) =>
     problems.map((problem) => ({
       path: [index, ...(problem.path ?? [])],

@@ -2,7 +2,7 @@ import type { SerializerContext } from '../common/context.js';
 import { isList, isRecord, isThenable, type MaybePromise } from '../common/objects.js';
 import { fail, Failure, type Problem } from '../fields/codec.js';
 import { toFailure } from '../fields/registry.js';
-import type { Callback, Plan } from '../plan/plan.js';
+import type { Callback } from '../plan/plan.js';
 
 /** The callback's result, or the `Failure` that it threw. It is a promise only if the callback made it one. */
 function attempt(callback: Callback, value: unknown, ctx: SerializerContext): unknown {
@@ -65,8 +65,4 @@ export async function runItemValidators(
     for (const problem of problems) found.push({ ...problem, path: [key, ...(problem.path ?? [])] });
   }
   return found;
-}
-
-export async function runListHooks(plan: Plan, list: unknown[], ctx: SerializerContext): Promise<unknown> {
-  return await runHooks(plan.hooks.list, list, ctx);
 }

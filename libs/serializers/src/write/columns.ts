@@ -1,6 +1,6 @@
 import type { SerializerContext } from '../common/context.js';
 import { DeclarationError } from '../common/declaration-error.js';
-import { isList, isPlainObject, isRecord, type Row } from '../common/objects.js';
+import { cached, isList, isPlainObject, isRecord, type Row } from '../common/objects.js';
 import type { FieldOptions } from '../fields/options.js';
 import { toWire } from '../fields/wire.js';
 import { type Field, type Plan, type RelationField, storedIn } from '../plan/plan.js';
@@ -10,7 +10,7 @@ import type { Relation } from '../schema/model.js';
 export type Link = Pick<RelationField, 'relation' | 'wire' | 'write' | 'onOmit' | 'nested' | 'options'>;
 
 /** Validated data in the model's terms. */
-export interface Split {
+interface Split {
   readonly values: Row;
   /** The relations that need more than a foreign key set. */
   readonly links: Map<Link, unknown>;
@@ -64,17 +64,14 @@ function toJson(field: Field | undefined, value: unknown, ctx: SerializerContext
 const bareLinks = new WeakMap<Relation, Link>();
 
 function bareLink(relation: Relation): Link {
-  const onOmit = relation.side === 'reverse' && !relation.back.nullable ? 'refuse' : 'detach';
-  const link = bareLinks.get(relation) ?? {
+  return cached(bareLinks, relation, () => ({
     relation,
     wire: relation.name,
     write: 'reference',
-    onOmit,
+    onOmit: relation.side === 'reverse' && !relation.back.nullable ? 'refuse' : 'detach',
     nested: undefined,
     options: {},
-  };
-  bareLinks.set(relation, link);
-  return link;
+  }));
 }
 
 /** Maps field names to sources. A key that a hook added may name any field of the model. */

@@ -1,13 +1,13 @@
 import { isDeepStrictEqual } from 'node:util';
 import { kindOf } from '../common/messages.js';
 import { cached, isList, isPlainObject, isRecord, lazy, must, type Row } from '../common/objects.js';
-import { keyOf, matcher } from '../database/keys.js';
+import { keyOf } from '../database/keys.js';
 import { fail, Failure } from '../fields/codec.js';
 import { checkCount } from '../fields/containers.js';
 import type { Identity } from '../plan/identity.js';
 import type { ObjectField, Plan, RelationField } from '../plan/plan.js';
 import { joinValues } from '../read/fetcher.js';
-import { runListHooks } from './callbacks.js';
+import { runHooks } from './callbacks.js';
 import { childIdentity, storedChildren } from './children.js';
 import { writesNested } from './columns.js';
 import { identify, identityData, identityKeys, placed, unknownItem } from './identify.js';
@@ -157,11 +157,7 @@ async function matchShared(
   const { identity, all, keys } = await keyedChildren(run, field, plan, families);
   const tuples = keys.filter((key): key is Row => !!key && !(key instanceof Failure));
   const where = await session.bound(target, options.where);
-  const match = matcher(
-    await session.database.findByKeys(target, identity.columns, tuples, { where }),
-    identity.columns,
-    tuples,
-  );
+  const match = await session.database.matchByKeys(target, identity.columns, tuples, { where });
   const keyNames = identityKeys(identity);
   const firsts = new Map<unknown, Item>();
   const repeats = new Map<Item, Item>();
@@ -234,7 +230,7 @@ export async function readNested(
     }
     const list = children.map(({ data }) => data);
     const result = plan.hooks.list.length
-      ? await runListHooks(plan, list, run.contextOf(batch.plan, parent))
+      ? await runHooks(plan.hooks.list, list, run.contextOf(batch.plan, parent))
       : list;
     if (result instanceof Failure) run.failObject(parent, result, [field.wire]);
     else parent.data[field.name] = result;

@@ -1,5 +1,5 @@
 import { kindOf, quote } from '../common/messages.js';
-import { isPlainObject, must, own, type Row } from '../common/objects.js';
+import { isPlainObject, must, own, type Row, valueAt } from '../common/objects.js';
 import { matcher, sameValue } from '../database/keys.js';
 import { fail, Failure } from '../fields/codec.js';
 import { checkCount, readList } from '../fields/containers.js';
@@ -66,32 +66,25 @@ async function findByParts(
   const tuples = wanted.map((values) =>
     Object.fromEntries(local.map((part, at) => [must(columns[at]), values[parts.indexOf(part)]])),
   );
-  const fetcher = new Fetcher(session);
   const args = { where: await session.bound(target, where) };
-  if (!remote.length)
-    return tuples.map(
-      matcher(await session.database.findByKeys(target, columns, tuples, args), columns, tuples),
-    );
+  if (!remote.length) return tuples.map(await session.database.matchByKeys(target, columns, tuples, args));
   // A nested route's link names the parent too, and a slug may be unique only within that.
   const load = mergeLoads(target, [
     columnLoad(target, rowColumns(session.environment, target)),
     sourceLoad(target, remote),
   ]);
-  const match = matcher(await fetcher.findByKeys(load, columns, tuples, args), columns, tuples);
-  const valueAt = (row: Row, part: Part): unknown =>
-    keysOf(part).reduce<unknown>((value, key) => (value as Row | null)?.[key], row);
+  const match = matcher(await new Fetcher(session).findByKeys(load, columns, tuples, args), columns, tuples);
   return tuples.map((tuple, index) =>
     match(tuple).filter((row) =>
-      remote.every((part) => sameValue(valueAt(row, part), wanted[index]?.[parts.indexOf(part)])),
+      remote.every((part) => sameValue(valueAt(row, keysOf(part)), wanted[index]?.[parts.indexOf(part)])),
     ),
   );
 }
 
 /** A field that is read as an object and written as a key also takes back the object that it gave. */
 function referenceIn(field: RelationField | LookupField, input: unknown): unknown {
-  const nested = field.kind === 'relation' ? field.nested : undefined;
+  const { nested, reference } = field;
   if (!nested || !isPlainObject(input)) return input;
-  const { reference } = field;
   const { fields } = nested();
   if (reference.kind === 'link') {
     const link = fields.find((other) => other.kind === 'link' && other.reference.route === reference.route);

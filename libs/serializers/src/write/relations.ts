@@ -1,7 +1,7 @@
 import type { Path } from '../common/errors.js';
 import { quote } from '../common/messages.js';
 import { groupBy, must, pick, type Row, toList } from '../common/objects.js';
-import { keyOf, matcher } from '../database/keys.js';
+import { keyOf } from '../database/keys.js';
 import { joinValues } from '../read/fetcher.js';
 import type { Session } from '../session/session.js';
 import { childIdentity, storedChildren } from './children.js';
@@ -17,7 +17,7 @@ import {
 } from './write.js';
 
 /** One parent's value for a relation. */
-export interface Sent {
+interface Sent {
   /** The parent as it was, if it was. */
   readonly instance: Row | undefined;
   readonly value: unknown;
@@ -25,7 +25,7 @@ export interface Sent {
 }
 
 /** The same, for the relations that are written once the parent has its key. */
-export interface SentAfter extends Sent {
+interface SentAfter extends Sent {
   readonly row: Row;
 }
 
@@ -199,11 +199,7 @@ export class RelationWriter {
     const groups = this.itemsByParent(sent);
     const tuples = groups.flat().flatMap(({ key }) => (key ? [key] : []));
     const where = await session.bound(target, options.where);
-    const match = matcher(
-      await session.database.findByKeys(target, columns, tuples, { where }),
-      columns,
-      tuples,
-    );
+    const match = await session.database.matchByKeys(target, columns, tuples, { where });
     const writes = groups.map((items) =>
       items.map(({ data, key, path }) => {
         const [instance] = key ? match(key) : [];

@@ -1,12 +1,5 @@
 import { DeclarationError } from '../common/declaration-error.js';
-import {
-  errorTree,
-  NON_FIELD_ERRORS,
-  type Path,
-  placeErrors,
-  Refusal,
-  ValidationError,
-} from '../common/errors.js';
+import { NON_FIELD_ERRORS, Refusal } from '../common/errors.js';
 import { groupBy, isRecord, must, pick, type Row } from '../common/objects.js';
 import { sameValue } from '../database/keys.js';
 import { Upload } from '../fields/upload.js';
@@ -19,26 +12,13 @@ import { type Link, splitData, writesNested } from './columns.js';
 import { RelationWriter } from './relations.js';
 import { scheduleWrites } from './swaps.js';
 import { findCollisions, uniqueMessage } from './uniqueness.js';
-import { conflict, explainFault, keepInScope, type Write } from './write.js';
+import { conflict, explainFault, keepInScope, rethrowAt, type Write } from './write.js';
 
 /** A write in the model's terms. */
 interface Change extends Write {
   readonly values: Row;
   readonly links: Map<Link, unknown>;
 }
-
-/** Moves the errors that the app's code threw for one row to that row's place in the input. */
-export function rethrowAt(path: Path, error: unknown): never {
-  if (!(error instanceof ValidationError) || error.constructor !== ValidationError || !path.length)
-    throw error;
-  const errors = placeErrors(error.detail, error.code).map(({ path: inner, detail }) => ({
-    path: [...path, ...(inner.length ? inner : [NON_FIELD_ERRORS])],
-    detail,
-  }));
-  throw new PlacedValidationError(errorTree(errors));
-}
-
-class PlacedValidationError extends ValidationError {}
 
 /** Saves validated data. The caller opens the transaction. */
 export class Saver {

@@ -1,14 +1,14 @@
 import { quote } from '../common/messages.js';
 import { must, type Row } from '../common/objects.js';
 import { selectOf } from '../database/database.js';
-import { keyOf, matcher } from '../database/keys.js';
+import { keyOf } from '../database/keys.js';
 import { fail, Failure } from '../fields/codec.js';
 import { joinValues } from '../read/fetcher.js';
 import { splitData } from './columns.js';
 import type { Batch, Item, Validation } from './item.js';
 import { type Candidate, findCollisions, tupleOf, uniqueMessage } from './uniqueness.js';
 
-export interface ItemCandidate extends Candidate {
+interface ItemCandidate extends Candidate {
   readonly item: Item;
 }
 
@@ -48,7 +48,7 @@ export async function checkForeignKeys(
     if (!sent.length) continue;
     const tuples = sent.map(({ tuple }) => tuple);
     const args = { select: selectOf(to), where: await session.bound(target) };
-    const match = matcher(await session.database.findByKeys(target, to, tuples, args), to, tuples);
+    const match = await session.database.matchByKeys(target, to, tuples, args);
     for (const { item, field, tuple } of sent) {
       if (!match(tuple).length)
         run.failField(

@@ -2,13 +2,13 @@ import { randomBytes, randomInt, randomUUID } from 'node:crypto';
 import { must, type Row } from '../common/objects.js';
 import { keyOf, sameValue } from '../database/keys.js';
 import { columnOptions } from '../fields/column.js';
-import { type Column, columnOf, type Model } from '../schema/model.js';
+import { type Column, columnOf, holderOf, type Model } from '../schema/model.js';
 import { type Candidate, tupleOf } from './uniqueness.js';
 
 /** A value that no row is likely to have, and that fits the column. */
 function spareValue(column: Column): unknown {
   if (column.nullable) return null;
-  if (column.model.relations.some(({ fields }) => fields?.includes(column.name))) return undefined;
+  if (holderOf(column)) return undefined;
   const {
     type,
     max,
@@ -33,7 +33,7 @@ function spareValue(column: Column): unknown {
   }
 }
 
-export interface Schedule {
+interface Schedule {
   /** Indexes of the candidates, in an order that the database accepts. */
   readonly order: readonly number[];
   /** Values to set first, by index, on rows that trade values with others. */

@@ -15,7 +15,7 @@ export interface Candidate {
   readonly owner?: unknown;
 }
 
-export interface Surroundings {
+interface Surroundings {
   /** The values that earlier items of the same input have taken. */
   readonly claims: Map<string, Set<unknown>>;
   /** The rows that the same write takes out of the way. */

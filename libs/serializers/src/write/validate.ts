@@ -1,12 +1,12 @@
-import { type Errors, errorTree } from '../common/errors.js';
+import { type Errors, errorTree, ValidationError } from '../common/errors.js';
 import { kindOf } from '../common/messages.js';
 import { isRecord, isThenable, type Row } from '../common/objects.js';
 import { fail, Failure } from '../fields/codec.js';
 import { Upload } from '../fields/upload.js';
-import { columnsOf, type Field, type Plan, storedIn } from '../plan/plan.js';
+import { isSupplied, type Plan } from '../plan/plan.js';
 import { isVisible } from '../read/views.js';
 import type { Session } from '../session/session.js';
-import { runHooks, runListHooks, runValidators } from './callbacks.js';
+import { runHooks, runValidators } from './callbacks.js';
 import { splitData } from './columns.js';
 import { type InputField, readField } from './field-step.js';
 import { type Batch, Item, Validation } from './item.js';
@@ -34,13 +34,6 @@ const forms = new WeakSet<object>();
 export function markAsForm<T extends object>(input: T): T {
   forms.add(input);
   return input;
-}
-
-/** The link back to the parent is never asked for, nor is anything else that the save will set. */
-function isSupplied(field: Field, { relation, items: [first] }: Batch): boolean {
-  if (relation && storedIn(field) === relation.back) return true;
-  const fixed = first?.fixed;
-  return !!fixed && columnsOf(field).length > 0 && columnsOf(field).every((name) => name in fixed);
 }
 
 async function prepare(run: Validation, { plan, items }: Batch): Promise<Item[]> {
@@ -92,10 +85,11 @@ async function checkObjects(run: Validation, { plan, items }: Batch): Promise<vo
 
 async function validateBatch(run: Validation, given: Batch): Promise<void> {
   const batch = { ...given, items: await prepare(run, given) };
-  const { plan } = batch;
+  const { plan, relation, items } = batch;
+  const fixed = Object.keys(items[0]?.fixed ?? {});
   for (const field of plan.fields) {
     if (run.overflowed) return;
-    if (!field.writable || isSupplied(field, batch)) continue;
+    if (!field.writable || isSupplied(field, relation?.back, fixed)) continue;
     const pending = readField(run, batch, field as InputField, isVisible(field, run.session.ctx));
     if (pending) await pending;
   }
@@ -139,7 +133,7 @@ export async function validate(
     });
     data = many ? items.map((item) => item.data) : items[0]?.data;
     if (many && plan.hooks.list.length && !run.errors.length)
-      data = await runListHooks(plan, data as unknown[], session.ctx);
+      data = await runHooks(plan.hooks.list, data, session.ctx);
     if (data instanceof Failure) run.failObject(undefined, data);
   }
   if (run.overflowed)
@@ -148,4 +142,11 @@ export async function validate(
       detail: session.say({ key: 'too_many_errors', params: { max: limits.errors } }),
     });
   return run.errors.length ? { valid: false, errors: errorTree(run.errors) } : { valid: true, data };
+}
+
+/** The validated data, or a 400. */
+export async function validData(...args: Parameters<typeof validate>): Promise<unknown> {
+  const result = await validate(...args);
+  if (!result.valid) throw new ValidationError(result.errors);
+  return result.data;
 }

@@ -1,6 +1,13 @@
-import { errorTree, NON_FIELD_ERRORS, type Path, Refusal, ValidationError } from '../common/errors.js';
+import {
+  errorTree,
+  NON_FIELD_ERRORS,
+  type Path,
+  placeErrors,
+  Refusal,
+  ValidationError,
+} from '../common/errors.js';
 import type { FieldMessages, Message } from '../common/messages.js';
-import type { Row } from '../common/objects.js';
+import { type Row, sameSet } from '../common/objects.js';
 import { selectOf } from '../database/database.js';
 import { FAULT_MESSAGES, faultColumns, faultOf } from '../database/faults.js';
 import { type Condition, keyOf } from '../database/keys.js';
@@ -25,8 +32,21 @@ export interface Write {
 
 export type SaveAll = (plan: Plan, writes: readonly Write[]) => Promise<Row[]>;
 
+/** Errors whose paths start at the root of the input. */
+class Placed extends ValidationError {}
+
+/** Moves the errors that the app's code threw for one row to that row's place in the input. */
+export function rethrowAt(path: Path, error: unknown): never {
+  if (!(error instanceof ValidationError) || error instanceof Placed || !path.length) throw error;
+  const errors = placeErrors(error.detail, error.code).map(({ path: inner, detail }) => ({
+    path: [...path, ...(inner.length ? inner : [NON_FIELD_ERRORS])],
+    detail,
+  }));
+  throw new Placed(errorTree(errors));
+}
+
 /** Input that was valid when it was checked, and that the database then refused. */
-export class Conflict extends ValidationError {}
+export class Conflict extends Placed {}
 
 export function conflict(
   session: Session,
@@ -43,12 +63,12 @@ export function explainFault(session: Session, plan: Plan, model: Model, path: P
   const key = fault && FAULT_MESSAGES[fault.kind];
   if (!fault || !key) throw error;
   const columns = faultColumns(fault, model) ?? [];
-  const covers = (names: readonly string[]): boolean =>
-    names.length === columns.length && names.every((name) => columns.includes(name));
   const rule =
-    fault.kind === 'unique' ? plan.uniques.find((candidate) => covers(candidate.columns)) : undefined;
+    fault.kind === 'unique'
+      ? plan.uniques.find((candidate) => sameSet(candidate.columns, columns))
+      : undefined;
   const field = columns.length
-    ? plan.fields.find((other) => other.writable && !other.hidden && covers(columnsOf(other)))
+    ? plan.fields.find((other) => other.writable && !other.hidden && sameSet(columnsOf(other), columns))
     : undefined;
   const message = rule ? uniqueMessage(model, rule) : { key };
   throw Object.assign(

@@ -3,7 +3,7 @@ import { quote } from '../../common/messages.js';
 import { put, type Row } from '../../common/objects.js';
 import type { Upload } from '../../fields/upload.js';
 import { markAsForm } from '../../write/validate.js';
-import { decodeAs, decodeText, markedCharset, wideCharset } from './text.js';
+import { decodeAs, decodeText, markedCharset, unescapedBytes, wideCharset } from './text.js';
 
 export type Pair = readonly [name: string, value: string | Upload];
 
@@ -11,11 +11,7 @@ export type Pair = readonly [name: string, value: string | Upload];
 export function parsePairs(bytes: string, charset?: string): [string, string][] {
   const decode = (part: string): string => {
     const spaced = part.replaceAll('+', ' ');
-    if (!/[%\x80-\xff]/.test(spaced)) return spaced;
-    const unescaped = spaced.replace(/%([\da-f]{2})/gi, (_, hex: string) =>
-      String.fromCharCode(parseInt(hex, 16)),
-    );
-    return decodeAs(Buffer.from(unescaped, 'latin1'), charset);
+    return /[%\x80-\xff]/.test(spaced) ? decodeAs(unescapedBytes(spaced), charset) : spaced;
   };
   return bytes
     .split('&')
@@ -41,7 +37,7 @@ type Key = string | number;
 type Node = Map<Key, Node> | Pair[1][];
 
 /** `a.b`, `a[b]`, `a[0]b`, `a[0].b` and `a[0][b]` nest. A trailing `[]` adds nothing. */
-function keysOf(name: string): Key[] {
+function splitName(name: string): Key[] {
   const parts = [...name.replace(/\[\]$/, '').matchAll(/\[([^[\]]+)\]|[^.[\]]+/g)];
   return parts.length
     ? parts.map(([whole, inner]) => (inner && /^\d{1,9}$/.test(inner) ? Number(inner) : (inner ?? whole)))
@@ -64,7 +60,7 @@ function toValue(node: Node): unknown {
 export function nestPairs(pairs: Iterable<Pair>, nesting: number): object {
   const root = new Map<Key, Node>();
   for (const [name, value] of pairs) {
-    const keys = keysOf(name);
+    const keys = splitName(name);
     if (keys.length > nesting) throw new Refusal(400, 'max_depth', { max: nesting });
     let node: Node = root;
     for (const [index, key] of keys.entries()) {

@@ -3,7 +3,7 @@ import { Refusal } from '../../common/errors.js';
 import { Upload } from '../../fields/upload.js';
 import { mediaTypeOf, parameterOf } from '../http.js';
 import type { Pair } from './form.js';
-import { decodeText } from './text.js';
+import { decodeText, unescapedBytes } from './text.js';
 
 interface Part {
   headers: Readonly<Partial<Record<string, readonly string[]>>>;
@@ -33,10 +33,9 @@ function split(bytes: Buffer, boundary: string): Promise<Part[]> {
 /** The name in a Content-Disposition header, whose bytes Node gives one to a character. */
 export function fileNameOf(disposition: string): string | undefined {
   const [, charset, escaped] = /^([^']*)'[^']*'(.*)$/.exec(parameterOf(disposition, 'filename*') ?? '') ?? [];
-  const name =
-    escaped?.replace(/%([\da-f]{2})/gi, (_, hex: string) => String.fromCharCode(parseInt(hex, 16))) ??
-    parameterOf(disposition, 'filename');
-  return name && decodeText(Buffer.from(name, 'latin1'), charset);
+  if (escaped !== undefined) return decodeText(unescapedBytes(escaped), charset);
+  const name = parameterOf(disposition, 'filename');
+  return name && decodeText(Buffer.from(name, 'latin1'), undefined);
 }
 
 export async function parseMultipart(

@@ -43,6 +43,14 @@ export function decodeAs(bytes: Buffer, charset = ''): string {
   return text;
 }
 
+/** The bytes of a text that holds one to a character, or to a percent-escape. */
+export function unescapedBytes(text: string): Buffer {
+  return Buffer.from(
+    text.replace(/%([\da-f]{2})/gi, (_, hex: string) => String.fromCharCode(parseInt(hex, 16))),
+    'latin1',
+  );
+}
+
 /** For a whole text, whose byte-order mark wins over the declared charset. */
 export function decodeText(bytes: Buffer, declared: string | undefined): string {
   const text = decodeAs(bytes, markedCharset(bytes) ?? declared);

@@ -133,7 +133,7 @@ export class Links implements Web {
     return versionOf(this.table(), request);
   }
 
-  origin(request: PlatformRequest | undefined): string {
+  private origin(request: PlatformRequest | undefined): string {
     if (this.base !== undefined || !request) return this.base ?? '';
     const { protocol, host = request.headers.host?.toString() } = request;
     if (!host) return '';

@@ -6,7 +6,7 @@ import { type Class, groupBy, lazy, type Row, toList } from '../../common/object
 import { ROUTE_NAME } from '../marks.js';
 import { paramsOf, Template } from './template.js';
 
-export interface Controller {
+interface Controller {
   readonly type: Class;
   readonly module: Class;
 }
