@@ -2,7 +2,7 @@ export type { Decimal } from '@prisma/client/runtime/client';
 
 export type { AuthUser, Clients, Db, HttpRequest, SerializerContext } from './common/context.js';
 export { ApiError, type Errors, ValidationError } from './common/errors.js';
-export type { Limits } from './common/limits.js';
+
 export type { ErrorDetail } from './common/messages.js';
 export type { Class, JsonValue, Row } from './common/objects.js';
 

@@ -70,8 +70,8 @@ export interface Relation extends Omit<RelationSource, 'target' | 'back'> {
 
 declare const TYPES: unique symbol;
 
-export interface Model<T extends ModelTypes = ModelTypes> {
-  readonly name: string;
+/** What the library knows of a model. The published types leave it out, so that it may change. */
+interface ModelDetails {
   readonly dbName: string;
   readonly doc: string | undefined;
   /** The property of the Prisma client. */
@@ -85,9 +85,18 @@ export interface Model<T extends ModelTypes = ModelTypes> {
   readonly uniques: readonly UniqueKey[];
   /** Every model of the same schema. */
   readonly schema: ReadonlyMap<string, Model>;
+}
+
+/** One of the generated `models`. */
+export interface Model<T extends ModelTypes = ModelTypes> {
+  readonly name: string;
   /** Only for the compiler. */
   readonly [TYPES]?: T;
 }
+
+/** @internal */
+// eslint-disable-next-line @typescript-eslint/no-empty-object-type, @typescript-eslint/no-unused-vars -- merged with the one above
+export interface Model<T extends ModelTypes = ModelTypes> extends ModelDetails {}
 
 /** The columns that identify a row. */
 function keyColumns({ fields, uniques }: ModelSource): readonly string[] {
