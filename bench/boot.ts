@@ -53,9 +53,9 @@ function plainModule(): Type {
 }
 
 async function viewSetModule(): Promise<Type> {
-  const { ModelSerializer, ModelViewSet } = await import('nest-serializers');
+  const { ModelSerializer, ModelViewSet, SerializersModule } = await import('nest-serializers');
   const { models } = await import('./generated/serializers/index.js');
-  const { appModule } = await import('./apps/ours.js');
+
   const controllers = names.map((name) => {
     class Dto extends ModelSerializer(models.Track, { fields: 'all' }) {}
 
@@ -68,7 +68,10 @@ async function viewSetModule(): Promise<Type> {
     }) {}
     return ViewSet;
   });
-  return appModule(prisma, {}, controllers);
+
+  @Module({ imports: [SerializersModule.forRoot({ prisma })], controllers })
+  class AppModule {}
+  return AppModule;
 }
 
 const start = performance.now();

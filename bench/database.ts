@@ -39,14 +39,23 @@ export async function withDatabase(
   }
 }
 
-/** With `shared`, ten tracks have one album, two albums one artist, and there are 25 genres. Without, each track has its own. */
-export async function seed(url: string, tracks: number, shared: boolean): Promise<void> {
+/**
+ * `shared`: ten tracks have one album, two albums one artist, and there are 25 genres. Otherwise each track has
+ * its own: `in order` with the keys in the order of the tracks, `scattered` with them all over their tables.
+ */
+export const LAYOUTS = ['shared', 'in order', 'scattered'] as const;
+export type Layout = (typeof LAYOUTS)[number];
+
+export async function seed(url: string, tracks: number, layout: Layout = 'shared'): Promise<void> {
+  const shared = layout === 'shared';
   const [albums, artists, genres] = shared
     ? [Math.ceil(tracks / 10), Math.ceil(tracks / 20), 25]
     : [tracks, tracks, tracks];
   const fill = (table: string, count: number, values: string): string =>
     `WITH RECURSIVE numbers(n) AS (SELECT 1 UNION ALL SELECT n + 1 FROM numbers WHERE n < ${count}) INSERT INTO ${table} SELECT ${values} FROM numbers`;
-  const share = (size: number): string => (shared ? `(n + ${size - 1}) / ${size}` : 'n');
+  // 1543 is a prime, so each key still comes once.
+  const own = layout === 'scattered' ? `1 + n * 1543 % ${tracks}` : 'n';
+  const share = (size: number): string => (shared ? `(n + ${size - 1}) / ${size}` : own);
   await execute(url, [
     ...(isSqlite(url) ? ['PRAGMA journal_mode = WAL'] : []),
     ...['Track', 'Album', 'Artist', 'Genre'].map((table) => `DROP TABLE IF EXISTS "${table}"`),
@@ -63,7 +72,7 @@ export async function seed(url: string, tracks: number, shared: boolean): Promis
       '"Track" (code, name, composer, milliseconds, "unitPrice", "albumId", "genreId")',
       tracks,
       `'T-' || n, 'Étude No. ' || n, CASE WHEN n % 4 > 0 THEN 'A. Composer, B. Lyricist ' || n % 97 END,
-       60000 + n % 1000 * 419, 0.49 + n % 7 * 0.25, ${share(10)}, ${shared ? `1 + ${share(10)} % 25` : 'n'}`,
+       60000 + n % 1000 * 419, 0.49 + n % 7 * 0.25, ${share(10)}, ${shared ? `1 + ${share(10)} % 25` : own}`,
     ),
     'ANALYZE',
   ]);

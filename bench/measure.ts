@@ -1,35 +1,51 @@
 import assert from 'node:assert/strict';
 
-export function median(values: readonly number[]): number {
+function median(values: readonly number[]): number {
   const sorted = values.toSorted((a, b) => a - b);
   return ((sorted[(sorted.length - 1) >> 1] ?? NaN) + (sorted[sorted.length >> 1] ?? NaN)) / 2;
 }
 
-export type Contenders<T> = Readonly<Record<string, () => T | Promise<T>>>;
+type Contenders = Readonly<Record<string, () => unknown>>;
 
-/** Each contender's median. They take turns, in an order that rotates, so that drift falls on all alike. */
-export async function interleave(
-  contenders: Contenders<number>,
+/** One contender's figure in each round. */
+export class Samples {
+  readonly values: number[] = [];
+
+  get median(): number {
+    return median(this.values);
+  }
+
+  /** The median of each round's own ratio. A shared machine's speed drifts, but little within a round. */
+  over(other: Samples): number {
+    return median(this.values.map((value, round) => value / (other.values[round] ?? NaN)));
+  }
+
+  /** The same for the difference. */
+  minus(other: Samples): number {
+    return median(this.values.map((value, round) => value - (other.values[round] ?? NaN)));
+  }
+}
+
+/** The contenders take turns, in an order that rotates, so that drift falls on all alike. */
+export async function interleave<Name extends string>(
+  contenders: Readonly<Record<Name, () => Promise<number>>>,
   rounds: number,
   warmUps: number,
-): Promise<Record<string, number>> {
-  const entries = Object.entries(contenders).map(([name, sample]) => ({
-    name,
-    sample,
-    values: [] as number[],
-  }));
+): Promise<Record<Name, Samples>> {
+  const names = Object.keys(contenders) as Name[];
+  const samples = Object.fromEntries(names.map((name) => [name, new Samples()])) as Record<Name, Samples>;
   for (let round = -warmUps; round < rounds; round++) {
-    const first = Math.abs(round) % entries.length;
-    for (const { sample, values } of [...entries.slice(first), ...entries.slice(0, first)]) {
-      const value = await sample();
-      if (round >= 0) values.push(value);
+    const first = Math.abs(round) % names.length;
+    for (const name of [...names.slice(first), ...names.slice(0, first)]) {
+      const value = await contenders[name]();
+      if (round >= 0) samples[name].values.push(value);
     }
   }
-  return Object.fromEntries(entries.map(({ name, values }) => [name, median(values)]));
+  return samples;
 }
 
 /** Milliseconds for one run, over several: one alone would often leave its garbage to the next contender. */
-export async function timeOf(work: () => unknown, milliseconds = 100): Promise<number> {
+async function timeOf(work: () => unknown, milliseconds = 100): Promise<number> {
   const start = performance.now();
   let runs = 0;
   do {
@@ -40,7 +56,7 @@ export async function timeOf(work: () => unknown, milliseconds = 100): Promise<n
 }
 
 /** Fails unless every contender gives what the first one does, as JSON and whatever the order of its keys. */
-export async function assertSame(contenders: Contenders<unknown>): Promise<void> {
+export async function assertSame(contenders: Contenders): Promise<void> {
   let expected: unknown;
   for (const [name, work] of Object.entries(contenders)) {
     const output = await work();
@@ -56,20 +72,18 @@ export function print(work: string, text: string): void {
 }
 
 /** Prints the medians, and how many times as fast as each peer we are. */
-export function report(work: string, unit: 'ms' | '/s', medians: Readonly<Record<string, number>>): void {
-  const ours = medians[OURS] ?? NaN;
-  const figure = (value: number): string => `${Number(value.toPrecision(3))} ${unit}`;
-  const peers = Object.entries(medians)
-    .filter(([name]) => name !== OURS)
-    .map(
-      ([name, value]) =>
-        `${name} ${figure(value)} (×${(unit === 'ms' ? value / ours : ours / value).toFixed(2)})`,
-    );
-  print(work, [`ours ${figure(ours)}`, ...peers].join(' | '));
+export function report(work: string, unit: 'ms' | '/s', samples: Readonly<Record<string, Samples>>): void {
+  const { [OURS]: ours = new Samples(), ...peers } = samples;
+  const figure = ({ median }: Samples): string => `${Number(median.toPrecision(3))} ${unit}`;
+  const others = Object.entries(peers).map(
+    ([name, peer]) =>
+      `${name} ${figure(peer)} (×${(unit === 'ms' ? peer.over(ours) : ours.over(peer)).toFixed(2)})`,
+  );
+  print(work, [`ours ${figure(ours)}`, ...others].join(' | '));
 }
 
-export async function race(work: string, contenders: Contenders<unknown>): Promise<void> {
+export async function race(work: string, contenders: Contenders): Promise<void> {
   await assertSame(contenders);
   const timed = Object.entries(contenders).map(([name, run]) => [name, () => timeOf(run)] as const);
-  report(work, 'ms', await interleave(Object.fromEntries(timed), 21, 4));
+  report(work, 'ms', await interleave(Object.fromEntries(timed), 41, 4));
 }

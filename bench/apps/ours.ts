@@ -26,12 +26,8 @@ class TracksController extends ModelViewSet(TrackDto, {
   export: ['csv'],
 }) {}
 
-export function appModule(
-  prisma: PrismaClient,
-  options: SerializersOptions = {},
-  controllers: Type[] = [TracksController],
-): Type {
-  @Module({ imports: [SerializersModule.forRoot({ prisma, ...options })], controllers })
+export function appModule(prisma: PrismaClient, options: SerializersOptions = {}): Type {
+  @Module({ imports: [SerializersModule.forRoot({ prisma, ...options })], controllers: [TracksController] })
   class AppModule {}
   return AppModule;
 }

@@ -5,7 +5,7 @@ import { startChild } from '../processes.js';
 
 /** The peak resident memory of a new server that exports this many rows, in MiB. */
 async function peakFor(url: string, rows: number): Promise<number> {
-  await seed(url, rows, true);
+  await seed(url, rows);
   const server = await startChild<string>('server.js', ['ours', url]);
   const { body } = await fetch(`${server.first}/tracks?format=csv`);
   let lines = 0;

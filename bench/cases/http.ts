@@ -1,5 +1,5 @@
 import { Agent, request } from 'node:http';
-import { seed } from '../database.js';
+import { type Layout, LAYOUTS, seed } from '../database.js';
 import { assertSame, interleave, OURS, report } from '../measure.js';
 import { startChild } from '../processes.js';
 
@@ -45,8 +45,8 @@ async function rateOf(origin: string, work: Work): Promise<number> {
   return ((sent - before) * 1000) / (performance.now() - start);
 }
 
-async function compare(url: string, shared: boolean, work: Work): Promise<void> {
-  await seed(url, 3503, shared);
+async function compare(url: string, layout: Layout, work: Work): Promise<void> {
+  await seed(url, 3503, layout);
   const names = [OURS, ...work.peers];
   const servers = await Promise.all(
     names.map((name) => startChild<string>('server.js', [name === OURS ? 'ours' : name, url])),
@@ -56,7 +56,7 @@ async function compare(url: string, shared: boolean, work: Work): Promise<void> 
   await assertSame(
     each(async (origin) => {
       // Each creates the same row, so each starts from the same data.
-      if (work.body) await seed(url, 3503, shared);
+      if (work.body) await seed(url, 3503, layout);
       return Buffer.concat(await send(origin, work, 0)).toString();
     }),
   );
@@ -65,20 +65,20 @@ async function compare(url: string, shared: boolean, work: Work): Promise<void> 
     '/s',
     await interleave(
       each((origin) => rateOf(origin, work)),
-      15,
-      10,
+      31,
+      25,
     ),
   );
   for (const server of servers) await server.stop();
 }
 
 export async function lists(url: string): Promise<void> {
-  for (const shared of [true, false]) {
+  for (const layout of LAYOUTS) {
     for (const size of [100, 1000]) {
-      const label = `GET ${size} rows, relations ${shared ? 'shared' : 'not shared'}`;
-      await compare(url, shared, {
+      const label = `GET ${size} rows, relations ${layout}`;
+      await compare(url, layout, {
         label,
-        peers: ['hand-written', ...(shared ? ['class-transformer'] : [])],
+        peers: ['hand-written', ...(layout === 'shared' ? ['class-transformer'] : [])],
         path: () => `/tracks?page_size=${size}`,
       });
     }
@@ -86,7 +86,7 @@ export async function lists(url: string): Promise<void> {
 }
 
 export function row(url: string): Promise<void> {
-  return compare(url, true, {
+  return compare(url, 'shared', {
     label: 'GET one row',
     peers: ['hand-written'],
     path: (count) => `/tracks/${1 + (count % 3503)}`,
@@ -94,7 +94,7 @@ export function row(url: string): Promise<void> {
 }
 
 export function create(url: string): Promise<void> {
-  return compare(url, true, {
+  return compare(url, 'shared', {
     label: 'POST one row',
     peers: ['hand-written'],
     path: () => '/tracks',

@@ -26,7 +26,7 @@ const zodTracks = z.array(
 );
 
 export async function render(url: string): Promise<void> {
-  await seed(url, 3503, true);
+  await seed(url, 3503);
   const prisma = connect(url);
   const rows = await prisma.track.findMany({ select: TRACK_SELECT });
   const app = await NestFactory.createApplicationContext(appModule(prisma));

@@ -32,6 +32,7 @@ async function elapsed(work: () => Promise<unknown>): Promise<number> {
 /** `prepare` is not measured. It gives the work for a size. */
 async function compare(
   label: string,
+  rounds: number,
   prepare: (size: number) => Promise<() => Promise<unknown>>,
 ): Promise<void> {
   const figures: string[] = [];
@@ -39,29 +40,27 @@ async function compare(
     ['ms', elapsed],
     ['MiB allocated', allocatedBy],
   ] as const) {
-    const medians = await interleave(
-      Object.fromEntries(SIZES.map((size) => [size, async () => measure(await prepare(size))])),
-      7,
-      2,
+    const at = (size: number) => async () => measure(await prepare(size));
+    const { small, large } = await interleave({ small: at(SIZES[0]), large: at(SIZES[1]) }, rounds, 2);
+    figures.push(
+      `${small.median.toFixed(1)} → ${large.median.toFixed(1)} ${unit} (×${large.over(small).toFixed(1)})`,
     );
-    const [small = NaN, large = NaN] = SIZES.map((size) => medians[size]);
-    figures.push(`${small.toFixed(1)} → ${large.toFixed(1)} ${unit} (×${(large / small).toFixed(1)})`);
   }
   print(`${label}, ${SIZES.join(' → ')} rows`, figures.join(' | '));
 }
 
 export async function scaling(url: string): Promise<void> {
   const seeded = 10_000;
-  await seed(url, seeded, true);
+  await seed(url, seeded);
   const prisma = connect(url);
   const app = await NestFactory.createApplicationContext(
     appModule(prisma, { limits: { listItems: seeded } }),
   );
   const [tracks, newTracks] = [app.get(Serializers).of(TrackDto), app.get(Serializers).of(NewTrackDto)];
-  await compare('Reading', (take) =>
+  await compare('Reading', 31, (take) =>
     Promise.resolve(async () => JSON.stringify(await tracks.serialize(await tracks.findMany({ take })))),
   );
-  await compare('Creating', async (length) => {
+  await compare('Creating', 7, async (length) => {
     await prisma.track.deleteMany({ where: { id: { gt: seeded } } });
     const input = Array.from({ length }, (_, index) => ({
       code: `N-${index}`,
