@@ -73,6 +73,22 @@ describe('the app does not start with', () => {
   });
 
   test.each([
+    [
+      'author',
+      { serializer: () => dtoOf(models.Author, { fields: ['name'] }), owned: true },
+      'other rows may share the same Author, so it cannot be owned. Use allowCreate or allowUpdate.',
+    ],
+    [
+      'chapters',
+      { onOmit: 'detach' },
+      "Chapter.book is required, so a row cannot be detached. Use onOmit: 'delete' or 'keep'.",
+    ],
+    ['author', { onOmit: 'keep' }, "option 'onOmit' does nothing on this field. Remove it."],
+    [
+      'chapters',
+      { serializer: () => dtoOf(models.Chapter, { fields: ['title'] }), allowCreate: true },
+      'allowCreate and allowUpdate are for shared rows that are written as objects. Remove them, or set owned: false.',
+    ],
     ['title', { maxLenght: 1 }, "unknown option 'maxLenght'. Did you mean 'maxLength'?"],
     ['title', { maxLength: '1' }, "option 'maxLength' takes a whole number."],
     ['title', { min: 1 }, "option 'min' does nothing on a field of type 'string'. Remove it."],

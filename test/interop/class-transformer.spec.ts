@@ -193,6 +193,19 @@ describe('a ModelSerializer', () => {
     });
   });
 
+  test('transforms what a relation would have shown', async () => {
+    class Dto extends ModelSerializer(models.Book, {
+      fields: ['author', 'tags'],
+      extra: { tags: { slug: 'label' } },
+    }) {
+      @Transform(({ value }) => `#${value}`) author;
+      @Transform(({ value }) => value.join('+')) tags;
+    }
+    const tags = { create: [{ label: 'x' }, { label: 'y' }] };
+    const book = await db.prisma.book.create({ data: { title: 'Tagged', authorId: 1, tags } });
+    expect(await app.of(Dto).serialize(book)).toEqual({ author: '#1', tags: 'x+y' });
+  });
+
   test('nests a relation by @Type, and transforms the stored value', async () => {
     const book = await db.prisma.book.create({
       data: { title: 'Notes', price: 1.5, authorId: 1, tags: { create: { label: 'maths' } } },

@@ -41,6 +41,15 @@ test('a short list, which is one nested select, gives what a long one does, in a
   expect(counts).toEqual([4, 4]);
 });
 
+test("a query leaves the length of the app's stack traces as it was", async () => {
+  const { stackTraceLimit } = Error;
+  await read(plain, 2);
+  await expect(plain.of(BookDto).findMany({ where: { titel: 'x' } })).rejects.toThrow(
+    /prisma\.book\.findMany[^]*titel/,
+  );
+  expect(Error.stackTraceLimit).toBe(stackTraceLimit);
+});
+
 test.each([2, 500])('a query extension hides related rows from a list of up to %d', async (take) => {
   const books = await read(extended, take);
   expect(books.map(({ publisher, chapters }) => [publisher?.name, chapters.length])).toEqual([

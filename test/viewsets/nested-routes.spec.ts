@@ -25,6 +25,10 @@ const app = useApp(() => ({
       ModelViewSet(TaggedDto, { name: 'tagged', parents: { tag: 'tags.label' } }),
     ),
     controller('shelves/:shelfId/books', ModelViewSet(ShelvingDto)),
+    controller(
+      'states/:state/books',
+      ModelViewSet(TaggedDto, { name: 'staged', parents: { state: 'status' } }),
+    ),
   ],
 }));
 beforeEach(() => fillLibrary(db));
@@ -73,6 +77,14 @@ test("a bulk write does not reach another parent's rows", async () => {
 test('under a many-to-many, a row gets the link and keeps its others', async () => {
   expect((await app.post('/tags/green/books', { title: 'Salad', author: 1 })).body.tags).toEqual([3]);
   expect((await app.patch('/tags/red/books/1', { title: 'Pie' })).body.tags).toEqual([1, 2]);
+});
+
+test('a parameter can stand for a column of the row itself', async () => {
+  const { body } = await app.post('/states/ARCHIVED/books', { title: 'Old', author: 1 });
+  expect((await db.prisma.book.findUnique({ where: { id: body.id } })).status).toBe('ARCHIVED');
+  expect((await app.get(`/states/ARCHIVED/books/${body.id}`)).body).toEqual(body);
+  expect(outcome(await app.get(`/states/DRAFT/books/${body.id}`))).toEqual(MISSING);
+  expect(outcome(await app.get('/states/LOST/books'))).toEqual(MISSING);
 });
 
 test('a parent can be the first half of a composite key', async () => {

@@ -4,7 +4,7 @@ import type { Presenter } from '../nest/responder.js';
 import type { Route } from '../nest/routing/route-table.js';
 import type { Session } from '../session/session.js';
 import { API_ROOT, listLink } from '../viewsets/api-root.js';
-import { ENDPOINT } from '../viewsets/endpoints.js';
+import { endpointOf } from '../viewsets/endpoints.js';
 import { humanize } from '../viewsets/metadata.js';
 import type { Resources } from '../viewsets/resources.js';
 import { listControls, pager } from './controls.js';
@@ -66,7 +66,7 @@ export class Browsable implements Presenter {
     const route = runtime
       .table()
       .match('GET', path)
-      .find((address) => ENDPOINT.get(address.route.handler) ?? API_ROOT.get(address.route.handler))?.route;
+      .find((address) => endpointOf(address.route.handler) ?? API_ROOT.get(address.route.handler))?.route;
     return route && this.build(session, request, response, route, body, bare);
   }
 
@@ -96,7 +96,7 @@ export class Browsable implements Presenter {
     const { runtime, responder } = resources;
     const { ctx } = session;
     const { statusCode: status } = rawResponse(response);
-    const [resource, endpoint] = [resources.byController.get(route.controller), ENDPOINT.get(route.handler)];
+    const [resource, endpoint] = [resources.byController.get(route.controller), endpointOf(route.handler)];
     const listUrl = resource && (await listLink(resource, session));
     // There is a call only once the guards and the permissions have let the request through.
     const call = resources.calls.get(request);

@@ -1,10 +1,10 @@
 import { groupBy, must, type Row } from '../common/objects.js';
 import { columnOf, type Model } from '../schema/model.js';
-import { type Delegate, toData } from './client.js';
+import { type Send, toData } from './client.js';
 import { dialectOf } from './dialect.js';
 import { keyConditions, keyOf } from './keys.js';
 
-type Inserter = (delegate: Delegate) => Promise<Row[]>;
+type Inserter = (send: Send) => Promise<Row[]>;
 
 function returning(model: Model, rows: readonly Row[]): Inserter {
   const { insertsDefaults } = dialectOf(model);
@@ -12,10 +12,12 @@ function returning(model: Model, rows: readonly Row[]): Inserter {
   const groups = groupBy(rows.entries(), ([, row]) =>
     insertsDefaults ? '' : Object.keys(row).sort().join(),
   );
-  return async (delegate) => {
+  return async (send) => {
     const created: Row[] = [];
     for (const group of groups.values()) {
-      const made = await delegate.createManyAndReturn({ data: group.map(([, row]) => toData(model, row)) });
+      const made = await send(model, 'createManyAndReturn', {
+        data: group.map(([, row]) => toData(model, row)),
+      });
       group.forEach(([index], at) => (created[index] = must(made[at])));
     }
     return created;
@@ -34,11 +36,11 @@ function readingBack(model: Model, rows: readonly Row[]): Inserter | undefined {
     ({ columns }) => columns.every(isExact) && rows.every((row) => keyOf(row, columns) !== undefined),
   );
   if (!key) return undefined;
-  return async (delegate) => {
-    await delegate.createMany({ data: rows.map((row) => toData(model, row)) });
+  return async (send) => {
+    await send(model, 'createMany', { data: rows.map((row) => toData(model, row)) });
     const created = new Map<unknown, Row>();
     for (const where of keyConditions(model, key.columns, rows)) {
-      for (const row of await delegate.findMany({ where })) created.set(keyOf(row, key.columns), row);
+      for (const row of await send(model, 'findMany', { where })) created.set(keyOf(row, key.columns), row);
     }
     return rows.map((row) => created.get(keyOf(row, key.columns)) ?? lost());
   };

@@ -1,10 +1,10 @@
 import { DbNull, Decimal, JsonNull } from '@prisma/client/runtime/client';
-import { isList, isPlainObject, type Row } from '../common/objects.js';
+import { isList, isPlainObject, must, type Row } from '../common/objects.js';
 import { toWire } from '../fields/wire.js';
 import { columnOf, type Model } from '../schema/model.js';
 
 /** Every Prisma method that the library calls. */
-export interface Delegate {
+interface Delegate {
   findMany(args: Row): PromiseLike<Row[]>;
   count(args: Row): PromiseLike<number>;
   groupBy(args: Row): PromiseLike<Row[]>;
@@ -32,6 +32,30 @@ export interface Client {
 
 export function delegateOf(client: Client, model: Model): Delegate | undefined {
   return (client as unknown as Partial<Record<string, Delegate>>)[model.delegate];
+}
+
+export type Send = <Method extends keyof Delegate>(
+  model: Model,
+  method: Method,
+  args: Row,
+) => ReturnType<Delegate[Method]>;
+
+/**
+ * Prisma takes a stack trace at each call, to quote the calling line in its errors. That line would be this one,
+ * and the trace costs a tenth of a small query. An extended client's methods may be the app's own, and keep theirs.
+ */
+export function sender(clientOf: () => Client, isExtended: boolean): Send {
+  return <Method extends keyof Delegate>(model: Model, method: Method, args: Row) => {
+    const delegate = must(delegateOf(clientOf(), model));
+    const { stackTraceLimit } = Error;
+    // Unlike an assignment, this does not throw under --frozen-intrinsics.
+    if (!isExtended) Reflect.set(Error, 'stackTraceLimit', 0);
+    try {
+      return delegate[method](args) as ReturnType<Delegate[Method]>;
+    } finally {
+      Reflect.set(Error, 'stackTraceLimit', stackTraceLimit);
+    }
+  };
 }
 
 /** Keys and strings for which Prisma drops a part of a JSON value, takes it for something of its own, or throws. */

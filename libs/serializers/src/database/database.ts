@@ -3,7 +3,7 @@ import type { Limits } from '../common/limits.js';
 import { cached, chunks, must, pick, type Row } from '../common/objects.js';
 import type { Model, Relation } from '../schema/model.js';
 import { batchInserter, RowsLost } from './batch-insert.js';
-import { type Client, type Delegate, delegateOf, toData } from './client.js';
+import { type Client, delegateOf, type Send, sender, toData } from './client.js';
 import { dialectOf } from './dialect.js';
 import { FAULT_MESSAGES, faultOf, refusalFor } from './faults.js';
 import { allOf, type Condition, keyConditions, matcher, uniqueWhere } from './keys.js';
@@ -28,6 +28,7 @@ function rethrowFault(error: unknown): never {
 /** The app's Prisma client. Every query goes to the open transaction, if there is one. */
 export class Database {
   readonly transactions: Transactions;
+  private readonly send: Send;
   private readonly omissions = new Map<Model, ReadonlySet<string>>();
 
   constructor(
@@ -35,6 +36,7 @@ export class Database {
     limits: Limits,
   ) {
     this.transactions = new Transactions(root, limits);
+    this.send = sender(() => this.transactions.client, !root.$on);
   }
 
   /** Whether queries are sure to pass through no extension. A client that the caller handed us may have some. */
@@ -70,11 +72,11 @@ export class Database {
   }
 
   findMany(model: Model, args: ReadArgs): PromiseLike<Row[]> {
-    return this.of(model).findMany(args).then(undefined, rethrowFault);
+    return this.send(model, 'findMany', args).then(undefined, rethrowFault);
   }
 
   count(model: Model, where: Condition | undefined): PromiseLike<number> {
-    return this.of(model).count({ where }).then(undefined, rethrowFault);
+    return this.send(model, 'count', { where }).then(undefined, rethrowFault);
   }
 
   /** The rows whose `columns` equal those of any of the tuples. All the matches of one tuple come in order. */
@@ -85,7 +87,7 @@ export class Database {
     args: ReadArgs = {},
   ): Promise<Row[]> {
     const parts: Row[][] = [];
-    for (const condition of keyConditions(model, columns, tuples, args)) {
+    for (const condition of keyConditions(model, columns, tuples, args, true)) {
       parts.push(await this.findMany(model, { ...args, where: allOf(condition, args.where) }));
     }
     return parts.length === 1 ? must(parts[0]) : parts.flat();
@@ -109,30 +111,30 @@ export class Database {
     where: Condition | undefined,
   ): Promise<Row[]> {
     const parts: Row[][] = [];
-    for (const condition of keyConditions(model, columns, tuples, where)) {
+    for (const condition of keyConditions(model, columns, tuples, where, true)) {
       const args = { by: [...columns], where: allOf(condition, where), _count: true };
-      parts.push(await this.of(model).groupBy(args).then(undefined, rethrowFault));
+      parts.push(await this.send(model, 'groupBy', args).then(undefined, rethrowFault));
     }
     return parts.flat();
   }
 
   create(model: Model, values: Row): PromiseLike<Row> {
-    return this.of(model).create({ data: toData(model, values) });
+    return this.send(model, 'create', { data: toData(model, values) });
   }
 
   /** Creates the rows in few statements. Gives nothing, having changed nothing, if that cannot be done or one is refused. */
   async tryCreateMany(model: Model, rows: readonly Row[]): Promise<Row[] | undefined> {
     const insert = batchInserter(model, rows);
-    return insert && this.attempt(() => insert(this.of(model)));
+    return insert && this.attempt(() => insert(this.send));
   }
 
   update(model: Model, row: Row, values: Row): PromiseLike<Row> {
-    return this.of(model).update({ where: uniqueWhere(model, row), data: toData(model, values) });
+    return this.send(model, 'update', { where: uniqueWhere(model, row), data: toData(model, values) });
   }
 
   async updateAll(model: Model, rows: readonly Row[], values: Row): Promise<void> {
     for (const where of keyConditions(model, model.key, rows, values))
-      await this.of(model).updateMany({ where, data: values });
+      await this.send(model, 'updateMany', { where, data: values });
   }
 
   /** Holds the row until the transaction ends. Prisma has no FOR UPDATE, so this writes back what is there. */
@@ -142,7 +144,8 @@ export class Database {
     // Prisma would renew a stamp that is not written back, and the one in `row` may be out of date.
     const writeBack = async (stored: Row, onlyIfCurrent: boolean): Promise<number> => {
       const data = stamps.length ? pick(stored, stamps) : key;
-      return (await this.of(model).updateMany({ where: { ...key, ...(onlyIfCurrent && data) }, data })).count;
+      return (await this.send(model, 'updateMany', { where: { ...key, ...(onlyIfCurrent && data) }, data }))
+        .count;
     };
     if (stamps.every((name) => name in row) && (await writeBack(row, true))) return;
     const [stored] = await this.findMany(model, { where: key, select: selectOf([...model.key, ...stamps]) });
@@ -152,16 +155,17 @@ export class Database {
 
   async delete(model: Model, row: Row): Promise<void> {
     if (dialectOf(model).returnsRows) {
-      await this.of(model).delete({ where: uniqueWhere(model, row), select: selectOf(model.key) });
+      await this.send(model, 'delete', { where: uniqueWhere(model, row), select: selectOf(model.key) });
       return;
     }
     // Here Prisma's delete reads first, and so succeeds for each of several that race.
-    const { count } = await this.of(model).deleteMany({ where: pick(row, model.key) });
+    const { count } = await this.send(model, 'deleteMany', { where: pick(row, model.key) });
     if (!count) throw refusalFor({ kind: 'missing' }, undefined);
   }
 
   async deleteAll(model: Model, rows: readonly Row[]): Promise<void> {
-    for (const where of keyConditions(model, model.key, rows)) await this.of(model).deleteMany({ where });
+    for (const where of keyConditions(model, model.key, rows))
+      await this.send(model, 'deleteMany', { where });
   }
 
   /** Deletes the rows in few statements. Gives false, having changed nothing, if one is refused. */
@@ -179,7 +183,7 @@ export class Database {
     const { model, target } = relation;
     for (const part of chunks(targets, LINKS_PER_STATEMENT)) {
       const data = { [relation.name]: { [action]: part.map((other) => uniqueWhere(target, other)) } };
-      await this.of(model).update({ where: uniqueWhere(model, row), data, select: selectOf(model.key) });
+      await this.send(model, 'update', { where: uniqueWhere(model, row), data, select: selectOf(model.key) });
     }
   }
 
@@ -191,9 +195,5 @@ export class Database {
       if (fault ? FAULT_MESSAGES[fault.kind] : error instanceof RowsLost) return undefined;
       throw error;
     }
-  }
-
-  private of(model: Model): Delegate {
-    return must(delegateOf(this.transactions.client, model));
   }
 }

@@ -1,7 +1,7 @@
 import { types } from 'node:util';
-import { chunks, groupBy, isList, isPlainObject, must, pick, type Row } from '../common/objects.js';
+import { chunks, groupBy, isList, isPlainObject, lazy, must, pick, type Row } from '../common/objects.js';
 import { toText } from '../fields/wire.js';
-import type { Model } from '../schema/model.js';
+import { columnOf, type Model } from '../schema/model.js';
 import { dialectOf } from './dialect.js';
 
 export type Condition = Readonly<Row>;
@@ -40,13 +40,15 @@ export function matcher(
   asked: readonly Row[],
 ): (values: Row) => Row[] {
   const exact = groupBy(rows, (row) => keyOf(row, columns));
-  const wanted = new Set(asked.map((values) => keyOf(values, columns)));
   // A row that equals none of the values shows that the column's collation is a loose one.
-  const strays = rows.filter((row) => !wanted.has(keyOf(row, columns)));
-  const loose = groupBy(strays, (row) => looseKeyOf(row, columns));
+  const loose = lazy(() => {
+    const wanted = new Set(asked.map((values) => keyOf(values, columns)));
+    const strays = rows.filter((row) => !wanted.has(keyOf(row, columns)));
+    return groupBy(strays, (row) => looseKeyOf(row, columns));
+  });
   return (values) =>
     exact.get(keyOf(values, columns)) ??
-    (loose.size ? loose.get(looseKeyOf(values, columns)) : undefined) ??
+    (loose().size ? loose().get(looseKeyOf(values, columns)) : undefined) ??
     [];
 }
 
@@ -67,27 +69,60 @@ function bindCount(value: unknown): number {
   return items ? items.reduce<number>((sum, item) => sum + bindCount(item), 0) : 1;
 }
 
+/** Below this many values, a list is as quick as a range. */
+const MIN_RANGE = 16;
+
+/** A range less its gaps that holds just these whole numbers, if they lie close together, as the keys of a page do. */
+function rangeOf(values: readonly unknown[]): Row | undefined {
+  let [gte, lte] = [Infinity, -Infinity];
+  for (const value of values) {
+    const number = Number(value);
+    if (!Number.isSafeInteger(number)) return undefined;
+    if (number < gte) gte = number;
+    if (number > lte) lte = number;
+  }
+  const gaps = lte - gte + 1 - values.length;
+  if (gaps > values.length / 2) return undefined;
+  if (!gaps) return { gte, lte };
+  const present = new Set(values.map(Number));
+  const notIn: number[] = [];
+  for (let number = gte; number < lte; number++) if (!present.has(number)) notIn.push(number);
+  return { gte, lte, notIn };
+}
+
+/** Prisma is quicker over a lone value than over a list of one. */
+const listOf = (values: readonly unknown[]): unknown => (values.length === 1 ? values[0] : { in: values });
+
 /** SQLite's parser gives up at a thousand levels, and each OR is one. */
 const MAX_BRANCHES = 400;
 
-/** Conditions that between them match the rows with these values, each small enough to run beside `args`. */
+/**
+ * Conditions that between them match the rows with these values, each small enough to run beside `args`.
+ * Binding a value costs about as much as reading its row, so a read takes a range where it can.
+ * A write does not: MySQL would lock the rows in its gaps.
+ */
 export function keyConditions(
   model: Model,
   columns: readonly string[],
   tuples: readonly Row[],
   args?: Row,
+  isRead = false,
 ): Condition[] {
   const distinct = new Map<unknown, Row>();
   for (const tuple of tuples) distinct.set(keyOf(tuple, columns), tuple);
   distinct.delete(undefined);
   const last = must(columns.at(-1));
+  const { type } = columnOf(model, last);
   const room = Math.max(50, dialectOf(model).maxBinds - (distinct.size > 50 ? bindCount(args) : 0));
-  // Prisma is quicker over a lone value than over a list of one.
-  const among = (rows: readonly Row[]): Row => ({
-    [last]: rows.length === 1 ? rows[0]?.[last] : { in: rows.map((row) => row[last]) },
-  });
+  const takesRange = isRead && (type === 'Int' || type === 'BigInt');
+  const among = (rows: readonly Row[]): Row => {
+    const values = rows.map((row) => row[last]);
+    return {
+      [last]: (takesRange && values.length >= MIN_RANGE ? rangeOf(values) : undefined) ?? listOf(values),
+    };
+  };
   // Prisma has no `in` for a boolean.
-  const listable = typeof tuples[0]?.[last] !== 'boolean';
+  const listable = type !== 'Boolean';
   if (columns.length === 1 && listable) return chunks([...distinct.values()], room).map(among);
   const leading = listable ? columns.slice(0, -1) : columns;
   const branches = [...groupBy(distinct.values(), (row) => keyOf(row, leading)).values()];

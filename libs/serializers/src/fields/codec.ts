@@ -2,6 +2,7 @@ import type { SerializerContext } from '../common/context.js';
 import type { Path } from '../common/errors.js';
 import type { Limits } from '../common/limits.js';
 import type { Message, Phrase } from '../common/messages.js';
+import { pick } from '../common/objects.js';
 import type { FieldOptions } from './options.js';
 import type { FileStorage } from './upload.js';
 
@@ -82,5 +83,8 @@ export function refine(codec: Codec, step: (value: unknown, ctx: SerializerConte
 
 /** A schema without the keywords that have no value. */
 export function schemaOf(keywords: JsonSchema): JsonSchema {
-  return Object.fromEntries(Object.entries(keywords).filter(([, value]) => value !== undefined));
+  return pick(
+    keywords,
+    Object.keys(keywords).filter((name) => keywords[name] !== undefined),
+  );
 }

@@ -1,6 +1,6 @@
 import type { Decimal } from '@prisma/client/runtime/client';
 import { checkNames, DeclarationError } from '../common/declaration-error.js';
-import { own } from '../common/objects.js';
+import { own, pick, type Row } from '../common/objects.js';
 import type { Column, ScalarType } from '../schema/model.js';
 import { choicesOf } from './choices.js';
 import { type Codec, type CodecSettings, fail, refine } from './codec.js';
@@ -82,9 +82,10 @@ function overlay(implied: FieldOptions, declared: FieldOptions, place: string): 
   const understood: readonly string[] = typeOptions({ type }, place);
   // A duration's bounds are durations, and a file's length is that of its name.
   const kept = type === 'duration' || type === 'file' ? [] : understood;
-  const entries = Object.entries(implied).filter(([name]) => kept.includes(name));
+
   if (type === 'uuid' && implied.type !== 'uuid') return { ...declared, type };
-  return { ...Object.fromEntries(entries), ...declared, type };
+  const names = Object.keys(implied).filter((name) => kept.includes(name));
+  return { ...pick(implied as Row, names), ...declared, type };
 }
 
 /** A field's options once all that the schema knows of its column is added. */

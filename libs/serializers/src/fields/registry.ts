@@ -68,6 +68,7 @@ const TYPES: Readonly<Record<TypeName, readonly [CodecFactory, readonly OptionNa
   hidden: [() => untyped, []],
 };
 
+const TYPE_NAMES = Object.keys(TYPES);
 const FORMATTED: readonly unknown[] = ['date', 'time', 'datetime', 'uuid', 'ip'];
 const UNCHOOSABLE: readonly unknown[] = ['list', 'dict', 'json', 'file', 'bytes', 'hidden'];
 
@@ -75,7 +76,7 @@ const UNCHOOSABLE: readonly unknown[] = ['list', 'dict', 'json', 'file', 'bytes'
 export function typeOptions({ type }: FieldOptions, place: string): readonly OptionName[] {
   if (type === undefined) return CHOICE;
   if (typeof type !== 'string') return [];
-  checkNames(place, 'type', [type], Object.keys(TYPES));
+  checkNames(place, 'type', [type], TYPE_NAMES);
   return UNCHOOSABLE.includes(type) ? TYPES[type][1] : [...TYPES[type][1], 'choices', 'display'];
 }
 
@@ -153,8 +154,10 @@ const OPTION_NAMES = Object.keys(EXPECTED);
 
 /** Refuses an option that is unknown, of the wrong kind, or, where `allowed` is given, without effect here. */
 export function checkOptions(place: string, options: FieldOptions, allowed?: readonly OptionName[]): void {
-  checkNames(place, 'option', Object.keys(options), OPTION_NAMES);
-  for (const [name, value] of Object.entries(options) as [OptionName, unknown][]) {
+  const names = Object.keys(options) as OptionName[];
+  checkNames(place, 'option', names, OPTION_NAMES);
+  for (const name of names) {
+    const value = options[name];
     if (value === undefined) continue;
     const [expected, accepts] = EXPECTED[name];
     if (!accepts(value)) throw new DeclarationError(place, `option '${name}' takes ${expected}.`);

@@ -62,10 +62,9 @@ export class Wiring implements OnModuleInit, Interposer {
     for (const [{ controller, handler, key }, inputs] of this.inputs) {
       const place = `${controller.name}.${key}`;
       const output = SERIALIZE.get(handler, controller);
-      const [body] = [...inputs, ...(output ? [output] : [])].map(({ dto }) =>
-        runtime.planner.plan(dto, place),
-      );
-      if (body && inputs.length) checkRawUpload(handler, body, place);
+      const [body] = inputs.map(({ dto }) => runtime.planner.plan(dto, place));
+      if (output) runtime.planner.plan(output.dto, place);
+      if (body) checkRawUpload(handler, body, place);
     }
     for (const dto of runtime.serializers.keys()) runtime.planner.plan(dto);
     if (this.adapter) installLate(this.adapter, this);

@@ -66,28 +66,28 @@ export function adopt({ handler }: Route, runtime: Runtime, responder: Responder
  * so `@Body(SerializerPipe(Dto))` is rewritten into what `@ValidBody(Dto)` declares.
  */
 export function wireInputs({ controller, key }: Route, runtime: Runtime): RouteInput[] {
+  const given = argumentsOf(controller, key);
+  if (!Object.values(given).some(({ pipes, schema }) => schema ?? pipes?.length)) return [];
   const inputs: RouteInput[] = [];
-  const entries = Object.entries(argumentsOf(controller, key)).map(
-    ([id, argument]): [string, RouteArgument] => {
-      const { index, data, factory, pipes = [] } = argument;
-      const whole = data === undefined ? SOURCES[id.split(':')[0] ?? ''] : undefined;
-      const schema = isDeclared(argument.schema) ? standardSchema(argument.schema) : argument.schema;
-      const standardDto = schema && bindSchema(schema, (dto) => runtime.serializer(dto));
-      if (standardDto) {
-        inputs.push({ dto: standardDto, source: whole, standard: true });
-        return [id, { ...argument, schema }];
-      }
-      const piped = PIPE.get(...pipes);
-      const isFirst = !!pipes[0] && !!PIPE.get(pipes[0]);
-      const source = factory === pendingInput ? (data as InputSource) : isFirst ? whole : undefined;
-      if (piped) inputs.push({ ...piped, source, standard: false });
-      if (!piped || !source || factory) return [id, argument];
-      return [
-        `serializers${CUSTOM_ROUTE_ARGS_METADATA}:${index}`,
-        { ...argument, factory: pendingInput, data: source },
-      ];
-    },
-  );
+  const entries = Object.entries(given).map(([id, argument]): [string, RouteArgument] => {
+    const { index, data, factory, pipes = [] } = argument;
+    const whole = data === undefined ? SOURCES[id.split(':')[0] ?? ''] : undefined;
+    const schema = isDeclared(argument.schema) ? standardSchema(argument.schema) : argument.schema;
+    const standardDto = schema && bindSchema(schema, (dto) => runtime.serializer(dto));
+    if (standardDto) {
+      inputs.push({ dto: standardDto, source: whole, standard: true });
+      return [id, { ...argument, schema }];
+    }
+    const piped = PIPE.get(...pipes);
+    const isFirst = !!pipes[0] && !!PIPE.get(pipes[0]);
+    const source = factory === pendingInput ? (data as InputSource) : isFirst ? whole : undefined;
+    if (piped) inputs.push({ ...piped, source, standard: false });
+    if (!piped || !source || factory) return [id, argument];
+    return [
+      `serializers${CUSTOM_ROUTE_ARGS_METADATA}:${index}`,
+      { ...argument, factory: pendingInput, data: source },
+    ];
+  });
   if (inputs.length)
     Reflect.defineMetadata(ROUTE_ARGS_METADATA, Object.fromEntries(entries), controller, key);
   return inputs;

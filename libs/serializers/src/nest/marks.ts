@@ -48,8 +48,14 @@ export const ROUTE_NAME = new Mark<string>('route name');
 export const ACCEPTS = new Mark<readonly string[]>('accepts');
 export const RAW_UPLOAD = new Mark<string>('raw upload');
 
-/** On a handler that a viewset mounted. */
-export const MOUNTED = new Mark<{ readonly action: string; readonly shape: () => RouteShape }>('mounted');
+/** What a viewset says of a handler that it mounted. It is one mark, since Nest copies each for every route. */
+export interface Mounted {
+  readonly action: string;
+  readonly routeName: string | undefined;
+  readonly shape: () => RouteShape;
+}
+
+export const MOUNTED = new Mark<Mounted>('mounted');
 
 /** Names a handler's route, for links and `ctx.reverse`. */
 export function RouteName(name: string): MethodDecorator {

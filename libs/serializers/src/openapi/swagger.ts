@@ -1,5 +1,5 @@
 import { HTTP_CODE_METADATA } from '@nestjs/common/constants.js';
-import { cached, lazy, type Row } from '../common/objects.js';
+import { groupBy, type Row } from '../common/objects.js';
 import type { JsonSchema } from '../fields/codec.js';
 import { argumentsOf, type RouteInput } from '../nest/inputs.js';
 import { listAt, SERIALIZE } from '../nest/marks.js';
@@ -7,7 +7,7 @@ import { type Route, versionsOf } from '../nest/routing/route-table.js';
 import { dtoOfSchema } from '../nest/standard-schema.js';
 import type { StandardSchema } from '../serializer/standard-schema.js';
 import { API_ROOT } from '../viewsets/api-root.js';
-import { ENDPOINT } from '../viewsets/endpoints.js';
+import { endpointOf } from '../viewsets/endpoints.js';
 import type { Resources } from '../viewsets/resources.js';
 import { Components, TEXT, toOpenApi } from './components.js';
 import { inputOperation, outputOperation } from './handler-operation.js';
@@ -21,31 +21,19 @@ const PARAMETERS = 'swagger/apiParameters';
 const RESPONSES = 'swagger/apiResponse';
 const MODELS = 'swagger/apiExtraModels';
 const EXTENSION = 'swagger/apiExtension';
-const EXCLUDE = 'swagger/apiExcludeEndpoint';
+const EXCLUDE_HANDLER = 'swagger/apiExcludeEndpoint';
+const EXCLUDE_CONTROLLER = 'swagger/apiExcludeController';
 
-/** What the app's own decorators had put on a handler, before any app in this process added to it. */
-const originals = new WeakMap<object, Map<string, unknown>>();
+/** For each value that we wrote, what the app's own decorators had put there. */
+const originals = new WeakMap<object, unknown>();
 
-/**
- * Metadata that is made when first read. A document is created after the app's providers and before
- * its start, when no hook of ours runs, and an app that creates none should not pay for one.
- */
-function defineLazily<T extends object>(
-  key: string,
-  handler: object,
-  empty: T,
-  create: (theirs: T | undefined) => T,
-): void {
-  const saved = cached(originals, handler, () => new Map());
-  if (!saved.has(key)) saved.set(key, Reflect.getMetadata(key, handler));
-  const filled = lazy(() => Object.assign(empty, create(saved.get(key) as T | undefined)));
-  const traps: ProxyHandler<T> = {
-    get: (_, name) => Reflect.get(filled(), name),
-    has: (_, name) => Reflect.has(filled(), name),
-    ownKeys: () => Reflect.ownKeys(filled()),
-    getOwnPropertyDescriptor: (_, name) => Reflect.getOwnPropertyDescriptor(filled(), name),
-  };
-  Reflect.defineMetadata(key, new Proxy(empty, traps), handler);
+/** Writes metadata over the app's own, and never over what an earlier document made of that. */
+function rewrite<T extends object>(key: string, target: object, create: (theirs: T | undefined) => T): void {
+  const current = Reflect.getMetadata(key, target) as T | undefined;
+  const theirs = current && originals.has(current) ? (originals.get(current) as T | undefined) : current;
+  const value = create(theirs);
+  originals.set(value, theirs);
+  Reflect.defineMetadata(key, value, target);
 }
 
 /** A class that swagger takes for a model. Its "extensions" are laid over the empty schema that it finds there. */
@@ -96,7 +84,7 @@ function operationOf(
       responses: { 200: parts.success(200, { type: 'object', additionalProperties: TEXT }) },
     };
   }
-  const [endpoint, resource] = [ENDPOINT.get(handler), resources.byController.get(controller)];
+  const [endpoint, resource] = [endpointOf(handler), resources.byController.get(controller)];
   const base =
     endpoint && resource
       ? viewSetOperation(parts, resource, route, endpoint, status)
@@ -118,74 +106,81 @@ function documentStandardSchemas(
   components: Components,
   { runtime }: Resources,
   { controller, key }: Route,
-): (() => JsonSchema)[] {
+): JsonSchema[] {
   return Object.values(argumentsOf(controller, key)).flatMap(({ schema }) => {
     const dto = schema && dtoOfSchema(schema);
     if (!dto) return [];
-    const described = (): JsonSchema =>
-      components.resolve(new Schemas(runtime, components).input(runtime.planner.plan(dto), false));
+    const described = components.resolve(
+      new Schemas(runtime, components).input(runtime.planner.plan(dto), false),
+    );
     Object.assign((schema as StandardSchema<unknown>)['~standard'], {
-      jsonSchema: { input: () => toOpenApi(described()) },
+      jsonSchema: { input: () => toOpenApi(described) },
     });
     return [described];
   });
 }
 
-function documentOperation({ handler, controller }: Route, operation: () => Operation): void {
-  defineLazily<Row>(OPERATION, handler, {}, (theirs) => {
-    const { summary = '', requestBody } = operation();
-    return {
-      ...(requestBody && { requestBody }),
-      ...theirs,
-      summary: theirs?.summary === '' ? summary : (theirs?.summary ?? summary),
-    };
-  });
+function documentOperation({ handler, controller }: Route, operation: Operation): void {
+  const { summary = '', requestBody, parameters, responses } = operation;
+  rewrite<Row>(OPERATION, handler, (theirs) => ({
+    ...(requestBody && { requestBody }),
+    ...theirs,
+    summary: theirs?.summary === '' ? summary : (theirs?.summary ?? summary),
+  }));
   // Swagger lets a handler's metadata win over its controller's, and ours must win over neither.
-  defineLazily<Row[]>(PARAMETERS, handler, [], (theirs = []) => {
-    const taken = [...theirs, ...(listAt(PARAMETERS, controller) as Row[])];
+  rewrite<object[]>(PARAMETERS, handler, (theirs = []) => {
+    const taken = [...theirs, ...listAt(PARAMETERS, controller)] as Row[];
     const isFree = (ours: Parameter): boolean =>
       !taken.some((other) => other.name === ours.name && other.in === ours.in);
-    return [
-      ...theirs,
-      ...operation()
-        .parameters.filter(isFree)
-        .map((ours) => ({ ...ours })),
-    ];
+    return [...theirs, ...parameters.filter(isFree)];
   });
-  defineLazily<Row>(RESPONSES, handler, {}, (theirs) =>
-    mergeResponses(operation().responses, {
+  rewrite<Row>(RESPONSES, handler, (theirs) =>
+    mergeResponses(responses, {
       ...(Reflect.getMetadata(RESPONSES, controller) as Row | undefined),
       ...theirs,
     }),
   );
 }
 
-/** Describes our routes to `SwaggerModule.createDocument`. */
+function documentRoute(
+  components: Components,
+  resources: Resources,
+  route: Route,
+  all: readonly RouteInput[],
+): void {
+  const { handler, controller } = route;
+  const endpoint = endpointOf(handler);
+  if (endpoint?.action === 'metadata') {
+    Reflect.defineMetadata(EXCLUDE_HANDLER, { disable: true }, handler);
+    return;
+  }
+  const inputs = all.filter(({ standard }) => !standard);
+  const parts: unknown[] = documentStandardSchemas(components, resources, route);
+  if (endpoint || inputs.length || SERIALIZE.get(handler, controller) || API_ROOT.get(handler)) {
+    const operation = toOpenApi(operationOf(components, resources, route, inputs)) as Operation;
+    documentOperation(route, operation);
+    parts.push(operation);
+  }
+  const models = [...components.usedBy(parts)].map(([name, schema]) => modelOf(name, toOpenApi(schema)));
+  if (models.length) rewrite<object[]>(MODELS, handler, (theirs = []) => [...theirs, ...models]);
+}
+
+/**
+ * Describes our routes to `SwaggerModule.createDocument`. No hook of ours runs then, and an app that creates no
+ * document should not pay for one. So the work is done when swagger asks its first question of a controller,
+ * which is whether to leave it out.
+ */
 export function documentRoutes(
   resources: Resources,
-  inputsByRoute: ReadonlyMap<Route, readonly RouteInput[]>,
+  inputs: ReadonlyMap<Route, readonly RouteInput[]>,
 ): void {
   const components = new Components();
-  for (const [route, all] of inputsByRoute) {
-    const { handler, controller } = route;
-    const endpoint = ENDPOINT.get(handler);
-    if (endpoint?.action === 'metadata') {
-      Reflect.defineMetadata(EXCLUDE, { disable: true }, handler);
-      continue;
-    }
-    const inputs = all.filter(({ standard }) => !standard);
-    const parts: (() => unknown)[] = documentStandardSchemas(components, resources, route);
-    if (endpoint || inputs.length || SERIALIZE.get(handler, controller) || API_ROOT.get(handler)) {
-      const operation = lazy(() => toOpenApi(operationOf(components, resources, route, inputs)) as Operation);
-      documentOperation(route, operation);
-      parts.push(operation);
-    }
-    if (!parts.length) continue;
-    defineLazily<object[]>(MODELS, handler, [], (theirs = []) => [
-      ...theirs,
-      ...[...components.usedBy(parts.map((part) => part()))].map(([name, schema]) =>
-        modelOf(name, toOpenApi(schema)),
-      ),
-    ]);
+  for (const [controller, routes] of groupBy(inputs, ([route]) => route.controller)) {
+    rewrite<{ readonly 0: unknown }>(EXCLUDE_CONTROLLER, controller, (theirs) => ({
+      get 0() {
+        for (const [route, all] of routes) documentRoute(components, resources, route, all);
+        return theirs?.[0];
+      },
+    }));
   }
 }

@@ -1,6 +1,6 @@
 import type { JsonSchema } from '../fields/codec.js';
 import { bodyRules } from '../nest/serializer.pipe.js';
-import type { Route } from '../nest/routing/route-table.js';
+import { type Route, routeParams } from '../nest/routing/route-table.js';
 import type { Plan } from '../plan/plan.js';
 import type { FieldFilter, Lookup } from '../query/filters.js';
 import type { ListQuery } from '../query/list-query.js';
@@ -84,12 +84,12 @@ function listParameters(
   return [...fieldFilters.map(filterParameter), ...others.map(inQuery)];
 }
 
-function pathParameters(resource: Resource, { params }: Route): Parameter[] {
+function pathParameters(resource: Resource, route: Route): Parameter[] {
   const known = [
     ...resource.parents().map(({ param: name, codec }) => ({ name, codec })),
     ...resource.lookup(),
   ];
-  return params.map((name) => ({
+  return routeParams(route).map((name) => ({
     name,
     in: 'path',
     required: true,

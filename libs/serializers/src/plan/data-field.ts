@@ -24,7 +24,12 @@ function looksSecret({ name, type }: Column): boolean {
 }
 
 /** The schema's annotation under the DTO's options, less what those make meaningless. */
-function overAnnotation(annotation: FieldOptions, declared: FieldOptions, place: string): FieldOptions {
+function overAnnotation(
+  annotation: FieldOptions | undefined,
+  declared: FieldOptions,
+  place: string,
+): FieldOptions {
+  if (!annotation) return declared;
   checkOptions(place, annotation);
   const understood: readonly string[] = [...COMMON_OPTIONS, ...typeOptions(declared, place)];
   const retyped = declared.type !== undefined && declared.type !== annotation.type;
@@ -193,7 +198,7 @@ export function planDataField(
   const labels = given.display ? siblingChoices(draft, column) : {};
   const declared = derived ? { ...labels, ...given, readOnly: true } : given;
   const stored = relation ?? (keys.length ? undefined : column);
-  const merged = overAnnotation(stored?.options ?? {}, declared, place);
+  const merged = overAnnotation(stored?.options, declared, place);
   const options = column ? conceal(draft, column, merged, declared) : merged;
   if (relation)
     return planRelationField(draft, via, relation, concealKey(draft, relation, options), () =>

@@ -19,7 +19,7 @@ function writeMode(relation: Relation, options: FieldOptions, place: string): Re
   if (options.owned && !exclusive) {
     throw new DeclarationError(
       place,
-      `other rows may share a ${relation.target.name}, so it cannot be owned. Use allowCreate or allowUpdate.`,
+      `other rows may share the same ${relation.target.name}, so it cannot be owned. Use allowCreate or allowUpdate.`,
     );
   }
   return (options.owned ?? exclusive) ? 'owned' : 'shared';

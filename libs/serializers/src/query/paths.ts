@@ -45,12 +45,14 @@ const tellsOf = (own: Link, link: Link | undefined): boolean =>
 
 /** The fields, at any level of a DTO, that stand for a leading part of the chain, by how many links they cover. */
 function fieldsAlong(plan: Plan, chain: readonly Link[], start = 0): { field: Field; end: number }[] {
-  return plan.fields.flatMap((field) => {
+  const found: { field: Field; end: number }[] = [];
+  for (const field of plan.fields) {
     const own = chainOf(field);
-    if (!own.length || own.some((link, index) => !tellsOf(link, chain[start + index]))) return [];
+    if (!own.length || !own.every((link, index) => tellsOf(link, chain[start + index]))) continue;
     const end = start + own.length;
-    return [{ field, end }, ...plansWithin(field).flatMap((inner) => fieldsAlong(inner, chain, end))];
-  });
+    found.push({ field, end }, ...plansWithin(field).flatMap((inner) => fieldsAlong(inner, chain, end)));
+  }
+  return found;
 }
 
 /** `plans` are the DTOs whose word counts, and a path may start with a field of the first. */

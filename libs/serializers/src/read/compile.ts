@@ -41,15 +41,18 @@ function dropUndefined(output: Row): void {
 function sourceOf<Run>(cells: readonly Cell<Run>[]): string {
   const setup: string[] = [];
   const reads: string[] = [];
-  const entries: string[] = [];
+  const stores: string[] = [];
   const present: string[] = [];
   const finish: string[] = [];
   cells.forEach((cell, index) => {
     const [at, fn, value] = [`cells[${index}]`, `f${index}`, `v${index}`];
-    entries.push(`${isIdentifier(cell.key) ? cell.key : `[${at}.key]`}: ${'set' in cell ? 'null' : value}`);
+    const stored = 'set' in cell ? 'null' : value;
+    stores.push(
+      isIdentifier(cell.key) ? `this.${cell.key} = ${stored};` : `put(this, ${at}.key, ${stored});`,
+    );
     if ('set' in cell) {
       setup.push(`const ${fn} = ${at}.set;`);
-      finish.push(`${fn}(output, row, run);`);
+      finish.push(`${fn}(this, row, run);`);
       return;
     }
     present.push(`${value} === undefined`);
@@ -65,12 +68,19 @@ function sourceOf<Run>(cells: readonly Cell<Run>[]): string {
       `if (${verbatim}${value} !== null && ${value} !== undefined) ${value} = ${fn}(${value}, run.ctx);`,
     );
   });
-  const tidy = present.length ? [`if (${present.join(' || ')}) dropUndefined(output);`] : [];
-  const body = [...reads, `const output = { ${entries.join(', ')} };`, ...tidy, ...finish, 'return output;'];
-  return `${setup.join('\n')}\nreturn function render(row, run) {\n${body.join('\n')}\n};`;
+  const tidy = present.length ? [`if (${present.join(' || ')}) dropUndefined(this);`] : [];
+  // Not a literal: V8 may learn to put a literal's objects in its old generation, which costs a third of the speed.
+  return [
+    ...setup,
+    `function Output(row, run) {\n${[...reads, ...stores, ...tidy, ...finish].join('\n')}\n}`,
+    'Output.prototype = Object.prototype;',
+    'return (row, run) => new Output(row, run);',
+  ].join('\n');
 }
 
 /** One function for the whole object, so that V8 sees one shape of row and one of output in it. */
 export function compileObject<Run extends HasContext>(cells: readonly Cell<Run>[]): Render<Run> {
-  return (generate(sourceOf(cells), { cells, dropUndefined }) as Render<Run> | undefined) ?? interpret(cells);
+  return (
+    (generate(sourceOf(cells), { cells, dropUndefined, put }) as Render<Run> | undefined) ?? interpret(cells)
+  );
 }

@@ -49,7 +49,7 @@ export function assign(load: Load, branch: RelationLoad, row: LoadedRow, value: 
  * Up to this many rows, a further call to Prisma costs more than its mapping of shared rows over again.
  * The SQL is the same either way: one statement for each relation.
  */
-const NESTED_ROWS = 150;
+const NESTED_ROWS = 25;
 
 /**
  * Reads rows with one query for each relation, whatever their number. Among many rows, one that
@@ -103,17 +103,13 @@ export class Fetcher {
       const byKey = new Map(rows.map((row) => [keyOf(row, relation.from), row[relation.name] as Row[]]));
       return parents.map((parent) => byKey.get(keyOf(parent, relation.from)) ?? []);
     }
-    const { from, to, target } = relation;
-    const keys = parents.map((parent) => keyOf(parent, from));
-    const distinct = new Map<unknown, Row>();
-    keys.forEach((key, index) => {
-      if (!distinct.has(key)) distinct.set(key, joinValues(relation, parents[index] as Row));
-    });
+    const { to, target } = relation;
+    const tuples = parents.map((parent) => joinValues(relation, parent));
     const where = await this.session.bound(target, branch.where);
     const orderBy = relation.list ? (branch.orderBy ?? keyOrder(target)) : undefined;
-    const rows = await this.findByKeys(load, to, [...distinct.values()], { where, orderBy });
+    const rows = await this.findByKeys(load, to, tuples, { where, orderBy });
     const groups = groupBy(rows, (row) => keyOf(row, to));
-    return keys.map((key) => windowed(groups.get(key) ?? [], branch));
+    return tuples.map((tuple) => windowed(groups.get(keyOf(tuple, to)) ?? [], branch));
   }
 
   async fill(load: Load, branch: RelationLoad, parents: readonly LoadedRow[]): Promise<void> {

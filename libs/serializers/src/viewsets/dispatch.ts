@@ -7,7 +7,7 @@ import { SERIALIZE } from '../nest/marks.js';
 import { isConcealed, rowColumns } from '../plan/host.js';
 import { isPage, renderedBy, toOutput } from '../serializer/output.js';
 import { Call, type Hooks } from './call.js';
-import { ENDPOINT, type Endpoint } from './endpoints.js';
+import { type Endpoint, endpointOf } from './endpoints.js';
 import { etagOf, isNotModified } from './etag.js';
 import { metadata } from './metadata.js';
 import type { Resource } from './resource.js';
@@ -30,7 +30,7 @@ export function allowedMethods({ runtime }: Resources, request: PlatformRequest)
     .match(undefined, splitUrl(request).path)
     .map(({ route }) => route);
   const methods = routes
-    .filter(({ handler }) => ENDPOINT.get(handler)?.operation !== 'form')
+    .filter(({ handler }) => endpointOf(handler)?.operation !== 'form')
     .map(({ method }) => method);
   return [...new Set(methods.flatMap((method) => (method === 'GET' ? ['GET', 'HEAD'] : [method])))].join(
     ', ',

@@ -1,15 +1,14 @@
 import { groupBy, must, toList } from '../common/objects.js';
-import { Mark } from '../nest/marks.js';
+import { type Mounted, MOUNTED } from '../nest/marks.js';
 import type { Resource } from './resource.js';
 
 /** One route of a viewset. */
-export interface Endpoint {
-  readonly action: string;
+export interface Endpoint extends Omit<Mounted, 'shape'> {
   /** Unique within the viewset. */
   readonly operation: string;
   readonly method: 'GET' | 'POST' | 'PUT' | 'PATCH' | 'DELETE' | 'OPTIONS';
   readonly path: string | readonly string[];
-  readonly routeName: string | undefined;
+
   readonly detail: boolean;
   readonly bulk: boolean;
   readonly status: number;
@@ -17,7 +16,8 @@ export interface Endpoint {
   readonly describes?: readonly Endpoint[];
 }
 
-export const ENDPOINT = new Mark<Endpoint>('endpoint');
+export const endpointOf = (handler: object): Endpoint | undefined =>
+  MOUNTED.get(handler) as Endpoint | undefined;
 
 const STANDARD = [
   { action: 'list', method: 'GET', detail: false },

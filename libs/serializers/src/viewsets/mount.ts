@@ -14,11 +14,11 @@ import { MetadataScanner } from '@nestjs/core';
 import { DeclarationError } from '../common/declaration-error.js';
 import { lazy, type Row } from '../common/objects.js';
 import { argumentsOf } from '../nest/inputs.js';
-import { listAt, MOUNTED, ROUTE_NAME } from '../nest/marks.js';
+import { listAt, MOUNTED } from '../nest/marks.js';
 import { SerializerInterceptor } from '../nest/serializer.interceptor.js';
 import { bodyRules } from '../nest/serializer.pipe.js';
 import { dispatch, type Mounting } from './dispatch.js';
-import { ENDPOINT, type Endpoint, endpointsOf } from './endpoints.js';
+import { type Endpoint, endpointsOf } from './endpoints.js';
 import { overrides } from './overrides.js';
 import { PermissionGuard } from './permission.guard.js';
 import type { Resource } from './resource.js';
@@ -56,7 +56,7 @@ function mountArguments({ controller }: Resource, action: string, key: string): 
 
 function mountEndpoint(resource: Resource, endpoint: Endpoint, isGuarded: boolean): void {
   const { controller } = resource;
-  const { action, operation, method, path, routeName, status, detail } = endpoint;
+  const { action, operation, method, path, status, detail } = endpoint;
   const prototype = controller.prototype as Row;
   const source = action === 'metadata' ? {} : (prototype[action] as object);
   const decorated: unknown[] = Reflect.getOwnMetadataKeys(source);
@@ -75,7 +75,7 @@ function mountEndpoint(resource: Resource, endpoint: Endpoint, isGuarded: boolea
     Reflect.defineMetadata(name, value, handler);
   };
   if (status !== (method === 'POST' ? 201 : 200)) define(HTTP_CODE_METADATA, status);
-  if (routeName) ROUTE_NAME.set(handler, routeName);
+
   for (const name of decorated) define(name, Reflect.getMetadata(name, source));
   define(PATH_METADATA, path);
   define(METHOD_METADATA, RequestMethod[method]);
@@ -85,8 +85,7 @@ function mountEndpoint(resource: Resource, endpoint: Endpoint, isGuarded: boolea
       listAt(INTERCEPTORS_METADATA, source).filter((interceptor) => interceptor !== SerializerInterceptor),
     );
   if (isGuarded) addPermissionGuard(handler);
-  MOUNTED.set(handler, { action, shape: lazy(() => resource.routeShape(detail)) });
-  ENDPOINT.set(handler, endpoint);
+  MOUNTED.set(handler, { ...endpoint, shape: lazy(() => resource.routeShape(detail)) });
   const contextAt = mountArguments(resource, action === 'metadata' ? `(${action})` : action, key);
   const mounting: Mounting = {
     endpoint,

@@ -82,11 +82,13 @@ export class Bodies {
 
   /** Throws what reading early came upon, for a handler that goes to `request.body` itself. */
   async check(request: PlatformRequest, { accepts, rawField }: BodyRules): Promise<void> {
-    const early = this.bodies.get(rawRequest(request));
-    if (early && !rawRequest(request).readableEnded) await early;
-    const { type } = mediaTypeOf(headerOf(request, 'content-type'));
-    if (accepts && hasBody(rawRequest(request)) && !acceptsType(accepts, type)) {
-      throw new Refusal(415, 'unsupported_media_type', { type: quote(type), accepted: accepts.join(', ') });
+    const raw = rawRequest(request);
+    const early = this.bodies.get(raw);
+    if (early && !raw.readableEnded) await early;
+    if (accepts && hasBody(raw)) {
+      const { type } = mediaTypeOf(headerOf(request, 'content-type'));
+      if (!acceptsType(accepts, type))
+        throw new Refusal(415, 'unsupported_media_type', { type: quote(type), accepted: accepts.join(', ') });
     }
     // A raw upload is whatever was sent, even under the label of something that it is not.
     if (rawField === undefined || !request.rawBody) await early;

@@ -1,5 +1,5 @@
-import { Dicer } from '@fastify/busboy';
 import { Refusal } from '../../common/errors.js';
+import { lazy } from '../../common/objects.js';
 import { Upload } from '../../fields/upload.js';
 import { mediaTypeOf, parameterOf } from '../http.js';
 import type { Pair } from './form.js';
@@ -10,10 +10,14 @@ interface Part {
   readonly chunks: Buffer[];
 }
 
+/** Loaded on first use, which spares the start-up of an app that takes no uploads. */
+const busboy = lazy(() => import('@fastify/busboy'));
+
 const dispositionOf = ({ headers }: Part): string => headers['content-disposition']?.[0] ?? '';
 
 /** Busboy's own fields come already decoded, with bad bytes replaced. Its splitter leaves them to us. */
-function split(bytes: Buffer, boundary: string): Promise<Part[]> {
+async function split(bytes: Buffer, boundary: string): Promise<Part[]> {
+  const { Dicer } = await busboy();
   return new Promise((resolve, reject) => {
     const parts: Part[] = [];
     const splitter = new Dicer({ boundary });

@@ -7,7 +7,7 @@ import type { Linker, Web } from '../../session/environment.js';
 import { parsePairs } from '../body/form.js';
 import { type PlatformRequest, splitUrl, withoutHost } from '../http.js';
 import { MOUNTED } from '../marks.js';
-import type { Address, Route, RouteTable } from './route-table.js';
+import { type Address, type Route, routeParams, type RouteTable } from './route-table.js';
 import { versionOf, versionParameter } from './versioning.js';
 
 const HOST = /^(?:[\w.-]+|\[[\da-f:.]+\])(?::\d{1,5})?$/i;
@@ -15,7 +15,7 @@ const escape = (text: string): string =>
   /^[\w-]*$/.test(text) ? text : encodeURIComponent(text.toWellFormed());
 
 export const shapeOf = (route: Route): RouteShape =>
-  MOUNTED.get(route.handler)?.shape() ?? { params: route.params, sources: {} };
+  MOUNTED.get(route.handler)?.shape() ?? { params: routeParams(route), sources: {} };
 
 /** Makes and reads the links to the app's routes. */
 export class Links implements Web {
@@ -122,8 +122,9 @@ export class Links implements Web {
   }
 
   query(request: HttpRequest): URLSearchParams {
+    const { query } = splitUrl(request);
     try {
-      return new URLSearchParams(parsePairs(splitUrl(request).query));
+      return new URLSearchParams(query && parsePairs(query));
     } catch {
       throw new Refusal(400, 'parse_error.url');
     }

@@ -3,7 +3,7 @@ import { METHOD_METADATA, MODULE_PATH, PATH_METADATA, VERSION_METADATA } from '@
 import { type ApplicationConfig, MetadataScanner, type ModulesContainer } from '@nestjs/core';
 import { RoutePathFactory } from '@nestjs/core/router/route-path-factory.js';
 import { type Class, groupBy, lazy, type Row, toList } from '../../common/objects.js';
-import { ROUTE_NAME } from '../marks.js';
+import { MOUNTED, ROUTE_NAME } from '../marks.js';
 import { paramsOf, Template } from './template.js';
 
 interface Controller {
@@ -19,8 +19,7 @@ export interface Route {
   readonly handler: object;
   readonly method: string;
   readonly name: string | undefined;
-  /** The parameters in the controller's path and the handler's. */
-  readonly params: readonly string[];
+
   /** Known only once `main.ts` has set the prefix and the versioning. */
   readonly addresses: () => readonly Address[];
 }
@@ -42,6 +41,10 @@ export function controllersOf(modules: ModulesContainer): Controller[] {
 
 export const pathsOf = (target: object): readonly string[] =>
   toList(Reflect.getMetadata(PATH_METADATA, target) as string | string[] | undefined);
+/** The parameters in the controller's path and the handler's. */
+export const routeParams = ({ controller, handler }: Route): string[] =>
+  paramsOf(`${pathsOf(controller)[0] ?? ''}/${pathsOf(handler)[0] ?? ''}`);
+
 export const versionsOf = (target: object): readonly (string | symbol)[] =>
   toList(Reflect.getMetadata(VERSION_METADATA, target) as string | undefined);
 
@@ -89,16 +92,14 @@ export class RouteTable {
 
   private routeOf(controller: Controller, key: string): Route | undefined {
     const handler = (controller.type.prototype as Row)[key] as object;
-    const [path] = pathsOf(handler);
-    if (path === undefined) return undefined;
+    if (!Reflect.hasOwnMetadata(PATH_METADATA, handler)) return undefined;
     const method = Reflect.getMetadata(METHOD_METADATA, handler) as RequestMethod;
     const route: Route = {
       controller: controller.type,
       key,
       handler,
       method: RequestMethod[method],
-      name: ROUTE_NAME.get(handler),
-      params: paramsOf(`${pathsOf(controller.type)[0] ?? ''}/${path}`),
+      name: ROUTE_NAME.get(handler) ?? MOUNTED.get(handler)?.routeName,
       addresses: lazy(() => this.addressesOf(route, controller.module, method)),
     };
     return route;
