@@ -4,15 +4,6 @@ import { afterAll, expect, test } from '@jest/globals';
 import { at } from '../../../scripts/lib/steps.mjs';
 import { freePort, pack, run, serve, SLOW, useFolder } from './host.js';
 
-/** The one step that is not run as written, since Prisma would have to download its schema engine for it. */
-const PUSH = 'npx prisma db push';
-const PUSH_BY_HAND = `
-  import { createClient } from '@libsql/client';
-  await createClient({ url: 'file:bookshop.sqlite' }).executeMultiple(\`
-    CREATE TABLE Author (id INTEGER PRIMARY KEY AUTOINCREMENT, name TEXT NOT NULL UNIQUE);
-    CREATE TABLE Book (id INTEGER PRIMARY KEY AUTOINCREMENT, title TEXT NOT NULL, price DECIMAL NOT NULL,
-      authorId INTEGER NOT NULL REFERENCES Author (id))\`);`;
-
 let app;
 afterAll(() => app?.stop());
 const [start, tools] = [useFolder(), useFolder()];
@@ -22,7 +13,10 @@ test(
   async () => {
     await pack(start);
     symlinkSync(at('node_modules/.bin/nest'), path.join(tools, 'nest'));
-    const env = { npm_config_ignore_scripts: 'true' };
+    const env = {
+      npm_config_ignore_scripts: 'true',
+      PRISMA_SCHEMA_ENGINE_BINARY: at('test/system/hosts/schema-engine.mjs'),
+    };
     const PORT = await freePort();
     const page = readFileSync(at('docs/tutorial.md'), 'utf8').replaceAll(':3000', `:${PORT}`);
     let folder = start;
@@ -32,7 +26,6 @@ test(
       if (language === 'sh') {
         for (const line of text.split('\n')) {
           if (line.startsWith('cd ')) folder = path.join(folder, line.slice(3));
-          else if (line === PUSH) await run(folder, ['node', '--input-type=module', '--eval', PUSH_BY_HAND]);
           else await shell(line);
         }
       } else if (language === 'console') {
