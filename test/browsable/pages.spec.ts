@@ -8,9 +8,13 @@ const HTML = { accept: 'text/html,application/xhtml+xml,*/*;q=0.8' };
 const MARKUP = `"'></textarea></pre><b id=x>&amp;`;
 const isStaff = (ctx) => ctx.user?.name === 'staff';
 
+class BookDto extends ModelSerializer(models.Book, {
+  fields: ['id', 'title', 'price', 'author'],
+  extra: { price: { visible: isStaff } },
+}) {}
 class AuthorDto extends ModelSerializer(models.Author, {
-  fields: ['id', 'name', 'password', 'rank', 'mentor'],
-  extra: { rank: { visible: isStaff }, name: { helpText: MARKUP } },
+  fields: ['id', 'name', 'password', 'rank', 'mentor', 'books'],
+  extra: { rank: { visible: isStaff }, name: { helpText: MARKUP }, books: { serializer: () => BookDto } },
 }) {}
 class ProfileDto extends ModelSerializer(models.Profile, { fields: ['id', 'bio', 'website'] }) {}
 
@@ -156,6 +160,14 @@ describe('under browsable', () => {
     expect(found((await page('/authors', 'staff')).text, /="-?(rank)"/g)).toHaveLength(5);
   });
 
+  test.each([
+    ['ada', 'JSON: [{ "title": … }]'],
+    ['staff', 'JSON: [{ "title": …, "price": … }]'],
+  ])('a box for nested rows shows %s the fields to send', async (cookie, hint) => {
+    const { text } = await page('/authors', cookie);
+    expect(found(text, /placeholder="(JSON[^"]*)"/g)).toEqual([hint.replaceAll('"', '&#34;')]);
+  });
+
   test('no page has a write-only value, or a row out of scope', async () => {
     for (const path of ['/authors', '/authors/1'])
       expect((await page(path, 'ada')).text).not.toMatch(/hunter2|hidden&#34;/);
@@ -196,7 +208,7 @@ describe('by default', () => {
   const app = useApp(parts);
 
   test('a browser gets JSON, and there is no root and no script', async () => {
-    expect((await app.get('/authors/1', HTML)).body).toEqual({ id: 1, name: 'ada', mentor: null });
+    expect((await app.get('/authors/1', HTML)).body).toEqual({ id: 1, name: 'ada', mentor: null, books: [] });
     expect((await app.get('/', HTML)).status).toBe(404);
     expect((await app.get('/_browsable/page.js')).status).toBe(404);
   });

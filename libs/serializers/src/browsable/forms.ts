@@ -1,7 +1,7 @@
 import { isList, must, type Row } from '../common/objects.js';
 import { choicesOf } from '../fields/choices.js';
 import { toText } from '../fields/wire.js';
-import { columnsOf, type Field, type LookupField, type RelationField } from '../plan/plan.js';
+import { columnsOf, type Field, isSupplied, type LookupField, type RelationField } from '../plan/plan.js';
 import { render } from '../read/rendering.js';
 import { listLink } from '../viewsets/api-root.js';
 import type { Call } from '../viewsets/call.js';
@@ -51,6 +51,17 @@ function controlKind(field: Field): 'text' | 'keys' | 'json' | 'file' {
   return field.many ? 'keys' : 'text';
 }
 
+/** What an empty box for JSON shows of the shape that it takes. */
+function sketch(call: Call, field: Field): string {
+  const back = field.kind === 'relation' ? field.relation.back : undefined;
+  const members = field.nested ? knownFields(call, field.nested()) : [];
+  const pairs = members
+    .filter((member) => member.writable && !isSupplied(member, back, []))
+    .map(({ wire }) => `${JSON.stringify(wire)}: …`);
+  const item = pairs.length ? `{ ${pairs.join(', ')} }` : '…';
+  return `JSON: ${field.many || field.options.type === 'list' ? `[${item}]` : item}`;
+}
+
 function input(field: Field, value: unknown, shared: Attributes, isNew: boolean): Content {
   const { type, choices, maxLength, contentTypes, format } = field.options;
   const kind = controlKind(field);
@@ -96,6 +107,7 @@ async function fieldsOf(resources: Resources, call: Call, values: Row | undefine
       name: field.wire,
       'aria-describedby': `${id}-errors`,
       'data-null': field.allowNull,
+      placeholder: controlKind(field) === 'json' && sketch(call, field),
       ...(isReference && (await choiceSource(resources, call, field))),
     };
     const { helpText } = field.options;
