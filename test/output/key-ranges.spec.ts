@@ -1,7 +1,7 @@
 import { beforeAll, expect, test } from '@jest/globals';
 import { MethodField, ModelSerializer } from 'nest-serializers';
 import { useApp } from '../support/app.js';
-import { models, useDatabase } from '../support/database.js';
+import { models, provider, useDatabase } from '../support/database.js';
 
 class AuthorDto extends ModelSerializer(models.Author, { fields: ['name', 'books'] }) {
   @MethodField({ select: { _count: { select: { books: true } } } }) written({ _count }) {
@@ -43,4 +43,16 @@ test.each([
   expect(output).toEqual(ids.map((id) => ({ name: `Author ${id}`, books: [id], written: 1 })));
   expect(fetched.filter(({ id }) => !ids.includes(id))).toEqual([]);
   expect(new Set(queries.map((sql) => sql.includes('>=')))).toEqual(new Set([isRange]));
+});
+
+test('beside another condition, a range is left to the planners that can weigh it', async () => {
+  const where = () => ({ id: { not: 150 } });
+  class Dto extends ModelSerializer(models.Author, { fields: ['books'], extra: { books: { where } } }) {}
+  const ids = between(101, 200);
+  let output;
+  const queries = await db.queriesOf(async () => {
+    output = await app.of(Dto).serialize(ids.map((id) => ({ id })));
+  });
+  expect(output).toEqual(ids.map((id) => ({ books: id === 150 ? [] : [id] })));
+  expect(queries.map((sql) => sql.includes('>='))).toEqual([provider !== 'sqlite']);
 });

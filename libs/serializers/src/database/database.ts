@@ -6,7 +6,7 @@ import { batchInserter, RowsLost } from './batch-insert.js';
 import { type Client, delegateOf, type Send, sender, toData } from './client.js';
 import { dialectOf } from './dialect.js';
 import { FAULT_MESSAGES, faultOf, refusalFor } from './faults.js';
-import { allOf, type Condition, keyConditions, matcher, uniqueWhere } from './keys.js';
+import { type Condition, keyConditions, matcher, readConditions, uniqueWhere } from './keys.js';
 import { Transactions } from './transactions.js';
 
 export interface ReadArgs extends Row {
@@ -87,9 +87,8 @@ export class Database {
     args: ReadArgs = {},
   ): Promise<Row[]> {
     const parts: Row[][] = [];
-    for (const condition of keyConditions(model, columns, tuples, args, true)) {
-      parts.push(await this.findMany(model, { ...args, where: allOf(condition, args.where) }));
-    }
+    for (const where of readConditions(model, columns, tuples, args))
+      parts.push(await this.findMany(model, { ...args, where }));
     return parts.length === 1 ? must(parts[0]) : parts.flat();
   }
 
@@ -111,8 +110,8 @@ export class Database {
     where: Condition | undefined,
   ): Promise<Row[]> {
     const parts: Row[][] = [];
-    for (const condition of keyConditions(model, columns, tuples, where, true)) {
-      const args = { by: [...columns], where: allOf(condition, where), _count: true };
+    for (const condition of readConditions(model, columns, tuples, { where })) {
+      const args = { by: [...columns], where: condition, _count: true };
       parts.push(await this.send(model, 'groupBy', args).then(undefined, rethrowFault));
     }
     return parts.flat();

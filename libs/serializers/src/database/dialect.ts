@@ -12,6 +12,8 @@ interface Dialect {
   readonly insensitive: Readonly<Row>;
   /** Whether an enum sorts in the order of its declaration, and not as text. */
   readonly ordersEnums: boolean;
+  /** Whether the planner can tell how narrow a range is. SQLite's cannot, and would go by another condition's index. */
+  readonly weighsRanges: boolean;
   /** Whether one INSERT takes rows that set different columns. */
   readonly insertsDefaults: boolean;
   /** Whether an INSERT or a DELETE can return its rows. */
@@ -24,6 +26,7 @@ const POSTGRESQL: Dialect = {
   escapesLike: true,
   insensitive: { mode: 'insensitive' },
   ordersEnums: true,
+  weighsRanges: true,
   insertsDefaults: true,
   returnsRows: true,
 };
@@ -33,6 +36,7 @@ const SQLITE: Dialect = {
   maxBinds: 990,
   escapesLike: false,
   ordersEnums: false,
+  weighsRanges: false,
   insertsDefaults: false,
   returnsRows: true,
 };

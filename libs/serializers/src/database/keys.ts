@@ -96,17 +96,13 @@ const listOf = (values: readonly unknown[]): unknown => (values.length === 1 ? v
 /** SQLite's parser gives up at a thousand levels, and each OR is one. */
 const MAX_BRANCHES = 400;
 
-/**
- * Conditions that between them match the rows with these values, each small enough to run beside `args`.
- * Binding a value costs about as much as reading its row, so a read takes a range where it can.
- * A write does not: MySQL would lock the rows in its gaps.
- */
+/** Conditions that between them match the rows with these values, each small enough to run beside `args`. */
 export function keyConditions(
   model: Model,
   columns: readonly string[],
   tuples: readonly Row[],
   args?: Row,
-  isRead = false,
+  allowsRanges = false,
 ): Condition[] {
   const distinct = new Map<unknown, Row>();
   for (const tuple of tuples) distinct.set(keyOf(tuple, columns), tuple);
@@ -114,7 +110,7 @@ export function keyConditions(
   const last = must(columns.at(-1));
   const { type } = columnOf(model, last);
   const room = Math.max(50, dialectOf(model).maxBinds - (distinct.size > 50 ? bindCount(args) : 0));
-  const takesRange = isRead && (type === 'Int' || type === 'BigInt');
+  const takesRange = allowsRanges && (type === 'Int' || type === 'BigInt');
   const among = (rows: readonly Row[]): Row => {
     const values = rows.map((row) => row[last]);
     return {
@@ -137,4 +133,19 @@ export function keyConditions(
     must(conditions.at(-1)).OR.push({ ...pick(must(rows[0]), leading), ...(listable && among(rows)) });
   }
   return conditions;
+}
+
+/**
+ * The same for a read, with its own `where` added. Binding a value costs about as much as reading its row,
+ * so a read takes a range where it can. A write does not: MySQL would lock the rows in its gaps.
+ */
+export function readConditions(
+  model: Model,
+  columns: readonly string[],
+  tuples: readonly Row[],
+  args: { readonly where?: Condition | undefined },
+): (Condition | undefined)[] {
+  const { where } = args;
+  const conditions = keyConditions(model, columns, tuples, args, !where || dialectOf(model).weighsRanges);
+  return conditions.map((condition) => allOf(condition, where));
 }

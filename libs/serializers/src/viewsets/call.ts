@@ -18,6 +18,7 @@ import { toOutput } from '../serializer/output.js';
 import { keepEmptyOr } from '../session/conditions.js';
 import { checkCondition, Session } from '../session/session.js';
 import { type InputOptions, validData } from '../write/validate.js';
+import { overrides } from './overrides.js';
 import { type Ancestry, resolveParents } from './parents.js';
 import { Judge } from './permissions.js';
 import type { Resource } from './resource.js';
@@ -72,6 +73,7 @@ export class Call {
   /** The viewset's own `scope`. */
   readonly scope = lazy(async (): Promise<Condition | undefined> => {
     const { model, controller } = this.resource;
+    if (!overrides(this.viewset, 'scope')) return undefined;
     return allOf(
       keepEmptyOr(model, checkCondition(await this.viewset.scope(this.ctx), `${controller.name}.scope`)),
     );

@@ -1,9 +1,11 @@
 import { quote } from '../common/messages.js';
-import { must, type Row } from '../common/objects.js';
+import { cached, must, type Row } from '../common/objects.js';
 import { selectOf } from '../database/database.js';
 import { keyOf } from '../database/keys.js';
 import { fail, Failure } from '../fields/codec.js';
+import { columnsOf, type Field, type Plan } from '../plan/plan.js';
 import { joinValues } from '../read/fetcher.js';
+import type { Relation } from '../schema/model.js';
 import { splitData } from './columns.js';
 import type { Batch, Item, Validation } from './item.js';
 import { type Candidate, findCollisions, tupleOf, uniqueMessage } from './uniqueness.js';
@@ -19,6 +21,26 @@ export function candidatesOf(run: Validation, { plan, items }: Batch): ItemCandi
   });
 }
 
+interface ForeignKey {
+  readonly relation: Relation;
+  readonly fields: readonly Field[];
+}
+
+const foreignKeys = new WeakMap<Plan, readonly ForeignKey[]>();
+
+/** The foreign keys that a DTO writes as plain columns. */
+function foreignKeysOf(plan: Plan): readonly ForeignKey[] {
+  return cached(foreignKeys, plan, () => {
+    const plain = plan.fields.filter((field) => field.kind === 'value' && field.writable);
+    return must(plan.model).relations.flatMap((relation) => {
+      const fields = plain.filter((field) =>
+        columnsOf(field).some((name) => relation.fields?.includes(name)),
+      );
+      return fields.length ? [{ relation, fields }] : [];
+    });
+  });
+}
+
 /** A foreign key that is written as a plain column is held to all that its relation would be. */
 export async function checkForeignKeys(
   run: Validation,
@@ -26,17 +48,8 @@ export async function checkForeignKeys(
   candidates: readonly ItemCandidate[],
 ): Promise<void> {
   const { session } = run;
-  const model = must(plan.model);
-  for (const relation of model.relations) {
-    const { fields: columns, target, to } = relation;
-    const fields = plan.fields.filter(
-      (field) =>
-        field.kind === 'value' &&
-        field.writable &&
-        !field.via.length &&
-        columns?.includes(field.column?.name ?? ''),
-    );
-    if (!columns || !fields.length) continue;
+  for (const { relation, fields } of foreignKeysOf(plan)) {
+    const { model, from: columns, target, to } = relation;
     const sent = candidates.flatMap((candidate) => {
       const field = fields.find(({ name }) => Object.hasOwn(candidate.item.data, name));
       const tuple = tupleOf(model, columns, candidate);
