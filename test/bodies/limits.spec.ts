@@ -59,6 +59,13 @@ describe.each(PLATFORMS)('on %s', (platform) => {
       expect((await fetch(`${app.url}/orders`, chunked)).status).toBe(413);
     });
 
+    test('the headers of parts count towards bodySize, however much a file may have', async () => {
+      const empties = (count) => multipart(...Array.from({ length: count }, () => ['other', '']));
+      const send = async (body) => (await app.post('/raw', body, { 'content-type': MULTIPART })).codes;
+      expect(await send(empties(4))).toEqual({ file: ['required'] });
+      expect(await send(empties(5))).toEqual({ detail: 'payload_too_large' });
+    });
+
     test('listItems and nesting hold', async () => {
       expect(await app.read({ tags: [1, 2, 3, 4] })).toEqual([400, { tags: ['max_length'] }]);
       expect(await app.read({ meta: [[[]]] })).toEqual(TOO_DEEP);

@@ -15,6 +15,18 @@ const busboy = lazy(() => import('@fastify/busboy'));
 
 const dispositionOf = ({ headers }: Part): string => headers['content-disposition']?.[0] ?? '';
 
+/** The fewest bytes in the boundary and the headers of a part. */
+const PART_OVERHEAD = 48;
+
+/** Asked before any part is parsed: what a file may have could otherwise be spent on a great many empty ones. */
+function hasMoreParts(bytes: Buffer, boundary: string, max: number): boolean {
+  const delimiter = Buffer.from(`\r\n--${boundary}`, 'latin1');
+  let count = 0;
+  for (let at = bytes.indexOf(delimiter); at >= 0 && count <= max; at = bytes.indexOf(delimiter, at + 1))
+    count++;
+  return count > max;
+}
+
 /** Busboy's own fields come already decoded, with bad bytes replaced. Its splitter leaves them to us. */
 async function split(bytes: Buffer, boundary: string): Promise<Part[]> {
   const { Dicer } = await busboy();
@@ -48,6 +60,8 @@ export async function parseMultipart(
   maxTextSize: number,
 ): Promise<Pair[]> {
   const boundary = parameterOf(contentType, 'boundary');
+  if (boundary && hasMoreParts(bytes, boundary, maxTextSize / PART_OVERHEAD))
+    throw new Refusal(413, 'payload_too_large', { max: maxTextSize });
   const parts = boundary ? await split(bytes, boundary).catch(() => undefined) : undefined;
   if (!parts) throw new Refusal(400, 'parse_error.multipart');
   const named = parts.find((part) => parameterOf(dispositionOf(part), 'name') === '_charset_');
