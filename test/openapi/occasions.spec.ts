@@ -1,6 +1,12 @@
 import { expect, test } from '@jest/globals';
 import { Controller, Get } from '@nestjs/common';
-import { ApiExcludeController, ApiQuery, DocumentBuilder, SwaggerModule } from '@nestjs/swagger';
+import {
+  ApiExcludeController,
+  ApiExcludeEndpoint,
+  ApiQuery,
+  DocumentBuilder,
+  SwaggerModule,
+} from '@nestjs/swagger';
 import { Serialize, SerializerField } from 'nest-serializers';
 import { startApp } from '../support/app.js';
 import { jsonOf, ref } from './document.js';
@@ -42,4 +48,29 @@ test("a document owes nothing to an earlier app's", async () => {
   const schemaIn = ([paths]) => jsonOf(paths['/places'].get.responses[200]);
   expect(schemaIn(await pathsOf({ envelope: true })).properties.data).toEqual(ref('PlaceDto'));
   expect(schemaIn(await pathsOf())).toEqual(ref('PlaceDto'));
+});
+
+test('what is left out of a document takes no name from what is in it', async () => {
+  const namesake = () => {
+    class PlaceDto {
+      @SerializerField({ type: 'string' }) secret;
+    }
+    return PlaceDto;
+  };
+
+  @Controller('whole')
+  @ApiExcludeController()
+  class WholeController {
+    @Get() @Serialize(namesake()) one() {}
+  }
+
+  @Controller('part')
+  class PartController {
+    @Get() @ApiExcludeEndpoint() @Serialize(namesake()) one() {}
+  }
+
+  const app = await startApp({ controllers: [WholeController, PartController, PlacesController] });
+  const { paths } = SwaggerModule.createDocument(app.nest, new DocumentBuilder().build());
+  await app.close();
+  expect(jsonOf(paths['/places'].get.responses[200])).toEqual(ref('PlaceDto'));
 });

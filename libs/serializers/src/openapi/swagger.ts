@@ -150,10 +150,9 @@ function documentRoute(
 ): void {
   const { handler, controller } = route;
   const endpoint = endpointOf(handler);
-  if (endpoint?.action === 'metadata') {
-    Reflect.defineMetadata(EXCLUDE_HANDLER, { disable: true }, handler);
-    return;
-  }
+  if (endpoint?.action === 'metadata') Reflect.defineMetadata(EXCLUDE_HANDLER, { disable: true }, handler);
+  // The schemas of a route that is left out would take names from those that are shown.
+  if ((Reflect.getMetadata(EXCLUDE_HANDLER, handler) as Row | undefined)?.disable) return;
   const inputs = all.filter(({ standard }) => !standard);
   const parts: unknown[] = documentStandardSchemas(components, resources, route);
   if (endpoint || inputs.length || SERIALIZE.get(handler, controller) || API_ROOT.get(handler)) {
@@ -178,8 +177,9 @@ export function documentRoutes(
   for (const [controller, routes] of groupBy(inputs, ([route]) => route.controller)) {
     rewrite<{ readonly 0: unknown }>(EXCLUDE_CONTROLLER, controller, (theirs) => ({
       get 0() {
+        if (theirs?.[0] === true) return true;
         for (const [route, all] of routes) documentRoute(components, resources, route, all);
-        return theirs?.[0];
+        return false;
       },
     }));
   }
