@@ -1,3 +1,4 @@
+import { setTimeout as sleep } from 'node:timers/promises';
 import { afterAll, beforeAll, expect, test } from '@jest/globals';
 import { emptyDatabase, execute, provider } from '../support/empty-database.js';
 import { buildDemo, spawnDemo } from './demo-process.js';
@@ -107,18 +108,36 @@ test('nor when one of them is killed', async () => {
 }, 300_000);
 
 if (provider === 'postgresql') {
+  const cutConnections = () =>
+    execute(
+      database.url,
+      'SELECT pg_terminate_backend(pid) FROM pg_stat_activity WHERE datname = current_database() AND pid <> pg_backend_pid()',
+    );
+
   test('the survivor answers 503 at worst when its connections are cut, and recovers', async () => {
     let cut;
-    const halfway = async () => {
-      const others = 'datname = current_database() AND pid <> pg_backend_pid()';
-      cut = await execute(
-        database.url,
-        `SELECT pg_terminate_backend(pid) FROM pg_stat_activity WHERE ${others}`,
-      );
-    };
+    const halfway = async () => (cut = await cutConnections());
     const writes = await run('cut', [demos[0]], { halfway });
     expect(cut.length).toBeGreaterThan(0);
     await expectNothingLost('cut', writes, ({ status }) => status === 503);
     await expectNothingLost('after', await run('after', [demos[0]]));
+  }, 300_000);
+
+  test('it also outlives cuts that meet a connection as it opens', async () => {
+    const [demo] = demos;
+    await demo.post('/posts', newPost('often-cut', 'first'));
+    const statuses = new Set();
+    let isCutting = true;
+    const clients = Array.from({ length: 30 }, async (_, id) => {
+      while (isCutting && !statuses.has(0)) {
+        const { status = 0 } = await demo.patch('/posts/often-cut', marked(`client ${id}`)).catch(() => ({}));
+        statuses.add(status);
+      }
+    });
+    for (let cuts = 0; cuts < 100 && !statuses.has(0); cuts++) await sleep(50).then(cutConnections);
+    isCutting = false;
+    await Promise.all(clients);
+    expect([...statuses].filter((status) => status !== 200)).toEqual([503]);
+    expect(isWhole((await demo.get('/posts/often-cut')).body)).toBe(true);
   }, 300_000);
 }
