@@ -55,7 +55,6 @@ function plainModule(): Type {
 async function viewSetModule(): Promise<Type> {
   const { ModelSerializer, ModelViewSet, SerializersModule } = await import('nest-serializers');
   const { models } = await import('./generated/serializers/index.js');
-
   const controllers = names.map((name) => {
     class Dto extends ModelSerializer(models.Track, { fields: 'all' }) {}
 

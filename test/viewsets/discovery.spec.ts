@@ -1,6 +1,12 @@
 import { beforeAll, describe, expect, test } from '@jest/globals';
 import { Controller, Get } from '@nestjs/common';
-import { IsAuthenticated, ModelSerializer, ModelViewSet, ReadOnlyModelViewSet } from 'nest-serializers';
+import {
+  IsAuthenticated,
+  MethodField,
+  ModelSerializer,
+  ModelViewSet,
+  ReadOnlyModelViewSet,
+} from 'nest-serializers';
 import { useApp } from '../support/app.js';
 import { models, useDatabase } from '../support/database.js';
 import { as, AuthorDto, BookDto, controller, fillLibrary, signIn } from './library.js';
@@ -10,6 +16,11 @@ class FullDto extends ModelSerializer(models.Book, {
   fields: ['title', 'author', 'price', 'chapters'],
   extra: { chapters: { serializer: () => ChapterDto } },
 }) {}
+class OpeningDto extends ModelSerializer(models.Book, { fields: ['title', 'author'] }) {
+  @MethodField({ serializer: () => ChapterDto, many: true }) opening() {
+    return [];
+  }
+}
 
 const IsAuthor = { hasObjectPermission: (ctx, book) => book.authorId === ctx.user?.id };
 const controllers = [
@@ -22,6 +33,7 @@ const controllers = [
     }),
   ),
   controller('books/:book/chapters', ModelViewSet(ChapterDto)),
+  controller('authors/:author/openings', ModelViewSet(OpeningDto, { name: 'opening' })),
   controller('private', ReadOnlyModelViewSet(BookDto, { permissions: [IsAuthenticated] })),
 ];
 
@@ -103,6 +115,11 @@ describe('OPTIONS', () => {
         },
       },
     });
+  });
+
+  test('describes a method field that gives many objects as a list', async () => {
+    const { type, child } = (await options('/authors/1/openings')).actions.POST.opening;
+    expect([type, Object.keys(child.children)]).toEqual(['list', ['title', 'position']]);
   });
 
   test('describes nested objects, and lists no related rows', async () => {

@@ -82,7 +82,6 @@ function overlay(implied: FieldOptions, declared: FieldOptions, place: string): 
   const understood: readonly string[] = typeOptions({ type }, place);
   // A duration's bounds are durations, and a file's length is that of its name.
   const kept = type === 'duration' || type === 'file' ? [] : understood;
-
   if (type === 'uuid' && implied.type !== 'uuid') return { ...declared, type };
   const names = Object.keys(implied).filter((name) => kept.includes(name));
   return { ...pick(implied as Row, names), ...declared, type };

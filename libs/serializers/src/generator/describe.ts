@@ -29,7 +29,6 @@ function describeRelation(
   return {
     target: field.type,
     back: back.name,
-
     ...(field.relationFromFields?.length && {
       fields: field.relationFromFields,
       references: field.relationToFields ?? [],

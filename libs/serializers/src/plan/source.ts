@@ -56,7 +56,9 @@ function checkOrder(model: Model, order: Row, place: string): void {
   }
 }
 
-export const keyOrder = (model: Model): Row[] => model.key.map((name) => ({ [name]: 'asc' }));
+const ascending = (name: string): Row => ({ [name]: 'asc' });
+
+export const keyOrder = (model: Model): Row[] => model.key.map(ascending);
 
 /** An `orderBy` option as a list for Prisma. The key ends it, so that equal rows keep one order. */
 export function resolveOrder(model: Model, orderBy: OrderBy, place: string): Row[] {
@@ -66,8 +68,6 @@ export function resolveOrder(model: Model, orderBy: OrderBy, place: string): Row
     return [nest(names.slice(0, -1), { [names.at(-1) ?? '']: term.startsWith('-') ? 'desc' : 'asc' })];
   });
   for (const term of terms) checkOrder(model, term, place);
-  return [
-    ...terms,
-    ...keyOrder(model).filter((last) => !terms.some((term) => Object.keys(last).join() in term)),
-  ];
+  const rest = model.key.filter((name) => !terms.some((term) => name in term));
+  return [...terms, ...rest.map(ascending)];
 }

@@ -47,7 +47,7 @@ export function assign(load: Load, branch: RelationLoad, row: LoadedRow, value: 
 
 /**
  * Up to this many rows, a further call to Prisma costs more than its mapping of shared rows over again.
- * The SQL is the same either way: one statement for each relation.
+ * Either way there is one statement for each relation.
  */
 const NESTED_ROWS = 25;
 

@@ -8,7 +8,6 @@ export interface Endpoint extends Omit<Mounted, 'shape'> {
   readonly operation: string;
   readonly method: 'GET' | 'POST' | 'PUT' | 'PATCH' | 'DELETE' | 'OPTIONS';
   readonly path: string | readonly string[];
-
   readonly detail: boolean;
   readonly bulk: boolean;
   readonly status: number;

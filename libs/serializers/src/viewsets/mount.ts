@@ -75,7 +75,6 @@ function mountEndpoint(resource: Resource, endpoint: Endpoint, isGuarded: boolea
     Reflect.defineMetadata(name, value, handler);
   };
   if (status !== (method === 'POST' ? 201 : 200)) define(HTTP_CODE_METADATA, status);
-
   for (const name of decorated) define(name, Reflect.getMetadata(name, source));
   define(PATH_METADATA, path);
   define(METHOD_METADATA, RequestMethod[method]);

@@ -32,7 +32,6 @@ export class Resource {
   readonly name: string;
   readonly model: Model;
   private readonly dto: Class;
-
   readonly options: Definition['options'];
   readonly actions: readonly string[];
   readonly extraActions: ReadonlyMap<string, ActionOptions>;

@@ -19,7 +19,6 @@ export interface Route {
   readonly handler: object;
   readonly method: string;
   readonly name: string | undefined;
-
   /** Known only once `main.ts` has set the prefix and the versioning. */
   readonly addresses: () => readonly Address[];
 }
