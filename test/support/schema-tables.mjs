@@ -23,7 +23,8 @@ async function engineTables(content) {
     exitCode: null,
     filters: { externalTables: [], externalEnums: [] },
   });
-  return stdout;
+  // On SQLite the engine leaves the quotes off a JSON default.
+  return stdout.replace(/(?<=JSONB (?:NOT NULL )?DEFAULT )[[{].*[\]}]/g, "'$&'");
 }
 
 helper.generatorHandler({

@@ -20,7 +20,8 @@ function scriptsOf(sql = []) {
  * - `generator` and `datasource` are further lines for the block of our generator and for that of the datasource.
  * - `sql` runs after the tables are made, for triggers, views and the like. It is a script, a list of scripts, or
  *   `{ sqlite, postgresql, mysql }`.
- * - `tables` has the same forms, and makes the tables in place of the SQL that is derived from the schema. On MySQL
+ * - `before` has the same forms, and runs before the tables are made, for what they need, such as an extension.
+ * - `tables` has them too, and makes the tables in place of the SQL that is derived from the schema. On MySQL
  *   the derived SQL lacks what Prisma hides from generators, which is `Unsupported` and `@ignore`.
  *
  * It gives `models`, `PrismaClient`, `Prisma`, `enums`, the `folder` of the generated files, the `output` that
@@ -40,11 +41,11 @@ function scriptsOf(sql = []) {
  *   beforeEach(() => db.clear());
  * });
  */
-export async function loadSchema(text, { sql, tables, ...blocks } = {}) {
+export async function loadSchema(text, { before, tables, sql, ...blocks } = {}) {
   const built = await buildSchema(text, blocks);
   const { PrismaClient, Prisma, $Enums: enums } = await import(`${built.folder}/client.mjs`);
   const { models } = await import(`${built.folder}/models.mjs`);
-  const scripts = [...scriptsOf(tables ?? built.tables), ...scriptsOf(sql)];
+  const scripts = [before, tables ?? built.tables, sql].flatMap((each) => scriptsOf(each));
 
   /** A new database with the schema's tables, for the caller to `close`. `clientOptions(url)` go to its client. */
   async function openDatabase(clientOptions = () => ({})) {
