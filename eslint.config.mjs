@@ -42,7 +42,7 @@ const layering = LAYERS.map((layer, index) => {
 });
 
 export default defineConfig(
-  { ignores: ['build', 'dist', '{src,bench}/generated'] },
+  { ignores: ['build', 'dist', '{src,bench}/generated', 'test/compatibility/*/'] },
   js.configs.recommended,
   { languageOptions: { globals: globals.node } },
   { files: ['**/*.ts'], extends: [tseslint.configs.recommended] },
