@@ -1,7 +1,7 @@
 import { beforeAll, describe, expect, test } from '@jest/globals';
 import { Controller, Get } from '@nestjs/common';
 import { Ctx, MethodField, ModelSerializer, ModelViewSet, Serialize } from 'nest-serializers';
-import { Runtime } from '../../libs/serializers/src/nest/runtime.js';
+import { NestRuntime as Runtime } from '../../libs/serializers/src/nest/runtime.js';
 import { useApp } from '../support/app.js';
 import { models, useDatabase } from '../support/database.js';
 import { controller, fillLibrary, outcome } from './library.js';
@@ -95,7 +95,7 @@ test('a shape concerns the answer to a write, and not its input', async () => {
 });
 
 test('only the latest shapes are kept', async () => {
-  const { views, planner } = app.nest.get(Runtime);
+  const { projections: views, planner } = app.nest.get(Runtime);
   const viewOf = (fields) =>
     views.get(planner.plan(BookDto), app.nest.get(Runtime).sessionFor({}), { fields });
   const first = viewOf('id,title');

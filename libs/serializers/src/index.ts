@@ -4,7 +4,7 @@ export type { AuthUser, Clients, Db, HttpRequest, SerializerContext } from './co
 export { ApiError, type Errors, ValidationError } from './common/errors.js';
 
 export type { ErrorDetail } from './common/messages.js';
-export type { Class, JsonValue, Row } from './common/objects.js';
+export type { Class, JsonValue, Row } from './common/types.js';
 
 export { defineModels, type Model } from './schema/model.js';
 
@@ -26,7 +26,7 @@ export {
 } from './declare/decorators.js';
 export { ModelSerializer, type ModelSerializerClass } from './declare/model-serializer.js';
 export type { UniqueTogether } from './declare/registry.js';
-export type { Input, Nested, Output, RowOf, SaveData, WriteOnly } from './declare/shapes.types.js';
+export type { Input, Nested, Output, RowOf, SaveData, WriteOnly } from './declare/data.types.js';
 
 export { currentUser } from './session/context.js';
 
@@ -39,7 +39,7 @@ export type { RowSource } from './query/row-source.js';
 export type { Serializer } from './serializer/serializer.js';
 export type { StandardSchema } from './serializer/standard-schema.js';
 
-export { Accepts, RawUpload, RouteName } from './nest/marks.js';
+export { Accepts, RawUpload, RouteName } from './nest/route.decorators.js';
 export type { Envelope } from './nest/options.js';
 export {
   versionFromHeader,

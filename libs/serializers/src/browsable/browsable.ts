@@ -1,11 +1,11 @@
-import { own } from '../common/objects.js';
+import { humanize } from '../common/names.js';
+import { own } from '../common/properties.js';
 import { headerOf, JSON_TYPE, type PlatformRequest, rawResponse, splitUrl } from '../nest/http.js';
 import type { Presenter } from '../nest/responder.js';
 import type { Route } from '../nest/routing/route-table.js';
 import type { Session } from '../session/session.js';
 import { API_ROOT, listLink } from '../viewsets/api-root.js';
 import { endpointOf } from '../viewsets/endpoints.js';
-import { humanize } from '../viewsets/metadata.js';
 import type { Resources } from '../viewsets/resources.js';
 import { listControls, pager } from './controls.js';
 import { refuseCrossSite } from './cross-site.js';

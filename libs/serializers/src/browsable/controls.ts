@@ -1,10 +1,10 @@
-import { isList, isRecord } from '../common/objects.js';
+import { humanize } from '../common/names.js';
+import { isList, isRecord } from '../common/type-checks.js';
 import type { JsonSchema } from '../fields/codec.js';
 import { describeFilter } from '../openapi/viewset-operation.js';
 import type { ListQuery } from '../query/list-query.js';
 import { isOpen } from '../query/paths.js';
-import type { Call } from '../viewsets/call.js';
-import { humanize } from '../viewsets/metadata.js';
+import type { ActionCall } from '../viewsets/action-call.js';
 import { attributes, type Content, markup } from './html.js';
 
 export function options(
@@ -25,7 +25,7 @@ function control(name: string, label: string, schema: JsonSchema, value: string)
 }
 
 /** The form that searches, orders and filters a list. It offers only what the caller may use. */
-export function listControls({ ctx }: Call, query: ListQuery): Content {
+export function listControls({ ctx }: ActionCall, query: ListQuery): Content {
   const current = (name: string): string => ctx.query.getAll(name).join(',');
   const filters = [
     ...query.fieldFilters

@@ -1,4 +1,4 @@
-import { Refusal } from '../common/errors.js';
+import { BuiltInError } from '../common/errors.js';
 import { FORM, headerOf, mediaTypeOf, MULTIPART, type PlatformRequest } from '../nest/http.js';
 
 /** What a page on any site can send without asking first. All else needs a CORS preflight, which is the app's to grant. */
@@ -13,5 +13,5 @@ export function refuseCrossSite(request: PlatformRequest): void {
   const isOwn = site
     ? site === 'same-origin' || site === 'none'
     : !origin || origin.replace(/^https?:\/\//, '') === (request.host ?? header('host'));
-  if (!isOwn) throw new Refusal(403, 'permission_denied.cross_site');
+  if (!isOwn) throw new BuiltInError(403, 'permission_denied.cross_site');
 }

@@ -1,10 +1,11 @@
-import { isList, must, type Row } from '../common/objects.js';
+import { isList, must } from '../common/type-checks.js';
+import type { Row } from '../common/types.js';
 import { choicesOf } from '../fields/choices.js';
 import { toText } from '../fields/wire.js';
-import { columnsOf, type Field, isSupplied, type LookupField, type RelationField } from '../plan/plan.js';
+import { columnsOf, type Field, isSupplied, type ReferenceField, type RelationField } from '../plan/plan.js';
 import { render } from '../read/rendering.js';
+import type { ActionCall } from '../viewsets/action-call.js';
 import { listLink } from '../viewsets/api-root.js';
-import type { Call } from '../viewsets/call.js';
 import { knownFields, labelOf, permitted } from '../viewsets/metadata.js';
 import { parentColumns } from '../viewsets/parents.js';
 import type { Resources } from '../viewsets/resources.js';
@@ -19,8 +20,8 @@ type Attributes = Record<string, string | boolean | undefined>;
  */
 async function choiceSource(
   resources: Resources,
-  call: Call,
-  { target, reference, options: { where } }: RelationField | LookupField,
+  call: ActionCall,
+  { target, reference, options: { where } }: RelationField | ReferenceField,
 ): Promise<Attributes> {
   const [only, more] = reference.parts;
   if (where) return {};
@@ -52,7 +53,7 @@ function controlKind(field: Field): 'text' | 'keys' | 'json' | 'file' {
 }
 
 /** What an empty box for JSON shows of the shape that it takes. */
-function sketch(call: Call, field: Field): string {
+function sketch(call: ActionCall, field: Field): string {
   const back = field.kind === 'relation' ? field.relation.back : undefined;
   const members = field.nested ? knownFields(call, field.nested()) : [];
   const pairs = members
@@ -92,7 +93,7 @@ function input(field: Field, value: unknown, shared: Attributes, isNew: boolean)
   return markup`<input${attributes({ type: type === 'date' && !format ? 'date' : 'text', value: text })}${common}>`;
 }
 
-async function fieldsOf(resources: Resources, call: Call, values: Row | undefined): Promise<Content> {
+async function fieldsOf(resources: Resources, call: ActionCall, values: Row | undefined): Promise<Content> {
   const supplied = parentColumns(call.resource.parents());
   const fields = knownFields(call, call.plan()).filter(
     (field) => field.writable && !columnsOf(field).some((name) => supplied.includes(name)),
@@ -101,7 +102,7 @@ async function fieldsOf(resources: Resources, call: Call, values: Row | undefine
   for (const [index, field] of fields.entries()) {
     const id = `field-${index}`;
     const isReference =
-      (field.kind === 'relation' || field.kind === 'lookup') && controlKind(field) !== 'json';
+      (field.kind === 'relation' || field.kind === 'reference') && controlKind(field) !== 'json';
     const shared = {
       id,
       name: field.wire,
@@ -124,7 +125,7 @@ function form(title: string, settings: Attributes, fields: Content, button: Cont
 <ul class="errors" data-errors="" role="alert"></ul>${button}</form>`;
 }
 
-export async function createForm(resources: Resources, call: Call): Promise<Content> {
+export async function createForm(resources: Resources, call: ActionCall): Promise<Content> {
   const creating = await permitted(call, 'create');
   return (
     creating &&
@@ -139,13 +140,14 @@ export async function createForm(resources: Resources, call: Call): Promise<Cont
 
 export async function detailForms(
   resources: Resources,
-  call: Call,
+  call: ActionCall,
   etag: string | undefined,
   listUrl: string | undefined,
 ): Promise<Content> {
   const editing = (await permitted(call, 'partialUpdate')) ?? (await permitted(call, 'update'));
-  const view = editing && resources.runtime.views.get(editing.plan(), editing.session);
-  const values = editing && view && ((await render(editing.session, view, must(editing.row))) as Row);
+  const projection = editing && resources.runtime.projections.get(editing.plan(), editing.session);
+  const values =
+    editing && projection && ((await render(editing.session, projection, must(editing.row))) as Row);
   const method = editing?.ctx.action === 'update' ? 'PUT' : 'PATCH';
   return [
     editing &&

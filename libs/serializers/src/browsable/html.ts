@@ -1,4 +1,4 @@
-import { isList } from '../common/objects.js';
+import { isList } from '../common/type-checks.js';
 
 /** Text that is already markup. Only `markup` makes it, so nothing else reaches a page unescaped. */
 class Markup {

@@ -1,4 +1,4 @@
-import type { Row } from './objects.js';
+import type { Row } from './types.js';
 
 /** What the app's guard puts on `request.user`. Augment it to type `ctx.user`. */
 export interface AuthUser {

@@ -1,5 +1,7 @@
 import { type ErrorDetail, type Phrase, Translator } from './messages.js';
-import { isList, own, put, type Row } from './objects.js';
+import { own, put } from './properties.js';
+import { isList } from './type-checks.js';
+import type { Row } from './types.js';
 
 export const NON_FIELD_ERRORS = 'non_field_errors';
 
@@ -32,7 +34,7 @@ export class ApiError extends Error {
 }
 
 /** A built-in `ApiError`, which the response puts in the caller's language. */
-export class Refusal extends ApiError {
+export class BuiltInError extends ApiError {
   readonly phrase: Phrase;
 
   constructor(statusCode: number, key: Phrase['key'], params?: Phrase['params'], cause?: unknown) {

@@ -1,4 +1,4 @@
-import type { Row } from './objects.js';
+import type { Row } from './types.js';
 
 /** The only text that may enter generated code is a name of this form. Any other is passed as a value. */
 export const isIdentifier = (name: string): boolean => /^[A-Za-z$][\w$]*$/.test(name);

@@ -1,6 +1,6 @@
 import { ENGLISH, type MessageKey } from './messages.en.js';
 import { CHINESE } from './messages.zh.js';
-import { own } from './objects.js';
+import { own } from './properties.js';
 
 export interface ErrorDetail {
   readonly message: string;

@@ -1,5 +1,6 @@
 import { DbNull, Decimal, JsonNull } from '@prisma/client/runtime/client';
-import { isList, isPlainObject, must, type Row } from '../common/objects.js';
+import { isList, isPlainObject, must } from '../common/type-checks.js';
+import type { Row } from '../common/types.js';
 import { toWire } from '../fields/wire.js';
 import { columnOf, type Model } from '../schema/model.js';
 

@@ -1,12 +1,17 @@
+import { cached } from '../common/cache.js';
 import { DeclarationError } from '../common/declaration-error.js';
 import type { Limits } from '../common/limits.js';
-import { cached, chunks, must, pick, type Row } from '../common/objects.js';
+import { chunks } from '../common/lists.js';
+import { pick } from '../common/properties.js';
+import { must } from '../common/type-checks.js';
+import type { Row } from '../common/types.js';
 import type { Model, Relation } from '../schema/model.js';
-import { batchInserter, RowsLost } from './batch-insert.js';
 import { type Client, delegateOf, type Send, sender, toData } from './client.js';
+import type { Condition } from './conditions.js';
 import { dialectOf } from './dialect.js';
-import { FAULT_MESSAGES, faultOf, refusalFor } from './faults.js';
-import { type Condition, keyConditions, matcher, readConditions, uniqueWhere } from './keys.js';
+import { apiErrorFor, databaseErrorOf, INPUT_MESSAGES } from './errors.js';
+import { manyInserter, RowsLost } from './insert-many.js';
+import { keyConditions, matcher, readConditions, uniqueWhere } from './keys.js';
 import { Transactions } from './transactions.js';
 
 export interface ReadArgs extends Row {
@@ -14,15 +19,15 @@ export interface ReadArgs extends Row {
 }
 
 /** Rows in one `connect` or `disconnect`: Prisma binds each twice, and cannot split the statement. */
-const LINKS_PER_STATEMENT = 400;
+const CONNECTS_PER_STATEMENT = 400;
 
 export const selectOf = (columns: readonly string[]): Row =>
   Object.fromEntries(columns.map((name) => [name, true]));
 
 /** Turns an error of the database's into the answer that a client gets, and passes any other on. */
-function rethrowFault(error: unknown): never {
-  const fault = faultOf(error);
-  throw fault ? refusalFor(fault, error) : error;
+function rethrowAsApiError(error: unknown): never {
+  const known = databaseErrorOf(error);
+  throw known ? apiErrorFor(known, error) : error;
 }
 
 /** The app's Prisma client. Every query goes to the open transaction, if there is one. */
@@ -68,15 +73,15 @@ export class Database {
   }
 
   async write<T>(work: () => Promise<T>, singleStatement = false): Promise<T> {
-    return this.transactions.write(work, singleStatement).catch(rethrowFault);
+    return this.transactions.write(work, singleStatement).catch(rethrowAsApiError);
   }
 
   findMany(model: Model, args: ReadArgs): PromiseLike<Row[]> {
-    return this.send(model, 'findMany', args).then(undefined, rethrowFault);
+    return this.send(model, 'findMany', args).then(undefined, rethrowAsApiError);
   }
 
   count(model: Model, where: Condition | undefined): PromiseLike<number> {
-    return this.send(model, 'count', { where }).then(undefined, rethrowFault);
+    return this.send(model, 'count', { where }).then(undefined, rethrowAsApiError);
   }
 
   /** The rows whose `columns` equal those of any of the tuples. All the matches of one tuple come in order. */
@@ -112,7 +117,7 @@ export class Database {
     const parts: Row[][] = [];
     for (const condition of readConditions(model, columns, tuples, { where })) {
       const args = { by: [...columns], where: condition, _count: true };
-      parts.push(await this.send(model, 'groupBy', args).then(undefined, rethrowFault));
+      parts.push(await this.send(model, 'groupBy', args).then(undefined, rethrowAsApiError));
     }
     return parts.flat();
   }
@@ -123,7 +128,7 @@ export class Database {
 
   /** Creates the rows in few statements. Gives nothing, having changed nothing, if that cannot be done or one is refused. */
   async tryCreateMany(model: Model, rows: readonly Row[]): Promise<Row[] | undefined> {
-    const insert = batchInserter(model, rows);
+    const insert = manyInserter(model, rows);
     return insert && this.attempt(() => insert(this.send));
   }
 
@@ -159,7 +164,7 @@ export class Database {
     }
     // Here Prisma's delete reads first, and so succeeds for each of several that race.
     const { count } = await this.send(model, 'deleteMany', { where: pick(row, model.key) });
-    if (!count) throw refusalFor({ kind: 'missing' }, undefined);
+    if (!count) throw apiErrorFor({ kind: 'missing' }, undefined);
   }
 
   async deleteAll(model: Model, rows: readonly Row[]): Promise<void> {
@@ -173,14 +178,14 @@ export class Database {
   }
 
   /** Adds or removes links of an implicit many-to-many. */
-  async relink(
+  async changeManyToMany(
     relation: Relation,
     row: Row,
     action: 'connect' | 'disconnect',
     targets: readonly Row[],
   ): Promise<void> {
     const { model, target } = relation;
-    for (const part of chunks(targets, LINKS_PER_STATEMENT)) {
+    for (const part of chunks(targets, CONNECTS_PER_STATEMENT)) {
       const data = { [relation.name]: { [action]: part.map((other) => uniqueWhere(target, other)) } };
       await this.send(model, 'update', { where: uniqueWhere(model, row), data, select: selectOf(model.key) });
     }
@@ -190,8 +195,8 @@ export class Database {
     try {
       return await this.transactions.write(work);
     } catch (error) {
-      const fault = faultOf(error);
-      if (fault ? FAULT_MESSAGES[fault.kind] : error instanceof RowsLost) return undefined;
+      const known = databaseErrorOf(error);
+      if (known ? INPUT_MESSAGES[known.kind] : error instanceof RowsLost) return undefined;
       throw error;
     }
   }

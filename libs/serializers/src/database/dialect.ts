@@ -1,4 +1,4 @@
-import type { Row } from '../common/objects.js';
+import type { Row } from '../common/types.js';
 import type { Model } from '../schema/model.js';
 
 interface Dialect {

@@ -1,10 +1,13 @@
 import { types } from 'node:util';
-import { chunks, groupBy, isList, isPlainObject, lazy, must, pick, type Row } from '../common/objects.js';
+import { lazy } from '../common/cache.js';
+import { chunks, groupBy } from '../common/lists.js';
+import { pick } from '../common/properties.js';
+import { isList, isPlainObject, must } from '../common/type-checks.js';
+import type { Row } from '../common/types.js';
 import { toText } from '../fields/wire.js';
 import { columnOf, type Model } from '../schema/model.js';
+import { allOf, type Condition } from './conditions.js';
 import { dialectOf } from './dialect.js';
-
-export type Condition = Readonly<Row>;
 
 /** What a `Map` can tell two values apart by. */
 function comparable(value: unknown): unknown {
@@ -50,11 +53,6 @@ export function matcher(
     exact.get(keyOf(values, columns)) ??
     (loose().size ? loose().get(looseKeyOf(values, columns)) : undefined) ??
     [];
-}
-
-export function allOf(...conditions: readonly (Condition | undefined)[]): Condition | undefined {
-  const given = conditions.filter((condition) => condition && Object.keys(condition).length);
-  return given.length > 1 ? { AND: given } : given[0];
 }
 
 /** Prisma's `where` for exactly one row. */

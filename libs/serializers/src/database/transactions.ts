@@ -1,10 +1,10 @@
 import { AsyncLocalStorage } from 'node:async_hooks';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { Refusal } from '../common/errors.js';
+import { cached } from '../common/cache.js';
+import { BuiltInError } from '../common/errors.js';
 import type { Limits } from '../common/limits.js';
-import { cached } from '../common/objects.js';
 import type { Client } from './client.js';
-import { faultOf } from './faults.js';
+import { databaseErrorOf } from './errors.js';
 import { ConnectionSweeper, LIBSQL } from './libsql.js';
 import { Turns } from './turns.js';
 
@@ -29,17 +29,17 @@ class Unit {
   }
 }
 
-const isFault = (error: unknown, kind: 'busy' | 'expired'): boolean =>
-  [error, (error as Error | undefined)?.cause].some((candidate) => faultOf(candidate)?.kind === kind);
+const isOfKind = (error: unknown, kind: 'busy' | 'expired'): boolean =>
+  [error, (error as Error | undefined)?.cause].some((candidate) => databaseErrorOf(candidate)?.kind === kind);
 
 /** Prisma's own message only suggests a longer timeout, which does not help the usual cause. */
-function expiredInAppCode(limit: number, cause: unknown): Refusal {
+function expiredInAppCode(limit: number, cause: unknown): BuiltInError {
   const advice =
     `A write's transaction ran out of time (limits.transactionTime, ${limit} ms) after calling the app's code. ` +
     'A query through the injected Prisma client waits for that very transaction: always on libsql, and ' +
     'elsewhere for the rows that it has locked. In @OnCreate, @OnUpdate and perform methods, query through ' +
     'ctx.db; in Serializers.transaction, through its argument. If the work is only slow, raise the limit.';
-  return new Refusal(503, 'unavailable', undefined, new Error(advice, { cause }));
+  return new BuiltInError(503, 'unavailable', undefined, new Error(advice, { cause }));
 }
 
 /** Opens, joins and retries transactions, and lets every query inside one find it. */
@@ -109,8 +109,8 @@ export class Transactions {
       } catch (error) {
         // A failure in `work` has been seen to already. This is for one at the commit.
         await unit?.undo();
-        if (unit?.ranAppCode && isFault(error, 'expired')) throw expiredInAppCode(transactionTime, error);
-        if (attempt >= retries || unit?.ranAppCode || !isFault(error, 'busy')) throw error;
+        if (unit?.ranAppCode && isOfKind(error, 'expired')) throw expiredInAppCode(transactionTime, error);
+        if (attempt >= retries || unit?.ranAppCode || !isOfKind(error, 'busy')) throw error;
         await sleep((0.5 + Math.random()) * 10 * 3 ** attempt);
       }
     }
@@ -127,7 +127,7 @@ export class Transactions {
       const rollBack = (): never => {
         throw error;
       };
-      return isFault(error, 'busy') ? client.$transaction(rollBack) : rollBack();
+      return isOfKind(error, 'busy') ? client.$transaction(rollBack) : rollBack();
     }
   }
 

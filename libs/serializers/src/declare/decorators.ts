@@ -1,11 +1,12 @@
 import 'reflect-metadata';
+import { cached } from '../common/cache.js';
 import { checkNames, DeclarationError } from '../common/declaration-error.js';
-import { cached, type Row } from '../common/objects.js';
+import type { Row } from '../common/types.js';
 import type { FieldType } from '../fields/codec.js';
 import type { FieldOptions } from '../fields/options.js';
 import type { NamesOf, SelectMistake, SourceMistake, TypesOfDto, Unless } from './checks.types.js';
-import { declarationOf, type Hook, type LinkOptions, type Member, UniqueTogether } from './registry.js';
 import type { TypeValues } from './model-slots.types.js';
+import { declarationOf, type Hook, type LinkOptions, type Member, UniqueTogether } from './registry.js';
 
 /** A decorator that checks its argument against the class, which it first meets when it is applied. */
 type Selecting<Select> = <Dto extends object>(

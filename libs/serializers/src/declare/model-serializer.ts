@@ -1,5 +1,5 @@
 import { DeclarationError } from '../common/declaration-error.js';
-import type { Class } from '../common/objects.js';
+import type { Class } from '../common/types.js';
 import type { Model } from '../schema/model.js';
 import type { ModelTypes } from '../schema/model.types.js';
 import type { Declared, DeclaredOf, HasModel, Unless } from './checks.types.js';

@@ -1,10 +1,10 @@
 import type { Decimal } from '@prisma/client/runtime/client';
-import type { JsonValue } from '../common/objects.js';
+import type { JsonValue } from '../common/types.js';
 import type { FieldType } from '../fields/codec.js';
 import type { Upload } from '../fields/upload.js';
 import type { ColumnTypes, FieldTraits, RelationTypes } from '../schema/model.types.js';
 import type { Declared, DeclaredOf } from './checks.types.js';
-import type { Wire, OutputFrom, OutputOf, InputOf } from './shapes.types.js';
+import type { InputOf, OutputFrom, OutputOf, Wire } from './data.types.js';
 import type { Flat, Get, Has, Instance } from './utility.types.js';
 
 /** What each type parses its input into, where that does not depend on other options. */

@@ -1,4 +1,5 @@
-import { cached, type Class, type Row } from '../common/objects.js';
+import { cached } from '../common/cache.js';
+import type { Class, Row } from '../common/types.js';
 import type { FieldOptions, ValidatorOption } from '../fields/options.js';
 import type { Model } from '../schema/model.js';
 

@@ -1,4 +1,4 @@
-import type { Class } from '../common/objects.js';
+import type { Class } from '../common/types.js';
 
 export type Flat<T> = { [Key in keyof T]: T[Key] } & {};
 export type Get<T, Key, Otherwise = never> = Key extends keyof T ? T[Key] : Otherwise;

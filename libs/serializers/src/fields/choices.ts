@@ -1,6 +1,6 @@
 import { DeclarationError } from '../common/declaration-error.js';
 import { quote } from '../common/messages.js';
-import { isList } from '../common/objects.js';
+import { isList } from '../common/type-checks.js';
 import { type Codec, type CodecFactory, type CodecSettings, fail } from './codec.js';
 import type { FieldOptions } from './options.js';
 import { toText, toWire } from './wire.js';

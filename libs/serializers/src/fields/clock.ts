@@ -1,4 +1,4 @@
-import { cached } from '../common/objects.js';
+import { cached } from '../common/cache.js';
 
 const DAY = 86_400_000;
 const formatters = new Map<string, Intl.DateTimeFormat>();

@@ -2,7 +2,7 @@ import type { SerializerContext } from '../common/context.js';
 import type { Path } from '../common/errors.js';
 import type { Limits } from '../common/limits.js';
 import type { Message, Phrase } from '../common/messages.js';
-import { pick } from '../common/objects.js';
+import { pick } from '../common/properties.js';
 import type { FieldOptions } from './options.js';
 import type { FileStorage } from './upload.js';
 
@@ -18,12 +18,12 @@ export interface FieldType<Value = unknown, Wire = unknown> {
   readonly schema?: JsonSchema;
 }
 
-export type Problem = Message & { readonly path?: Path };
+export type PlacedMessage = Message & { readonly path?: Path };
 
 /** Returned in place of a value. Bad input is common, and throwing costs a stack trace each time. */
 export class Failure {
   constructor(
-    readonly problems: readonly Problem[],
+    readonly messages: readonly PlacedMessage[],
     /** The parsed value, where only a bound or a format was broken: validators still get to see it. */
     readonly value?: unknown,
   ) {}
@@ -61,12 +61,12 @@ export type Check<T> = (value: T) => Phrase | undefined;
 export function checker<T>(candidates: readonly (Check<T> | false | undefined)[]): (value: T) => T | Failure {
   const checks = candidates.filter((check) => typeof check === 'function');
   return (value) => {
-    let problems: Phrase[] | undefined;
+    let messages: Phrase[] | undefined;
     for (const check of checks) {
-      const problem = check(value);
-      if (problem) (problems ??= []).push(problem);
+      const message = check(value);
+      if (message) (messages ??= []).push(message);
     }
-    return problems ? new Failure(problems, value) : value;
+    return messages ? new Failure(messages, value) : value;
   };
 }
 

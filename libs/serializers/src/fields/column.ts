@@ -1,6 +1,7 @@
 import type { Decimal } from '@prisma/client/runtime/client';
 import { checkNames, DeclarationError } from '../common/declaration-error.js';
-import { own, pick, type Row } from '../common/objects.js';
+import { own, pick } from '../common/properties.js';
+import type { Row } from '../common/types.js';
 import type { Column, ScalarType } from '../schema/model.js';
 import { choicesOf } from './choices.js';
 import { type Codec, type CodecSettings, fail, refine } from './codec.js';
@@ -193,7 +194,7 @@ export function columnCodec(column: Column, options: FieldOptions, settings: Cod
  * Reads a value that is compared with a column and not stored in it: a key, a slug, a filter's value.
  * Only the column's type binds it, since stored rows need not meet the rules for new ones.
  */
-export function lookupCodec(column: Column, settings: CodecSettings, declared: FieldOptions = {}): Codec {
+export function comparisonCodec(column: Column, settings: CodecSettings, declared: FieldOptions = {}): Codec {
   const implied = scalarOptions(column);
   const { type = implied.type, decimalPlaces = implied.decimalPlaces } = { ...column.options, ...declared };
   const isText = implied.type === 'string';

@@ -1,13 +1,15 @@
 import type { SerializerContext } from '../common/context.js';
 import { kindOf } from '../common/messages.js';
-import { isList, isPlainObject, put, type Row } from '../common/objects.js';
+import { put } from '../common/properties.js';
+import { isList, isPlainObject } from '../common/type-checks.js';
+import type { Row } from '../common/types.js';
 import {
   type Codec,
   type CodecFactory,
   type CodecSettings,
   fail,
   Failure,
-  type Problem,
+  type PlacedMessage,
   schemaOf,
 } from './codec.js';
 import type { FieldOptions } from './options.js';
@@ -51,18 +53,18 @@ function itemsOf({ codec, allowNull }: Child, limit: number) {
     ) {
       // Not a literal: V8 learns to put a literal's arrays in its old generation, which halves the speed of a long list.
       const values = Array.from(inputs);
-      let problems: Problem[] | undefined;
-      for (let index = 0; index < inputs.length && (problems?.length ?? 0) <= limit; index++) {
+      let messages: PlacedMessage[] | undefined;
+      for (let index = 0; index < inputs.length && (messages?.length ?? 0) <= limit; index++) {
         const input = inputs[index] ?? null;
         const value = input === null ? (allowNull ? null : fail('null')) : codec.parse(input, ctx, form);
         if (!(value instanceof Failure)) values[index] = value;
         else {
-          for (const problem of value.problems) {
-            (problems ??= []).push({ ...problem, path: [keys?.[index] ?? index, ...(problem.path ?? [])] });
+          for (const message of value.messages) {
+            (messages ??= []).push({ ...message, path: [keys?.[index] ?? index, ...(message.path ?? [])] });
           }
         }
       }
-      return problems ? new Failure(problems) : values;
+      return messages ? new Failure(messages) : values;
     },
   };
 }

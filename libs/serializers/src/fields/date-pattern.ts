@@ -1,5 +1,5 @@
 import { checkNames, DeclarationError } from '../common/declaration-error.js';
-import { must } from '../common/objects.js';
+import { must } from '../common/type-checks.js';
 import { pad } from './clock.js';
 
 const MONTHS = 'January February March April May June July August September October November December'.split(

@@ -1,6 +1,6 @@
 import type { SerializerContext } from '../common/context.js';
 import type { FieldMessages } from '../common/messages.js';
-import type { Class, MaybePromise } from '../common/objects.js';
+import type { Class, MaybePromise } from '../common/types.js';
 import type { Model } from '../schema/model.js';
 import type { Where } from '../schema/model.types.js';
 import type { FieldType } from './codec.js';

@@ -1,6 +1,6 @@
 import { checkNames, DeclarationError } from '../common/declaration-error.js';
 import { placeErrors, ValidationError } from '../common/errors.js';
-import { isClass, isList, isRecord } from '../common/objects.js';
+import { isClass, isList, isRecord } from '../common/type-checks.js';
 import { bytes, file } from './binary.js';
 import { boolean, choice } from './choices.js';
 import {

@@ -1,5 +1,5 @@
 import type { SerializerContext } from '../common/context.js';
-import type { MaybePromise } from '../common/objects.js';
+import type { MaybePromise } from '../common/types.js';
 
 /** The validated value of a `file` field. */
 export class Upload {

@@ -1,6 +1,8 @@
 import { types } from 'node:util';
 import { Decimal } from '@prisma/client/runtime/client';
-import { isList, put, type Row } from '../common/objects.js';
+import { put } from '../common/properties.js';
+import { isList } from '../common/type-checks.js';
+import type { Row } from '../common/types.js';
 
 export function toBase64(bytes: Uint8Array): string {
   return Buffer.from(bytes.buffer, bytes.byteOffset, bytes.byteLength).toString('base64');

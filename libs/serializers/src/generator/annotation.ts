@@ -1,6 +1,7 @@
 import JSON5 from 'json5';
 import { DeclarationError } from '../common/declaration-error.js';
-import { isRecord, type Row } from '../common/objects.js';
+import { isRecord } from '../common/type-checks.js';
+import type { Row } from '../common/types.js';
 
 // Near misses are caught too: a writeOnly that was taken for prose would hide nothing.
 const OPENING = /(?<!\w)@(seriali[sz]ers?)\b\s*/i;

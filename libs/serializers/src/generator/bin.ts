@@ -2,7 +2,7 @@
 import { mkdir, writeFile } from 'node:fs/promises';
 import path from 'node:path';
 import helper, { type GeneratorConfig } from '@prisma/generator-helper';
-import { must } from '../common/objects.js';
+import { must } from '../common/type-checks.js';
 import { describeModels } from './describe.js';
 import { emitModels } from './emit.js';
 

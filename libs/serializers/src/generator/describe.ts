@@ -1,10 +1,16 @@
 import type { DMMF } from '@prisma/generator-helper';
 import { DeclarationError } from '../common/declaration-error.js';
-import { isRecord } from '../common/objects.js';
-import type { ColumnSource, ModelSource, RelationSource, ScalarType, UniqueKey } from '../schema/model.js';
+import { isRecord } from '../common/type-checks.js';
+import type {
+  ColumnDescription,
+  ModelDescription,
+  RelationDescription,
+  ScalarType,
+  UniqueKey,
+} from '../schema/model.js';
 import { readComment } from './annotation.js';
 
-function describeColumn(field: DMMF.Field, datamodel: DMMF.Datamodel): Omit<ColumnSource, 'name'> {
+function describeColumn(field: DMMF.Field, datamodel: DMMF.Datamodel): Omit<ColumnDescription, 'name'> {
   const values = datamodel.enums.find(({ name }) => name === field.type)?.values;
   const given: unknown = field.default;
   const generated = field.isUpdatedAt ? 'updatedAt' : isRecord(given) ? String(given.name) : undefined;
@@ -20,7 +26,7 @@ function describeColumn(field: DMMF.Field, datamodel: DMMF.Datamodel): Omit<Colu
 function describeRelation(
   field: DMMF.Field,
   datamodel: DMMF.Datamodel,
-): Omit<RelationSource, 'name'> | undefined {
+): Omit<RelationDescription, 'name'> | undefined {
   const back = datamodel.models
     .find(({ name }) => name === field.type)
     ?.fields.find((other) => other !== field && other.relationName === field.relationName);
@@ -53,7 +59,7 @@ function describeUniques(model: DMMF.Model, datamodel: DMMF.Datamodel): UniqueKe
 }
 
 /** All that the library needs of Prisma's data model, as plain data. */
-export function describeModels(datamodel: DMMF.Datamodel): ModelSource[] {
+export function describeModels(datamodel: DMMF.Datamodel): ModelDescription[] {
   return datamodel.models.map((model) => {
     const fields = model.fields.flatMap((field) => {
       if (field.kind === 'unsupported') return [];

@@ -1,5 +1,6 @@
 import { createHash } from 'node:crypto';
-import { isList, type Row } from '../common/objects.js';
+import { isList } from '../common/type-checks.js';
+import type { Row } from '../common/types.js';
 import {
   type Column,
   columnOf,
@@ -9,7 +10,7 @@ import {
   isRequired,
   isRequiredRelation,
   type Model,
-  type ModelSource,
+  type ModelDescription,
   type Relation,
   type ScalarType,
 } from '../schema/model.js';
@@ -88,13 +89,13 @@ function modelTypes(model: Model): string {
 }`;
 }
 
-function modelData({ fields, uniques, ...names }: ModelSource): string {
+function modelData({ fields, uniques, ...names }: ModelDescription): string {
   const lines = fields.map((field) => `      ${literal(field)},\n`).join('');
   return `    { ${literal(names).slice(1, -1)}, "uniques": ${literal(uniques)}, "fields": [\n${lines}    ] },\n`;
 }
 
 /** The text of `index.ts`. `client` is the module that exports the schema's `Prisma` namespace. */
-export function emitModels(provider: string, sources: readonly ModelSource[], client?: string): string {
+export function emitModels(provider: string, sources: readonly ModelDescription[], client?: string): string {
   const models = Object.values(defineModels<Record<string, ModelTypes>>({ provider, models: sources }));
   // Keyed by content, so that two schemas in one program do not claim the same property.
   const id = createHash('sha256')

@@ -1,5 +1,6 @@
 import type { SerializerContext } from '../common/context.js';
-import { type Class, isList, type Row } from '../common/objects.js';
+import { isList } from '../common/type-checks.js';
+import type { Class, Row } from '../common/types.js';
 import { lineage } from '../declare/registry.js';
 
 /** class-transformer's `TransformationType`. */

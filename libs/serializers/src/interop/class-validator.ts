@@ -1,4 +1,5 @@
-import { type Class, lazy } from '../common/objects.js';
+import { lazy } from '../common/cache.js';
+import type { Class } from '../common/types.js';
 import type { Constraints } from '../plan/plan.js';
 import { groupsOf } from './class-transformer.js';
 

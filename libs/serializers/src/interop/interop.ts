@@ -1,5 +1,6 @@
 import { Decimal } from '@prisma/client/runtime/client';
-import { type Class, lazy, type Row } from '../common/objects.js';
+import { lazy } from '../common/cache.js';
+import type { Class, Row } from '../common/types.js';
 import { isDeclared } from '../declare/registry.js';
 import type { FieldOptions, TypeName } from '../fields/options.js';
 import type { Interop, Overlay } from '../plan/interop.js';

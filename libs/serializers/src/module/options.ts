@@ -1,7 +1,7 @@
-import type { RuntimeOptions } from '../nest/options.js';
+import type { CommonOptions } from '../nest/options.js';
 import type { PermissionOption } from '../viewsets/permissions.js';
 
-export interface SerializersOptions extends RuntimeOptions {
+export interface SerializersOptions extends CommonOptions {
   /** For every viewset that has none of its own, and for the API root. */
   readonly permissions?: readonly PermissionOption[] | undefined;
   /** A browser gets a page for each viewset, with forms. */

@@ -7,12 +7,12 @@ import {
 } from '@nestjs/common';
 import { APP_FILTER, ApplicationConfig, HttpAdapterHost, ModuleRef, ModulesContainer } from '@nestjs/core';
 import { checkNames } from '../common/declaration-error.js';
-import type { MaybePromise } from '../common/objects.js';
+import type { MaybePromise } from '../common/types.js';
 import { loadTransformerStorage } from '../interop/class-transformer.js';
 import { createInterop } from '../interop/interop.js';
 import { ApiErrorFilter } from '../nest/error.filter.js';
 import { Responder } from '../nest/responder.js';
-import { Runtime } from '../nest/runtime.js';
+import { NestRuntime } from '../nest/runtime.js';
 import { Serializers } from '../nest/serializers.service.js';
 import { createApiRoot } from '../viewsets/api-root.js';
 import { Resources } from '../viewsets/resources.js';
@@ -44,7 +44,7 @@ export class SerializersModule {
       providers: [
         { provide: OPTIONS, inject, useFactory: useFactory as FactoryProvider['useFactory'] },
         {
-          provide: Runtime,
+          provide: NestRuntime,
           inject: [OPTIONS, ModuleRef, ModulesContainer, ApplicationConfig],
           async useFactory(
             options: SerializersOptions,
@@ -53,7 +53,7 @@ export class SerializersModule {
             config: ApplicationConfig,
           ) {
             checkNames('SerializersModule', 'option', Object.keys(options), OPTION_NAMES);
-            return new Runtime(
+            return new NestRuntime(
               options,
               createInterop(await loadTransformerStorage()),
               moduleRef,
@@ -64,9 +64,12 @@ export class SerializersModule {
         },
         {
           provide: Resources,
-          inject: [Runtime, Responder, OPTIONS],
-          useFactory: (runtime: Runtime, responder: Responder, { permissions = [] }: SerializersOptions) =>
-            new Resources(runtime, responder, permissions),
+          inject: [NestRuntime, Responder, OPTIONS],
+          useFactory: (
+            runtime: NestRuntime,
+            responder: Responder,
+            { permissions = [] }: SerializersOptions,
+          ) => new Resources(runtime, responder, permissions),
         },
         {
           provide: Wiring,
@@ -78,7 +81,7 @@ export class SerializersModule {
         Responder,
         Serializers,
       ],
-      exports: [Serializers, Runtime, Responder, Resources],
+      exports: [Serializers, NestRuntime, Responder, Resources],
     };
   }
 }

@@ -1,9 +1,9 @@
 import type { OnModuleInit } from '@nestjs/common';
 import type { AbstractHttpAdapter, HttpAdapterHost } from '@nestjs/core';
 import { Browsable } from '../browsable/browsable.js';
-import { Refusal } from '../common/errors.js';
+import { BuiltInError } from '../common/errors.js';
 import { quote } from '../common/messages.js';
-import type { Class } from '../common/objects.js';
+import type { Class } from '../common/types.js';
 import { isSafeMethod, type PlatformRequest, splitUrl } from '../nest/http.js';
 import { adopt, type RouteInput, wireInputs } from '../nest/inputs.js';
 import { MOUNTED, SERIALIZE } from '../nest/marks.js';
@@ -13,10 +13,10 @@ import { checkRawUpload } from '../nest/serializer.pipe.js';
 import { documentRoutes } from '../openapi/swagger.js';
 import { API_ROOT, mountApiRoot } from '../viewsets/api-root.js';
 import { checkResource } from '../viewsets/check.js';
-import { allowedMethods } from '../viewsets/dispatch.js';
 import { addPermissionGuard, mount } from '../viewsets/mount.js';
 import { ruleOf } from '../viewsets/permissions.js';
 import type { Resources } from '../viewsets/resources.js';
+import { allowedMethods } from '../viewsets/unrouted.js';
 import type { SerializersOptions } from './options.js';
 
 /** Joins the library to the app: routes when Nest makes its providers, and checks when it starts. */
@@ -94,7 +94,7 @@ export class Wiring implements OnModuleInit, Interposer {
       return responder.fail(
         request,
         response,
-        new Refusal(405, 'method_not_allowed', { method: request.method }),
+        new BuiltInError(405, 'method_not_allowed', { method: request.method }),
       );
     }
     // Express takes a trailing slash by itself. Fastify does only when told to.
@@ -108,8 +108,8 @@ export class Wiring implements OnModuleInit, Interposer {
       request,
       response,
       version
-        ? new Refusal(404, 'not_found.version', { name: quote(version) })
-        : new Refusal(404, 'not_found'),
+        ? new BuiltInError(404, 'not_found.version', { name: quote(version) })
+        : new BuiltInError(404, 'not_found'),
     );
   }
 

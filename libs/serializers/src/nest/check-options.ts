@@ -1,11 +1,11 @@
 import { checkNames, DeclarationError } from '../common/declaration-error.js';
 import { DEFAULT_LIMITS, type Limits } from '../common/limits.js';
-import { isRecord } from '../common/objects.js';
-import type { RuntimeOptions } from './options.js';
+import { isRecord } from '../common/type-checks.js';
+import type { CommonOptions } from './options.js';
 
 export const PLACE = 'SerializersModule';
 
-export function checkedLimits(given: RuntimeOptions['limits'] = {}): Limits {
+export function checkedLimits(given: CommonOptions['limits'] = {}): Limits {
   checkNames(PLACE, 'limit', Object.keys(given), Object.keys(DEFAULT_LIMITS));
   const entries = Object.entries(given as Record<string, unknown>).filter(([, value]) => value !== undefined);
   for (const [name, value] of entries) {
@@ -29,12 +29,12 @@ export function checkedZone(timeZone = 'UTC'): string {
 }
 
 /** An option of another shape would be ignored without a word. */
-export function checkShapes({
+export function checkOptionTypes({
   errorFormat = 'messages',
   baseUrl,
   envelope = false,
   messages = {},
-}: RuntimeOptions): void {
+}: CommonOptions): void {
   checkNames(PLACE, 'errorFormat', [errorFormat], ['messages', 'details']);
   if (baseUrl && !/^(?:https?:\/\/[^/\s]|\/)/.test(baseUrl))
     throw new DeclarationError(PLACE, "baseUrl is written like 'https://api.example.com'.");

@@ -7,10 +7,12 @@ import {
   SELF_DECLARED_DEPS_METADATA,
 } from '@nestjs/common/constants.js';
 import type { ModuleRef } from '@nestjs/core';
+import { cached, lazy } from '../common/cache.js';
 import { DeclarationError } from '../common/declaration-error.js';
-import { cached, type Class, isRecord, lazy, type Row } from '../common/objects.js';
+import { isRecord } from '../common/type-checks.js';
+import type { Class, Row } from '../common/types.js';
 import { lineage } from '../declare/registry.js';
-import { listAt } from './marks.js';
+import { metadataList } from './marks.js';
 
 const nameOf = (token: unknown): string => (typeof token === 'function' ? token.name : String(token));
 
@@ -56,8 +58,8 @@ export class Injector {
   }
 
   private create(type: Class): object {
-    const tokens = [...listAt(PARAMTYPES_METADATA, type)];
-    for (const { index, param } of listAt(SELF_DECLARED_DEPS_METADATA, type) as {
+    const tokens = [...metadataList(PARAMTYPES_METADATA, type)];
+    for (const { index, param } of metadataList(SELF_DECLARED_DEPS_METADATA, type) as {
       index: number;
       param: unknown;
     }[])
@@ -76,7 +78,7 @@ export class Injector {
         'Add @Injectable() to the class, and @Inject(Token) to each one where the compiler emits no type metadata.';
       throw new DeclarationError(type.name, `its constructor takes dependencies that cannot be told. ${fix}`);
     }
-    const optional = listAt(OPTIONAL_DEPS_METADATA, type);
+    const optional = metadataList(OPTIONAL_DEPS_METADATA, type);
     const args = Array.from(tokens, (token, index) => {
       const place = `${type.name}, constructor parameter ${index}`;
       if (token !== undefined && token !== Object) return this.get(token, place, optional.includes(index));
@@ -87,14 +89,14 @@ export class Injector {
       );
     });
     const instance = new (type as new (...values: unknown[]) => Row)(...args);
-    for (const { key, type: token } of listAt(PROPERTY_DEPS_METADATA, type) as {
+    for (const { key, type: token } of metadataList(PROPERTY_DEPS_METADATA, type) as {
       key: string;
       type: unknown;
     }[]) {
       instance[key] = this.get(
         token,
         `${type.name}.${key}`,
-        listAt(OPTIONAL_PROPERTY_DEPS_METADATA, type).includes(key),
+        metadataList(OPTIONAL_PROPERTY_DEPS_METADATA, type).includes(key),
       );
     }
     return instance;

@@ -5,13 +5,13 @@ import {
   ROUTE_ARGS_METADATA,
 } from '@nestjs/common/constants.js';
 import { RouteParamtypes } from '@nestjs/common/enums/route-paramtypes.enum.js';
-import type { Class } from '../common/objects.js';
+import type { Class } from '../common/types.js';
 import { isDeclared } from '../declare/registry.js';
 import { RouteErrorFilter } from './error.filter.js';
-import { listAt } from './marks.js';
+import { metadataList } from './marks.js';
 import type { Responder } from './responder.js';
 import type { Route } from './routing/route-table.js';
-import type { Runtime } from './runtime.js';
+import type { NestRuntime } from './runtime.js';
 import { SerializerInterceptor } from './serializer.interceptor.js';
 import { type InputSource, pendingInput, PIPE, type PipeOptions } from './serializer.pipe.js';
 import { bindSchema, standardSchema } from './standard-schema.js';
@@ -46,7 +46,7 @@ const SOURCES: Readonly<Partial<Record<string, InputSource>>> = {
 
 /** Adds an enhancer to a handler, in place of the instance that an earlier app in this process added. */
 function addEnhancer(key: string, handler: object, enhancer: object): void {
-  const present = listAt(key, handler) as readonly object[];
+  const present = metadataList(key, handler) as readonly object[];
   if (present.includes(enhancer.constructor)) return;
   Reflect.defineMetadata(
     key,
@@ -56,7 +56,7 @@ function addEnhancer(key: string, handler: object, enhancer: object): void {
 }
 
 /** Does for a route what `@ValidBody` would have, had it been there. */
-export function adopt({ handler }: Route, runtime: Runtime, responder: Responder): void {
+export function adopt({ handler }: Route, runtime: NestRuntime, responder: Responder): void {
   addEnhancer(INTERCEPTORS_METADATA, handler, new SerializerInterceptor(runtime, responder));
   addEnhancer(EXCEPTION_FILTERS_METADATA, handler, new RouteErrorFilter(responder));
 }
@@ -65,7 +65,7 @@ export function adopt({ handler }: Route, runtime: Runtime, responder: Responder
  * Finds the DTOs among a route's parameters. A pipe is not shown the request,
  * so `@Body(SerializerPipe(Dto))` is rewritten into what `@ValidBody(Dto)` declares.
  */
-export function wireInputs({ controller, key }: Route, runtime: Runtime): RouteInput[] {
+export function wireInputs({ controller, key }: Route, runtime: NestRuntime): RouteInput[] {
   const given = argumentsOf(controller, key);
   if (!Object.values(given).some(({ pipes, schema }) => schema ?? pipes?.length)) return [];
   const inputs: RouteInput[] = [];

@@ -1,9 +1,9 @@
 import 'reflect-metadata';
-import type { Class } from '../common/objects.js';
-import type { RouteShape } from '../plan/host.js';
+import type { Class } from '../common/types.js';
+import type { RouteSignature } from '../runtime/web.js';
 
 /** Nest's metadata that is a list, such as a handler's guards. */
-export const listAt = (key: string, target: object): readonly unknown[] =>
+export const metadataList = (key: string, target: object): readonly unknown[] =>
   (Reflect.getMetadata(key, target) as unknown[] | undefined) ?? [];
 
 /** One kind of metadata on a handler or a controller. */
@@ -52,22 +52,7 @@ export const RAW_UPLOAD = new Mark<string>('raw upload');
 export interface Mounted {
   readonly action: string;
   readonly routeName: string | undefined;
-  readonly shape: () => RouteShape;
+  readonly signature: () => RouteSignature;
 }
 
 export const MOUNTED = new Mark<Mounted>('mounted');
-
-/** Names a handler's route, for links and `ctx.reverse`. */
-export function RouteName(name: string): MethodDecorator {
-  return ROUTE_NAME.decorator(name);
-}
-
-/** The media types that a route takes, such as `application/json` or `image/*`. Any other gets 415. */
-export function Accepts(...types: string[]): ClassDecorator & MethodDecorator {
-  return ACCEPTS.decorator(types);
-}
-
-/** Takes the whole body, unless it is multipart, as the file for this field of the DTO. */
-export function RawUpload(field: string): MethodDecorator {
-  return RAW_UPLOAD.decorator(field);
-}

@@ -2,7 +2,7 @@ import type { InjectionToken } from '@nestjs/common';
 import type { SerializerContext } from '../common/context.js';
 import type { Limits } from '../common/limits.js';
 import type { Messages } from '../common/messages.js';
-import type { Class, MaybePromise } from '../common/objects.js';
+import type { Class, MaybePromise } from '../common/types.js';
 import type { FileStorage } from '../fields/upload.js';
 import type { Paginator } from '../query/pagination.js';
 import type { Where } from '../schema/model.types.js';
@@ -24,7 +24,7 @@ export interface Envelope {
 }
 
 /** The options that concern more than viewsets. */
-export interface RuntimeOptions {
+export interface CommonOptions {
   /** The injection token of the app's Prisma client, extended or not, wherever the app provides it. */
   readonly prisma?: InjectionToken | object | undefined;
   /** `details` makes each message `{ message, code }`. */

@@ -1,14 +1,15 @@
 import { STATUS_CODES } from 'node:http';
 import { HttpException, Inject, Injectable, Logger, StreamableFile } from '@nestjs/common';
 import { HttpAdapterHost } from '@nestjs/core';
-import { ApiError, type Errors, placeErrors, Refusal, ValidationError } from '../common/errors.js';
+import { ApiError, BuiltInError, type Errors, placeErrors, ValidationError } from '../common/errors.js';
+import { toList } from '../common/lists.js';
 import type { MessageKey } from '../common/messages.en.js';
 import type { ErrorDetail } from '../common/messages.js';
-import { isList, isRecord, toList } from '../common/objects.js';
+import { isList, isRecord } from '../common/type-checks.js';
 import type { Session } from '../session/session.js';
 import { rawResponse } from './http.js';
 import type { Envelope, ErrorReport } from './options.js';
-import { Runtime } from './runtime.js';
+import { NestRuntime } from './runtime.js';
 
 /** Shows responses to a person, where the request comes from one. */
 export interface Presenter {
@@ -46,7 +47,8 @@ function fromNest(error: HttpException): ApiError {
   const response = error.getResponse();
   const message = toList(isRecord(response) ? response.message : response).join(' ');
   const key = KEYS[status];
-  if (key && (message === STATUS_CODES[status] || STOCK.includes(message))) return new Refusal(status, key);
+  if (key && (message === STATUS_CODES[status] || STOCK.includes(message)))
+    return new BuiltInError(status, key);
   return new ApiError(
     status,
     message || error.message,
@@ -62,7 +64,7 @@ export class Responder {
   private readonly logger = new Logger('Serializers');
 
   constructor(
-    @Inject(Runtime) private readonly runtime: Runtime,
+    @Inject(NestRuntime) private readonly runtime: NestRuntime,
     @Inject(HttpAdapterHost) private readonly host: HttpAdapterHost,
   ) {
     const { envelope } = runtime.options;
@@ -97,7 +99,7 @@ export class Responder {
   /** Under an envelope even a crash must be answered in it. Otherwise that is left to the app's own filters. */
   readonly rethrow = (error: unknown): never => {
     const isKnown = error instanceof ApiError || error instanceof HttpException;
-    throw isKnown || !this.envelope ? error : new Refusal(500, 'server_error', undefined, error);
+    throw isKnown || !this.envelope ? error : new BuiltInError(500, 'server_error', undefined, error);
   };
 
   async fail(request: object, response: object, thrown: ApiError | HttpException): Promise<void> {
@@ -133,7 +135,7 @@ export class Responder {
       return this.runtime.options.errorFormat === 'details' ? said : said.message;
     };
     if (!(error instanceof ValidationError)) {
-      const { message } = error instanceof Refusal ? session.say(error.phrase) : error;
+      const { message } = error instanceof BuiltInError ? session.say(error.phrase) : error;
       const detail = session.say({ message, code });
       return { status, code, message: detail.message, errors: { detail: show(detail) } };
     }

@@ -1,29 +1,32 @@
 import type { ExecutionContext } from '@nestjs/common';
 import type { ApplicationConfig, ModuleRef, ModulesContainer } from '@nestjs/core';
 import { Attachment } from '../common/attachment.js';
+import { cached, lazy } from '../common/cache.js';
 import type { HttpRequest } from '../common/context.js';
 import { DeclarationError } from '../common/declaration-error.js';
 import type { Limits } from '../common/limits.js';
 import { Translator } from '../common/messages.js';
-import { cached, type Class, isRecord, lazy, lowerFirst, must, type Row } from '../common/objects.js';
+import { lowerFirst } from '../common/names.js';
+import { isRecord, must } from '../common/type-checks.js';
+import type { Class, Row } from '../common/types.js';
 import type { Client } from '../database/client.js';
+import { checkCondition, type WhereFunction } from '../database/conditions.js';
 import { Database } from '../database/database.js';
 import type { FileStorage } from '../fields/upload.js';
-import type { RouteShape } from '../plan/host.js';
 import type { Interop } from '../plan/interop.js';
-import type { Bound } from '../plan/load.js';
 import { Planner } from '../plan/planner.js';
-import { Views } from '../read/views.js';
+import { Projections } from '../read/projections.js';
+import type { Runtime } from '../runtime/runtime.js';
+import type { RouteSignature } from '../runtime/web.js';
 import type { Model } from '../schema/model.js';
-import type { Engine } from '../serializer/engine.js';
 import { Serializer } from '../serializer/serializer.js';
-import { checkCondition, Session } from '../session/session.js';
+import { Session } from '../session/session.js';
 import { Bodies } from './body/bodies.js';
-import { checkedLimits, checkedZone, checkShapes, PLACE } from './check-options.js';
+import { checkedLimits, checkedZone, checkOptionTypes, PLACE } from './check-options.js';
 import { Injector } from './injector.js';
 import { MOUNTED, SERIALIZE } from './marks.js';
-import type { RuntimeOptions } from './options.js';
-import { Links, shapeOf } from './routing/links.js';
+import type { CommonOptions } from './options.js';
+import { Links, signatureOf } from './routing/links.js';
 import { RouteTable } from './routing/route-table.js';
 
 /** The part of `ctx` that is the same for every request to a route. */
@@ -36,31 +39,32 @@ function routeContext(handler: { readonly name: string }, controller: object): R
 }
 
 /** The library inside one Nest app. Providers are looked up on first use, when Nest has made them all. */
-export class Runtime implements Engine {
+export class NestRuntime implements Runtime {
   readonly limits: Limits;
   readonly timeZone: string;
   readonly translator: Translator;
-  readonly planner = new Planner(this);
-  readonly views = new Views(this);
+  readonly planner: Planner;
+  readonly projections = new Projections(this);
   readonly web: Links;
   readonly bodies: Bodies;
   readonly table: () => RouteTable;
   readonly serializers = new Map<Class, Serializer<Class>>();
   private readonly injector: Injector;
-  private readonly scopes = new Map<string, Bound>();
+  private readonly scopes = new Map<string, WhereFunction>();
   private readonly sessions = new Attachment<Session>();
   private readonly routeContexts = new WeakMap<object, Map<object, Row>>();
   private client: Database | undefined;
 
   constructor(
-    readonly options: RuntimeOptions,
-    readonly interop: Interop,
+    readonly options: CommonOptions,
+    interop: Interop,
     moduleRef: ModuleRef,
     readonly modules: ModulesContainer,
     config: ApplicationConfig,
   ) {
     const { baseUrl, locale, messages, scopes = {} } = options;
-    checkShapes(options);
+    checkOptionTypes(options);
+    this.planner = new Planner(this, interop);
     this.limits = checkedLimits(options.limits);
     this.timeZone = checkedZone(options.timeZone);
     this.translator = new Translator(locale, messages);
@@ -100,7 +104,7 @@ export class Runtime implements Engine {
     return this.injector.instantiate(type);
   }
 
-  scopeOf(model: Model): Bound | undefined {
+  scopeOf(model: Model): WhereFunction | undefined {
     return this.scopes.get(model.delegate);
   }
 
@@ -108,8 +112,8 @@ export class Runtime implements Engine {
     return this.databaseFor(place).omitted(model, place);
   }
 
-  route(name: string, place: string): RouteShape {
-    return shapeOf(must(this.web.named(name, place)[0]));
+  route(name: string, place: string): RouteSignature {
+    return signatureOf(must(this.web.named(name, place)[0]));
   }
 
   storage(place: string): FileStorage {
@@ -126,7 +130,7 @@ export class Runtime implements Engine {
     return cached(
       this.serializers,
       dto,
-      () => new Serializer<Class>(this, dto),
+      () => new Serializer<Class>(this, this.planner, this.projections, dto),
     ) as unknown as Serializer<Dto>;
   }
 

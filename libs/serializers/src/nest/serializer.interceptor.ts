@@ -10,13 +10,13 @@ import {
   UseInterceptors,
 } from '@nestjs/common';
 import { catchError, mergeMap, type Observable } from 'rxjs';
-import type { Class } from '../common/objects.js';
+import type { Class } from '../common/types.js';
 import { shapeFromQuery } from '../read/shape.js';
 import { toOutput } from '../serializer/output.js';
 import { RouteErrorFilter } from './error.filter.js';
 import { MOUNTED, SERIALIZE, type SerializeOptions } from './marks.js';
 import { Responder } from './responder.js';
-import { Runtime } from './runtime.js';
+import { NestRuntime } from './runtime.js';
 
 /** Serializes what a handler returns with the DTO of its `@Serialize`, and puts it in the module's envelope. */
 @Injectable()
@@ -25,7 +25,7 @@ export class SerializerInterceptor implements NestInterceptor {
 
   /** @internal */
   constructor(
-    @Inject(Runtime) private readonly runtime: Runtime,
+    @Inject(NestRuntime) private readonly runtime: NestRuntime,
     @Inject(Responder) private readonly responder: Responder,
   ) {}
 
@@ -38,13 +38,13 @@ export class SerializerInterceptor implements NestInterceptor {
     const session = runtime.sessionOf(context);
     const dto = SERIALIZE.get(context.getHandler(), context.getClass())?.dto;
     // Before the handler, so that a bad ?fields= is refused before anything is written.
-    const view =
-      dto && runtime.views.get(runtime.planner.plan(dto), session, shapeFromQuery(session.ctx.query));
+    const projection =
+      dto && runtime.projections.get(runtime.planner.plan(dto), session, shapeFromQuery(session.ctx.query));
     return next.handle().pipe(
       mergeMap(async (value: unknown) => {
         const output =
-          view && value !== undefined && !(value instanceof StreamableFile)
-            ? await toOutput(session, view, value)
+          projection && value !== undefined && !(value instanceof StreamableFile)
+            ? await toOutput(session, projection, value)
             : value;
         return context.getType() === 'http'
           ? responder.result(session, context.switchToHttp().getResponse(), output)

@@ -8,14 +8,15 @@ import {
 } from '@nestjs/common';
 import type { SerializerContext } from '../common/context.js';
 import { checkNames } from '../common/declaration-error.js';
-import { type Class, toList } from '../common/objects.js';
+import { toList } from '../common/lists.js';
+import type { Class } from '../common/types.js';
 import type { Plan } from '../plan/plan.js';
 import { Session } from '../session/session.js';
 import { validData } from '../write/validate.js';
 import type { BodyRules } from './body/bodies.js';
 import { nestPairs } from './body/form.js';
 import { ACCEPTS, Mark, RAW_UPLOAD } from './marks.js';
-import { Runtime } from './runtime.js';
+import { NestRuntime } from './runtime.js';
 import { ours } from './serializer.interceptor.js';
 
 export interface PipeOptions {
@@ -64,7 +65,7 @@ export function SerializerPipe(dto: Class, options: PipeOptions = {}): Type<Pipe
 
   @Injectable()
   class DtoPipe implements PipeTransform {
-    constructor(@Inject(Runtime) private readonly runtime: Runtime) {}
+    constructor(@Inject(NestRuntime) private readonly runtime: NestRuntime) {}
 
     async transform(value: unknown): Promise<unknown> {
       const { runtime } = this;
@@ -105,7 +106,7 @@ export function ValidQuery(dto: Class, options?: Pick<PipeOptions, 'partial'>): 
 
 @Injectable()
 class ContextPipe implements PipeTransform {
-  constructor(@Inject(Runtime) private readonly runtime: Runtime) {}
+  constructor(@Inject(NestRuntime) private readonly runtime: NestRuntime) {}
 
   transform(pending: Pending): SerializerContext {
     return this.runtime.sessionOf(pending.open().context).ctx;

@@ -1,14 +1,14 @@
 import { Inject, Injectable } from '@nestjs/common';
 import type { Db } from '../common/context.js';
-import type { Class } from '../common/objects.js';
+import type { Class } from '../common/types.js';
 import type { Serializer } from '../serializer/serializer.js';
-import { Runtime } from './runtime.js';
+import { NestRuntime } from './runtime.js';
 
 /** Inject this to use a DTO anywhere: in a service, a worker or a script. */
 @Injectable()
 export class Serializers {
   /** @internal */
-  constructor(@Inject(Runtime) private readonly runtime: Runtime) {}
+  constructor(@Inject(NestRuntime) private readonly runtime: NestRuntime) {}
 
   of<Dto extends Class>(dto: Dto): Serializer<Dto> {
     return this.runtime.serializer(dto);

@@ -1,6 +1,6 @@
 import { DeclarationError } from '../common/declaration-error.js';
-import type { Class } from '../common/objects.js';
-import type { Input } from '../declare/shapes.types.js';
+import type { Class } from '../common/types.js';
+import type { Input } from '../declare/data.types.js';
 import type { Serializer } from '../serializer/serializer.js';
 import { standardProperties, type StandardSchema } from '../serializer/standard-schema.js';
 import type { Validated } from '../write/validate.js';

@@ -1,4 +1,6 @@
-import { cached, isList, isPlainObject, must, type Row } from '../common/objects.js';
+import { cached } from '../common/cache.js';
+import { isList, isPlainObject, must } from '../common/type-checks.js';
+import type { Row } from '../common/types.js';
 import type { JsonSchema } from '../fields/codec.js';
 
 const PREFIX = '#/components/schemas/';

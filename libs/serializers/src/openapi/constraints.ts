@@ -1,4 +1,5 @@
-import { type Class, own } from '../common/objects.js';
+import { own } from '../common/properties.js';
+import type { Class } from '../common/types.js';
 import { type JsonSchema, schemaOf } from '../fields/codec.js';
 import { type ValidatorRule, validatorRules } from '../interop/class-validator.js';
 import { TEXT } from './components.js';

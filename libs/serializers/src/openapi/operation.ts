@@ -1,12 +1,13 @@
 import { STATUS_CODES } from 'node:http';
 import type { SerializerContext } from '../common/context.js';
-import { isList, isRecord, type Row } from '../common/objects.js';
+import { isList, isRecord } from '../common/type-checks.js';
+import type { Row } from '../common/types.js';
 import type { JsonSchema } from '../fields/codec.js';
 import { type BodyRules, uploadAllowance } from '../nest/body/bodies.js';
 import { BODY_TYPES, JSON_TYPE, MULTIPART } from '../nest/http.js';
 import type { SerializeOptions } from '../nest/marks.js';
 import type { Responder } from '../nest/responder.js';
-import type { Runtime } from '../nest/runtime.js';
+import type { NestRuntime } from '../nest/runtime.js';
 import { type Plan, reachablePlans } from '../plan/plan.js';
 import type { QueryParameter } from '../query/pagination.js';
 import { Session } from '../session/session.js';
@@ -54,7 +55,7 @@ export class Parts {
   readonly schemas: Schemas;
 
   constructor(
-    readonly runtime: Runtime,
+    readonly runtime: NestRuntime,
     private readonly responder: Responder,
     private readonly components: Components,
     /** The route's version, if it has just one: an envelope may depend on it. */

@@ -1,9 +1,8 @@
-import { must } from '../common/objects.js';
+import { must } from '../common/type-checks.js';
 import type { JsonSchema } from '../fields/codec.js';
-import { lookupCodec } from '../fields/column.js';
+import { comparisonCodec } from '../fields/column.js';
 import { nullable } from '../fields/containers.js';
 import { toWire } from '../fields/wire.js';
-import { codecSettings } from '../plan/host.js';
 import type { Identity } from '../plan/identity.js';
 import {
   type Field,
@@ -12,12 +11,12 @@ import {
   reachablePlans,
   type Reference,
   type RelationField,
-  type Source,
   storedIn,
 } from '../plan/plan.js';
-import { nestsAt, type Trail } from '../read/views.js';
+import type { Source } from '../plan/source.js';
+import { nestsAt, type Trail } from '../read/projections.js';
+import { codecSettings, type Runtime } from '../runtime/runtime.js';
 import { columnOf, type Relation } from '../schema/model.js';
-import type { Environment } from '../session/environment.js';
 import { childIdentity } from '../write/children.js';
 import { writesNested } from '../write/columns.js';
 import { arrayOf, type Components, objectOf, unbounded } from './components.js';
@@ -59,7 +58,7 @@ interface ItemRole {
 /** The schemas of what DTOs give and take. */
 export class Schemas {
   constructor(
-    private readonly environment: Environment,
+    private readonly runtime: Runtime,
     private readonly components: Components,
   ) {}
 
@@ -151,7 +150,7 @@ export class Schemas {
   }
 
   private columnSchema({ model, name }: Plan, column: string): JsonSchema {
-    return lookupCodec(columnOf(must(model), column), codecSettings(this.environment, name)).schema;
+    return comparisonCodec(columnOf(must(model), column), codecSettings(this.runtime, name)).schema;
   }
 
   private isAlwaysShown(field: Field): boolean {
@@ -162,7 +161,7 @@ export class Schemas {
 
   /** A relation that is required still shows null for a row out of scope. */
   private canBeNull(relation: Relation): boolean {
-    return !relation.list && (!!relation.nullable || !!this.environment.scopeOf(relation.target));
+    return !relation.list && (!!relation.nullable || !!this.runtime.scopeOf(relation.target));
   }
 
   /** The schema at the end of a path, as its start sees it. */

@@ -1,8 +1,9 @@
 import { HTTP_CODE_METADATA } from '@nestjs/common/constants.js';
-import { groupBy, type Row } from '../common/objects.js';
+import { groupBy } from '../common/lists.js';
+import type { Row } from '../common/types.js';
 import type { JsonSchema } from '../fields/codec.js';
 import { argumentsOf, type RouteInput } from '../nest/inputs.js';
-import { listAt, SERIALIZE } from '../nest/marks.js';
+import { metadataList, SERIALIZE } from '../nest/marks.js';
 import { type Route, versionsOf } from '../nest/routing/route-table.js';
 import { dtoOfSchema } from '../nest/standard-schema.js';
 import type { StandardSchema } from '../serializer/standard-schema.js';
@@ -129,7 +130,7 @@ function documentOperation({ handler, controller }: Route, operation: Operation)
   }));
   // Swagger lets a handler's metadata win over its controller's, and ours must win over neither.
   rewrite<object[]>(PARAMETERS, handler, (theirs = []) => {
-    const taken = [...theirs, ...listAt(PARAMETERS, controller)] as Row[];
+    const taken = [...theirs, ...metadataList(PARAMETERS, controller)] as Row[];
     const isFree = (ours: Parameter): boolean =>
       !taken.some((other) => other.name === ours.name && other.in === ours.in);
     return [...theirs, ...parameters.filter(isFree)];

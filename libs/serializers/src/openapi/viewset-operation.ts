@@ -1,13 +1,13 @@
+import { humanize } from '../common/names.js';
 import type { JsonSchema } from '../fields/codec.js';
-import { bodyRules } from '../nest/serializer.pipe.js';
 import { type Route, routeParams } from '../nest/routing/route-table.js';
+import { bodyRules } from '../nest/serializer.pipe.js';
 import type { Plan } from '../plan/plan.js';
 import type { FieldFilter, Lookup } from '../query/filters.js';
 import type { ListQuery } from '../query/list-query.js';
 import { identitiesOf } from '../viewsets/bulk.js';
 import { declaresSerializer } from '../viewsets/dispatch.js';
 import type { Endpoint } from '../viewsets/endpoints.js';
-import { humanize } from '../viewsets/metadata.js';
 import { parentColumns } from '../viewsets/parents.js';
 import type { Resource } from '../viewsets/resource.js';
 import { arrayOf, TEXT } from './components.js';
@@ -87,7 +87,7 @@ function listParameters(
 function pathParameters(resource: Resource, route: Route): Parameter[] {
   const known = [
     ...resource.parents().map(({ param: name, codec }) => ({ name, codec })),
-    ...resource.lookup(),
+    ...resource.urlParts(),
   ];
   return routeParams(route).map((name) => ({
     name,
@@ -115,7 +115,7 @@ function requestBody(
       onlyKey: action === 'destroy',
       name: action === 'destroy' ? 'Key' : 'Item',
     });
-    const [only, more] = resource.lookup().filter(({ name }) => resource.detailParams.includes(name));
+    const [only, more] = resource.urlParts().filter(({ name }) => resource.detailParams.includes(name));
     return parts.body(
       plan,
       arrayOf(action === 'destroy' && only && !more ? { anyOf: [only.codec.schema, item] } : item),

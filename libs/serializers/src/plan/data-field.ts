@@ -1,17 +1,18 @@
 import type { SerializerContext } from '../common/context.js';
 import { DeclarationError } from '../common/declaration-error.js';
-import { isRecord } from '../common/objects.js';
+import { isRecord } from '../common/type-checks.js';
 import { Failure } from '../fields/codec.js';
 import { columnCodec, columnOptions } from '../fields/column.js';
 import type { FieldOptions } from '../fields/options.js';
 import { checkOptions, COUNT_OPTIONS, createCodec, typeOptions } from '../fields/registry.js';
+import { isConcealed } from '../runtime/columns.js';
+import { codecSettings } from '../runtime/runtime.js';
 import { type Column, columnOf, isAutomatic, isRequired, type Relation } from '../schema/model.js';
 import { COMMON_OPTIONS, type Draft, type Implied, planBase, planValidator } from './field-base.js';
-import { codecSettings, isConcealed } from './host.js';
-import type { Callback, Field, Plan, Source, ValueField } from './plan.js';
+import type { Callback, Field, Plan, ValueField } from './plan.js';
 import { planReference } from './reference.js';
 import { planRelationField } from './relation-field.js';
-import { resolvePath } from './source.js';
+import { resolvePath, type Source } from './source.js';
 
 const SECRET_WORD = /^pass(?:word|wd|phrase)|^pwd$|(?:password|secret|token)s?$/;
 
@@ -43,12 +44,12 @@ function overAnnotation(
 
 /** Keeps a write-only column out of the output, unless this very field says `writeOnly: false`. */
 function conceal(draft: Draft, column: Column, options: FieldOptions, declared: FieldOptions): FieldOptions {
-  const { host, gathered, name, place } = draft;
+  const { runtime, gathered, name, place } = draft;
   const columnName = `${column.model.name}.${column.name}`;
   const implicit = gathered.implicit.has(name) && !gathered.members.has(name);
   if (declared.writeOnly !== undefined || options.type === 'hidden' || draft.overlay?.readable === false)
     return options;
-  if (!isConcealed(host, column)) {
+  if (!isConcealed(runtime, column)) {
     if (!implicit || options.writeOnly !== undefined || !looksSecret(column)) return options;
     const fix =
       'Mark it in the schema with /// @serializer({ writeOnly: true }), or writeOnly: false to show it.';
@@ -64,10 +65,10 @@ function conceal(draft: Draft, column: Column, options: FieldOptions, declared: 
 }
 
 /** A relation that is shown as a key shows its foreign key, and so is as write-only as that. */
-function concealKey({ host, gathered }: Draft, relation: Relation, options: FieldOptions): FieldOptions {
+function concealKey({ runtime, gathered }: Draft, relation: Relation, options: FieldOptions): FieldOptions {
   const { serializer, slug, link = gathered.hyperlinked, writeOnly } = options;
   const isKey = !serializer && slug === undefined && !link && gathered.depth === 0;
-  const hides = relation.fields?.some((name) => isConcealed(host, columnOf(relation.model, name)));
+  const hides = relation.fields?.some((name) => isConcealed(runtime, columnOf(relation.model, name)));
   return isKey && hides && writeOnly === undefined ? { ...options, writeOnly: true } : options;
 }
 
@@ -96,7 +97,7 @@ function inferType(draft: Draft, options: FieldOptions, designType: unknown): Fi
 
 function itemValidators(draft: Draft, { child }: FieldOptions): Callback[][] {
   if (!child) return [];
-  const own = (child.validators ?? []).map((option) => planValidator(draft.host, option, draft.place));
+  const own = (child.validators ?? []).map((option) => planValidator(draft.runtime, option, draft.place));
   const deeper = itemValidators(draft, child);
   return own.length || deeper.length ? [own, ...deeper] : [];
 }
@@ -108,7 +109,7 @@ function planValueField(
   implied: Implied,
   designType: unknown,
 ): ValueField {
-  const { host, place } = draft;
+  const { runtime, place } = draft;
   const column = source.keys.length ? undefined : source.column;
   const loose = source.column && given.type === undefined;
   const options = column
@@ -131,10 +132,10 @@ function planValueField(
       'minLength is more than maxLength, so nothing could be sent. Change one.',
     );
   const base = planBase(draft, { ...options, ...(given.display && { display: true }) }, implied);
-  const settings = codecSettings(host, place);
+  const settings = codecSettings(runtime, place);
   const effective = { ...options, allowNull: base.allowNull, readOnly: !base.writable };
   const codec = column ? columnCodec(column, effective, settings) : createCodec(effective, settings);
-  if (options.type === 'file' && column?.type === 'String') host.storage(place);
+  if (options.type === 'file' && column?.type === 'String') runtime.storage(place);
 
   // A default in the schema's annotation is JSON, so a date or a decimal there has to be parsed.
   const literal = typeof given.default === 'string' || typeof given.default === 'number';
@@ -165,7 +166,7 @@ export function planDataField(
   designType: unknown,
   byDepth: (relation: Relation) => Plan,
 ): Field {
-  const { host, gathered, name, place } = draft;
+  const { runtime, gathered, name, place } = draft;
   const { model } = gathered;
   checkOptions(place, given);
   if (given.readOnly && (given.writeOnly || given.required)) {
@@ -231,8 +232,8 @@ export function planDataField(
         place,
         `'model' is for a field with no column. Name the field otherwise, or use a relation.`,
       );
-    const reference = planReference(host, target, options, place);
-    return { ...planBase(draft, options, implied), ...source, kind: 'lookup', target, reference };
+    const reference = planReference(runtime, target, options, place);
+    return { ...planBase(draft, options, implied), ...source, kind: 'reference', target, reference };
   }
   checkOptions(place, options, [...allowed, 'serializer']);
   if (column && column.type !== 'Json')

@@ -1,14 +1,15 @@
 import { DeclarationError } from '../common/declaration-error.js';
-import { type Class, isClass, isList, isPlainObject, isRecord } from '../common/objects.js';
+import { isClass, isList, isPlainObject, isRecord } from '../common/type-checks.js';
+import type { Class } from '../common/types.js';
 import type { FieldOptions, Validator, ValidatorOption } from '../fields/options.js';
+import type { Runtime } from '../runtime/runtime.js';
 import type { Gathered } from './gather.js';
-import type { PlanHost } from './host.js';
 import type { Overlay } from './interop.js';
 import type { Callback, FieldBase, Plan } from './plan.js';
 
 /** One field on its way to being planned. */
 export interface Draft {
-  readonly host: PlanHost;
+  readonly runtime: Runtime;
   readonly gathered: Gathered;
   readonly name: string;
   readonly place: string;
@@ -33,10 +34,10 @@ export const COMMON_OPTIONS: readonly (keyof FieldOptions)[] = [
   'visible',
 ];
 
-export function planValidator(host: PlanHost, option: ValidatorOption, place: string): Callback {
+export function planValidator(runtime: Runtime, option: ValidatorOption, place: string): Callback {
   const prototype: unknown = typeof option === 'function' ? option.prototype : undefined;
   const validator =
-    isRecord(prototype) && 'validate' in prototype ? host.instantiate(option as Class<Validator>) : option;
+    isRecord(prototype) && 'validate' in prototype ? runtime.instantiate(option as Class<Validator>) : option;
   if (typeof validator === 'function' && !isClass(validator)) return validator;
   if (isRecord(validator) && typeof validator.validate === 'function')
     return (value, ctx) => (validator as Validator).validate(value, ctx);
@@ -61,7 +62,7 @@ export interface Implied {
 }
 
 export function planBase(draft: Draft, given: FieldOptions, implied: Implied): FieldBase {
-  const { host, gathered, name, place, overlay } = draft;
+  const { runtime, gathered, name, place, overlay } = draft;
   const hidden = given.type === 'hidden';
   if (hidden && given.default === undefined) {
     throw new DeclarationError(place, 'a hidden field needs a default, as in default: currentUser.');
@@ -89,7 +90,7 @@ export function planBase(draft: Draft, given: FieldOptions, implied: Implied): F
       (given.required ?? overlay?.required ?? implied.required ?? true),
     allowNull: given.allowNull ?? overlay?.allowNull ?? implied.allowNull ?? false,
     default: planDefault(given.default),
-    validators: (given.validators ?? []).map((option) => planValidator(host, option, place)),
+    validators: (given.validators ?? []).map((option) => planValidator(runtime, option, place)),
     hooks: draft.hooks,
     transform: overlay?.transform,
     nested: undefined,

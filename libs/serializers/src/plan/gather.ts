@@ -1,5 +1,6 @@
 import { checkNames, DeclarationError } from '../common/declaration-error.js';
-import { type Class, isList, type Row } from '../common/objects.js';
+import { isList } from '../common/type-checks.js';
+import type { Class, Row } from '../common/types.js';
 import { declarationOf, type Hook, lineage, type Member, type ModelOptions } from '../declare/registry.js';
 import type { FieldOptions } from '../fields/options.js';
 import { defaultFields, type Model } from '../schema/model.js';

@@ -1,4 +1,4 @@
-import { cached } from '../common/objects.js';
+import { cached } from '../common/cache.js';
 import { columnOf, type Model } from '../schema/model.js';
 import { columnsOf, type Field, type Plan } from './plan.js';
 

@@ -1,5 +1,5 @@
 import type { SerializerContext } from '../common/context.js';
-import type { Class } from '../common/objects.js';
+import type { Class } from '../common/types.js';
 import type { FieldOptions } from '../fields/options.js';
 import type { Constraints, Transform } from './plan.js';
 

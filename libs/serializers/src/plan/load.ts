@@ -1,9 +1,9 @@
-import type { SerializerContext } from '../common/context.js';
-import { groupBy, type MaybePromise, must, type Row } from '../common/objects.js';
+import { groupBy } from '../common/lists.js';
+import { must } from '../common/type-checks.js';
+import type { Row } from '../common/types.js';
+import type { WhereFunction } from '../database/conditions.js';
 import type { Model, Relation } from '../schema/model.js';
-import type { Source } from './plan.js';
-
-export type Bound = (ctx: SerializerContext) => MaybePromise<Readonly<Row>>;
+import type { Source } from './source.js';
 
 /** What to read of a model. Loads are immutable, and may share their branches. */
 export interface Load {
@@ -18,7 +18,7 @@ export interface RelationLoad {
   readonly slot: string | symbol;
   readonly relation: Relation;
   readonly load: Load;
-  readonly where?: Bound | undefined;
+  readonly where?: WhereFunction | undefined;
   readonly orderBy?: readonly Row[] | undefined;
   readonly window?: { readonly skip?: number | undefined; readonly take?: number | undefined } | undefined;
 }
@@ -26,7 +26,7 @@ export interface RelationLoad {
 export interface CountLoad {
   readonly slot: symbol;
   readonly relation: Relation;
-  readonly where?: Bound | undefined;
+  readonly where?: WhereFunction | undefined;
 }
 
 /** A row with the slots that loading adds. */

@@ -3,9 +3,9 @@ import type { MethodOptions } from '../declare/registry.js';
 import type { Codec, JsonSchema } from '../fields/codec.js';
 import { columnOptions } from '../fields/column.js';
 import { checkOptions, createCodec } from '../fields/registry.js';
+import { codecSettings } from '../runtime/runtime.js';
 import { type Column, columnOf } from '../schema/model.js';
 import { type Draft, planBase } from './field-base.js';
-import { codecSettings } from './host.js';
 import type { Load } from './load.js';
 import type { Callback, MethodField } from './plan.js';
 import { selectLoad } from './select.js';
@@ -27,7 +27,7 @@ function loadedColumns(load: Load): Column[] {
 }
 
 /** A `Decimal` does not know its places, nor a `Date` that it is only a day. Their columns do. */
-function columnFormats({ host, gathered, place }: Draft, load: Load): Map<Column, Codec> {
+function columnFormats({ runtime, gathered, place }: Draft, load: Load): Map<Column, Codec> {
   const formats = new Map<Column, Codec>();
   for (const column of loadedColumns(load)) {
     if (column.type !== 'Decimal' && column.type !== 'DateTime') continue;
@@ -35,7 +35,7 @@ function columnFormats({ host, gathered, place }: Draft, load: Load): Map<Column
     const options = columnOptions({ ...column, list: false }, { ...column.options, ...extra }, place);
     const { type, decimalPlaces } = options;
     if (type === 'date' || type === 'time' || (type === 'decimal' && decimalPlaces !== undefined)) {
-      formats.set(column, createCodec({ type, decimalPlaces }, codecSettings(host, place)));
+      formats.set(column, createCodec({ type, decimalPlaces }, codecSettings(runtime, place)));
     }
   }
   return formats;
@@ -47,12 +47,12 @@ export function planMethodField(
   call: Callback,
   designType?: unknown,
 ): MethodField {
-  const { host, gathered, place } = draft;
+  const { runtime, gathered, place } = draft;
   checkNames(place, 'option', Object.keys(given), OPTIONS.split(' '));
   const { select, batch = false, ...options } = given;
   checkOptions(place, options);
-  const load = gathered.model && selectLoad(host, gathered.model, select, place);
-  const codec = createCodec(options, codecSettings(host, place));
+  const load = gathered.model && selectLoad(runtime, gathered.model, select, place);
+  const codec = createCodec(options, codecSettings(runtime, place));
   const unformatted =
     options.type === undefined || (options.type === 'decimal' && options.decimalPlaces === undefined);
   return {

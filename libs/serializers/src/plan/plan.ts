@@ -1,21 +1,17 @@
 import type { SerializerContext } from '../common/context.js';
-import type { Class, Row } from '../common/objects.js';
+import { DeclarationError } from '../common/declaration-error.js';
+import { isThenable } from '../common/type-checks.js';
+import type { Class, Row } from '../common/types.js';
 import type { Codec } from '../fields/codec.js';
 import type { FieldOptions } from '../fields/options.js';
 import type { Column, Model, Relation, UniqueKey } from '../schema/model.js';
 import type { Load } from './load.js';
+import type { Source } from './source.js';
 
 /** A function of the app's. It may be async, and returning nothing keeps the value. */
 export type Callback = (value: unknown, ctx: SerializerContext) => unknown;
 export type AfterHook = (output: unknown, row: unknown, ctx: SerializerContext) => unknown;
 type SaveHook = (data: Row, ctx: SerializerContext, save: (data?: Row) => Promise<Row>) => unknown;
-
-/** Where a value is: through relations to a column, then through properties. Any part may be missing. */
-export interface Source {
-  readonly via: readonly Relation[];
-  readonly column?: Column | undefined;
-  readonly keys: readonly string[];
-}
 
 export interface Part extends Source {
   /** The column, or the route parameter that the value fills. */
@@ -84,8 +80,8 @@ export interface RelationField extends FieldBase, Referring {
 }
 
 /** Stands for rows of a model with no relation to them, as a plain serializer's `userId` might. */
-export interface LookupField extends FieldBase, Source, Referring {
-  readonly kind: 'lookup';
+export interface ReferenceField extends FieldBase, Source, Referring {
+  readonly kind: 'reference';
 }
 
 /** A nested serializer with no relation behind it. */
@@ -109,7 +105,7 @@ export interface LinkField extends FieldBase {
   readonly reference: Extract<Reference, { kind: 'link' }>;
 }
 
-export type Field = ValueField | RelationField | LookupField | ObjectField | MethodField | LinkField;
+export type Field = ValueField | RelationField | ReferenceField | ObjectField | MethodField | LinkField;
 
 export interface UniqueRule {
   readonly columns: readonly string[];
@@ -185,4 +181,13 @@ export function isSupplied(field: Field, back: Relation | undefined, columns: re
   if (back && storedIn(field) === back) return true;
   const own = columns.length ? columnsOf(field) : [];
   return own.length > 0 && own.every((name) => columns.includes(name));
+}
+
+export function isVisible(field: Field, ctx: SerializerContext): boolean {
+  if (!field.options.visible) return true;
+  const answer = field.options.visible(ctx);
+  // A promise is truthy, and would show the field to everyone.
+  if (isThenable(answer))
+    throw new DeclarationError(field.place, 'visible(ctx) cannot be async. Load what it needs in a guard.');
+  return !!answer;
 }

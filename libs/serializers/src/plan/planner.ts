@@ -1,14 +1,15 @@
+import { cached, lazy } from '../common/cache.js';
 import { checkNames, DeclarationError } from '../common/declaration-error.js';
-import { cached, type Class, lazy, type Row } from '../common/objects.js';
+import type { Class, Row } from '../common/types.js';
 import { type Hook, isDeclared, type LinkOptions, UniqueTogether } from '../declare/registry.js';
 import type { FieldOptions } from '../fields/options.js';
 import { checkOptions } from '../fields/registry.js';
+import type { Runtime } from '../runtime/runtime.js';
 import type { Relation } from '../schema/model.js';
 import { planDataField } from './data-field.js';
 import { type Draft, planBase, planValidator } from './field-base.js';
 import { allFields, gather, type Gathered, methodCaller, NOTHING } from './gather.js';
-import type { PlanHost } from './host.js';
-import type { Foreign } from './interop.js';
+import type { Foreign, Interop } from './interop.js';
 import { mergeLoads } from './load.js';
 import { planMethodField } from './method-field.js';
 import { type Callback, type Field, type LinkField, type Plan, reachablePlans, storedIn } from './plan.js';
@@ -17,9 +18,9 @@ import { selectLoad } from './select.js';
 import { planUniques } from './uniques.js';
 
 function planLinkField(draft: Draft, { route, params, ...options }: LinkOptions): LinkField {
-  const { host, gathered, place } = draft;
+  const { runtime, gathered, place } = draft;
   checkNames(place, 'option', Object.keys(options), ['route', 'params', 'label', 'helpText', 'visible']);
-  const reference = linkReference(host, gathered.model, { route, params }, place);
+  const reference = linkReference(runtime, gathered.model, { route, params }, place);
   return { ...planBase(draft, { ...options, readOnly: true }, {}), kind: 'link', reference };
 }
 
@@ -53,7 +54,10 @@ export class Planner {
   private readonly depthPlans = new Map<Relation, Map<string, Plan>>();
   private readonly checked = new Set<Plan>();
 
-  constructor(private readonly host: PlanHost) {}
+  constructor(
+    private readonly runtime: Runtime,
+    private readonly interop: Interop,
+  ) {}
 
   plan(dto: unknown, place = 'serializers.of()'): Plan {
     const plan = this.shallow(dto, place);
@@ -72,7 +76,7 @@ export class Planner {
           `expects a DTO class, and got ${typeof given}. Check its import for a cycle.`,
         );
       }
-      const foreign = this.host.interop(dto);
+      const foreign = this.interop(dto);
       if (!isDeclared(dto) && !foreign) {
         throw new DeclarationError(
           place,
@@ -107,14 +111,14 @@ export class Planner {
     gathered: Gathered,
     foreign: Foreign | undefined,
   ): Plan {
-    const { host } = this;
+    const { runtime } = this;
     const { model, members, extra, readOnly } = gathered;
     const caller = (owner: Class, method: string) =>
-      methodCaller((type) => host.instantiate(type), dto ?? owner, owner, method);
+      methodCaller((type) => runtime.instantiate(type), dto ?? owner, owner, method);
     // Asked first, so that a client which is missing, or lacks the model, is reported under the DTO's name.
-    if (model) host.omitted(model, name);
+    if (model) runtime.omitted(model, name);
     // Made even without hooks, so that a dependency which cannot be had is reported at start-up.
-    if (dto && isDeclared(dto)) host.instantiate(dto);
+    if (dto && isDeclared(dto)) runtime.instantiate(dto);
 
     const declaredElsewhere = foreign?.names ?? [];
     const names = [...new Set([...gathered.listed, ...members.keys(), ...declaredElsewhere])];
@@ -144,7 +148,7 @@ export class Planner {
       const place = `${name}.${fieldName}`;
       const overlay = foreign?.overlay(fieldName, members.has(fieldName) || !!model?.fields.has(fieldName));
       const draft: Draft = {
-        host,
+        runtime,
         gathered,
         name: fieldName,
         place,
@@ -189,13 +193,13 @@ export class Planner {
     });
     checkOneWriter(fields);
     for (const field of fields) {
-      const refers = field.kind === 'lookup' || (field.kind === 'relation' && field.write === 'reference');
+      const refers = field.kind === 'reference' || (field.kind === 'relation' && field.write === 'reference');
       if (refers && field.writable) checkFindable(field.target, field.reference, field.place);
     }
 
     const together = gathered.validators.filter((option) => option instanceof UniqueTogether);
     const afterLoads = hooks.flatMap(({ hook, place }) =>
-      model && 'select' in hook ? [selectLoad(host, model, hook.select, place)] : [],
+      model && 'select' in hook ? [selectLoad(runtime, model, hook.select, place)] : [],
     );
     return Object.freeze({
       name,
@@ -205,7 +209,7 @@ export class Planner {
       byName: new Map(fields.map((field) => [field.name, field])),
       uniques: model ? planUniques(model, fields, together, name) : [],
       validators: gathered.validators.flatMap((option) =>
-        option instanceof UniqueTogether ? [] : [planValidator(host, option, name)],
+        option instanceof UniqueTogether ? [] : [planValidator(runtime, option, name)],
       ),
       constraints: foreign?.constraints(
         fields

@@ -1,10 +1,13 @@
 import { checkNames, DeclarationError } from '../common/declaration-error.js';
-import { lowerFirst, must, own } from '../common/objects.js';
-import { lookupCodec } from '../fields/column.js';
+import { lowerFirst } from '../common/names.js';
+import { own } from '../common/properties.js';
+import { must } from '../common/type-checks.js';
+import { comparisonCodec } from '../fields/column.js';
 import { untyped } from '../fields/containers.js';
 import type { FieldOptions } from '../fields/options.js';
+import { isConcealed } from '../runtime/columns.js';
+import { codecSettings, type Runtime } from '../runtime/runtime.js';
 import type { Model } from '../schema/model.js';
-import { codecSettings, isConcealed, type PlanHost } from './host.js';
 import type { LinkField, Part, Reference } from './plan.js';
 import { resolvePath } from './source.js';
 
@@ -12,7 +15,7 @@ export const detailRoute = (model: Model): string => `${lowerFirst(model.name)}-
 
 /** One value that helps to name a row. A path that ends at a to-one relation stands for its key. */
 export function planPart(
-  host: PlanHost,
+  runtime: Runtime,
   model: Model | undefined,
   name: string,
   path: string,
@@ -29,16 +32,20 @@ export function planPart(
     const [key, more] = relation.target.key;
     if (key === undefined || more)
       throw new DeclarationError(place, `'${path}' is a relation. Name one of its columns.`);
-    return planPart(host, model, name, `${path}.${key}`, place);
+    return planPart(runtime, model, name, `${path}.${key}`, place);
   }
   const { column } = source;
-  return { ...source, name, codec: column ? lookupCodec(column, codecSettings(host, place)) : untyped };
+  return {
+    ...source,
+    name,
+    codec: column ? comparisonCodec(column, codecSettings(runtime, place)) : untyped,
+  };
 }
 
 function shownPart(...args: Parameters<typeof planPart>): Part {
   const part = planPart(...args);
-  const [host, , , , place] = args;
-  if (part.column && isConcealed(host, part.column)) {
+  const [runtime, , , , place] = args;
+  if (part.column && isConcealed(runtime, part.column)) {
     throw new DeclarationError(
       place,
       `would show ${part.column.model.name}.${part.column.name}, which is write-only. Use another column.`,
@@ -48,21 +55,22 @@ function shownPart(...args: Parameters<typeof planPart>): Part {
 }
 
 export function linkReference(
-  host: PlanHost,
+  runtime: Runtime,
   model: Model | undefined,
   { route, params }: { route: string; params?: Readonly<Record<string, string>> | undefined },
   place: string,
 ): LinkField['reference'] {
-  const shape = host.route(route, place);
-  checkNames(place, `parameter of route '${route}':`, Object.keys(params ?? {}), shape.params);
+  const signature = runtime.route(route, place);
+  checkNames(place, `parameter of route '${route}':`, Object.keys(params ?? {}), signature.params);
   const sourceOf = (name: string): string => {
     const known =
-      own(params, name) ?? (shape.model?.name === model?.name ? own(shape.sources, name) : undefined);
+      own(params, name) ?? (signature.model?.name === model?.name ? own(signature.sources, name) : undefined);
     if (known !== undefined || !model) return known ?? name;
-    if (!shape.model && model.fields.has(name)) return name;
-    if (!shape.model && shape.params.length === 1 && model.key.length === 1) return must(model.key[0]);
-    const owner = shape.model
-      ? `is ${shape.model.name}'s, not ${model.name}'s`
+    if (!signature.model && model.fields.has(name)) return name;
+    if (!signature.model && signature.params.length === 1 && model.key.length === 1)
+      return must(model.key[0]);
+    const owner = signature.model
+      ? `is ${signature.model.name}'s, not ${model.name}'s`
       : `has the parameter :${name}`;
     throw new DeclarationError(
       place,
@@ -72,7 +80,7 @@ export function linkReference(
   return {
     kind: 'link',
     route,
-    parts: shape.params.map((name) => shownPart(host, model, name, sourceOf(name), place)),
+    parts: signature.params.map((name) => shownPart(runtime, model, name, sourceOf(name), place)),
   };
 }
 
@@ -86,15 +94,16 @@ export function checkFindable(target: Model, { kind, parts }: Reference, place: 
 }
 
 export function planReference(
-  host: PlanHost,
+  runtime: Runtime,
   target: Model,
   { slug, link }: FieldOptions,
   place: string,
 ): Reference {
   if (slug !== undefined) {
     resolvePath(target, slug, place, 'slug');
-    return { kind: 'slug', parts: [shownPart(host, target, slug, slug, place)] };
+    return { kind: 'slug', parts: [shownPart(runtime, target, slug, slug, place)] };
   }
-  if (link) return linkReference(host, target, { route: link === true ? detailRoute(target) : link }, place);
-  return { kind: 'key', parts: target.key.map((name) => shownPart(host, target, name, name, place)) };
+  if (link)
+    return linkReference(runtime, target, { route: link === true ? detailRoute(target) : link }, place);
+  return { kind: 'key', parts: target.key.map((name) => shownPart(runtime, target, name, name, place)) };
 }

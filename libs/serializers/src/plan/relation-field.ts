@@ -1,5 +1,5 @@
+import { lazy } from '../common/cache.js';
 import { DeclarationError } from '../common/declaration-error.js';
-import { lazy } from '../common/objects.js';
 import type { FieldOptions } from '../fields/options.js';
 import { checkOptions, COUNT_OPTIONS } from '../fields/registry.js';
 import { isRequiredRelation, type Relation } from '../schema/model.js';
@@ -53,7 +53,7 @@ export function planRelationField(
   given: FieldOptions,
   byDepth: () => Plan,
 ): RelationField {
-  const { host, gathered, place } = draft;
+  const { runtime, gathered, place } = draft;
   const { target } = relation;
   const many = [...via, relation].some(({ list }) => list);
   if (given.type !== undefined && given.type !== 'hidden') {
@@ -107,7 +107,7 @@ export function planRelationField(
     relation,
     target,
     many,
-    reference: planReference(host, target, { ...given, link: given.link ?? linked }, place),
+    reference: planReference(runtime, target, { ...given, link: given.link ?? linked }, place),
     slot: (given.where ?? given.orderBy) ? Symbol(relation.name) : relation.name,
     orderBy: given.orderBy === undefined ? undefined : resolveOrder(target, given.orderBy, place),
     nested: nestsByDepth ? byDepth : planFor(given.serializer),

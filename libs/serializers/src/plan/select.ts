@@ -1,8 +1,10 @@
 import { checkNames, DeclarationError } from '../common/declaration-error.js';
-import { isRecord, type Row } from '../common/objects.js';
+import { isRecord } from '../common/type-checks.js';
+import type { Row } from '../common/types.js';
 import type { OrderBy } from '../fields/options.js';
+import { isConcealed, rowColumns } from '../runtime/columns.js';
+import type { Runtime } from '../runtime/runtime.js';
 import type { Model, Relation } from '../schema/model.js';
-import { isConcealed, type PlanHost, rowColumns } from './host.js';
 import { columnLoad, type CountLoad, type Load, type RelationLoad } from './load.js';
 import { resolveOrder, resolvePath } from './source.js';
 
@@ -19,7 +21,12 @@ interface RelationArgs {
 const chosen = (select: Readonly<Row>): [string, unknown][] =>
   Object.entries(select).filter(([, value]) => value);
 
-function relationBranch(host: PlanHost, relation: Relation, args: RelationArgs, place: string): RelationLoad {
+function relationBranch(
+  runtime: Runtime,
+  relation: Relation,
+  args: RelationArgs,
+  place: string,
+): RelationLoad {
   checkNames(place, 'argument in select', Object.keys(args), [
     'select',
     'include',
@@ -32,7 +39,7 @@ function relationBranch(host: PlanHost, relation: Relation, args: RelationArgs, 
   const { target } = relation;
   const { where, orderBy, skip, take } = args;
   // A method may well return the rows that it is given, so a write-only column has to be asked for by name.
-  const open = target.columns.filter((column) => !isConcealed(host, column) && !args.omit?.[column.name]);
+  const open = target.columns.filter((column) => !isConcealed(runtime, column) && !args.omit?.[column.name]);
   const select = args.select ?? {
     ...Object.fromEntries(open.map(({ name }) => [name, true])),
     ...args.include,
@@ -41,7 +48,7 @@ function relationBranch(host: PlanHost, relation: Relation, args: RelationArgs, 
   return {
     slot: (where ?? orderBy ?? window) ? Symbol(relation.name) : relation.name,
     relation,
-    load: selectLoad(host, target, select, place),
+    load: selectLoad(runtime, target, select, place),
     where: where && (() => where),
     orderBy: orderBy === undefined ? undefined : resolveOrder(target, orderBy, place),
     window,
@@ -62,12 +69,12 @@ function countBranches(model: Model, args: unknown, place: string): CountLoad[] 
 
 /** The load for a Prisma `select`, or for every column where there is none. */
 export function selectLoad(
-  host: PlanHost,
+  runtime: Runtime,
   model: Model,
   select: Readonly<Row> | undefined,
   place: string,
 ): Load {
-  if (!select) return columnLoad(model, rowColumns(host, model));
+  if (!select) return columnLoad(model, rowColumns(runtime, model));
   if (!isRecord(select)) throw new DeclarationError(place, 'select takes an object, as in { title: true }.');
   const columns: string[] = [];
   const relations: RelationLoad[] = [];
@@ -84,7 +91,7 @@ export function selectLoad(
         `select nests as Prisma's does. Write '${name}' as { a: { select: { b: true } } }.`,
       );
     }
-    if (relation) relations.push(relationBranch(host, relation, isRecord(args) ? args : {}, place));
+    if (relation) relations.push(relationBranch(runtime, relation, isRecord(args) ? args : {}, place));
     else columns.push(name);
   }
   return { model, columns, relations, counts };

@@ -1,8 +1,10 @@
 import { DeclarationError, suggest } from '../common/declaration-error.js';
-import { isRecord, nest, type Row, toList } from '../common/objects.js';
+import { toList } from '../common/lists.js';
+import { nestUnder } from '../common/properties.js';
+import { isRecord } from '../common/type-checks.js';
+import type { Row } from '../common/types.js';
 import type { OrderBy } from '../fields/options.js';
-import type { Model, Relation } from '../schema/model.js';
-import type { Source } from './plan.js';
+import type { Column, Model, Relation } from '../schema/model.js';
 
 /** A source, or the relation at which a path ends. */
 interface Resolved extends Source {
@@ -65,9 +67,20 @@ export function resolveOrder(model: Model, orderBy: OrderBy, place: string): Row
   const terms = toList(orderBy).flatMap((term): Row[] => {
     if (typeof term !== 'string') return Object.entries(term).map(([name, inner]) => ({ [name]: inner }));
     const names = term.replace(/^-/, '').split('.');
-    return [nest(names.slice(0, -1), { [names.at(-1) ?? '']: term.startsWith('-') ? 'desc' : 'asc' })];
+    return [nestUnder(names.slice(0, -1), { [names.at(-1) ?? '']: term.startsWith('-') ? 'desc' : 'asc' })];
   });
   for (const term of terms) checkOrder(model, term, place);
   const rest = model.key.filter((name) => !terms.some((term) => name in term));
   return [...terms, ...rest.map(ascending)];
+}
+
+export function propertyPath({ via, column, keys }: Source): string[] {
+  return [...via.map(({ name }) => name), ...(column ? [column.name] : []), ...keys];
+}
+
+/** Where a value is: through relations to a column, then through properties. Any part may be missing. */
+export interface Source {
+  readonly via: readonly Relation[];
+  readonly column?: Column | undefined;
+  readonly keys: readonly string[];
 }

@@ -1,5 +1,5 @@
 import { checkNames, DeclarationError } from '../common/declaration-error.js';
-import { sameSet } from '../common/objects.js';
+import { sameSet } from '../common/lists.js';
 import type { UniqueTogether } from '../declare/registry.js';
 import { columnOf, holderOf, type Model } from '../schema/model.js';
 import { columnsOf, type Field, type UniqueRule } from './plan.js';

@@ -1,18 +1,17 @@
 import { AnyNull } from '@prisma/client/runtime/client';
 import { checkNames, DeclarationError } from '../common/declaration-error.js';
 import { quote } from '../common/messages.js';
-import { must } from '../common/objects.js';
+import { must } from '../common/type-checks.js';
+import { type Condition, nothing } from '../database/conditions.js';
 import { selectOf } from '../database/database.js';
-import type { Condition } from '../database/keys.js';
 import { boolean } from '../fields/choices.js';
 import { type Codec, fail, Failure, type JsonSchema } from '../fields/codec.js';
-import { lookupCodec } from '../fields/column.js';
-import { codecSettings, type PlanHost } from '../plan/host.js';
+import { comparisonCodec } from '../fields/column.js';
+import { codecSettings, type Runtime } from '../runtime/runtime.js';
 import { type Column, columnOf } from '../schema/model.js';
-import { nothing } from '../session/conditions.js';
 import type { Session } from '../session/session.js';
 import { isText, type Match, matchText, type TextLookup } from './match.js';
-import { across, isBounded, notAcross, type QueryPath, shortcut, type Step } from './paths.js';
+import { across, isScoped, notAcross, type QueryPath, shortcut, type Step } from './paths.js';
 
 const TEXT = ['iexact', 'contains', 'icontains', 'startswith', 'endswith'] as const;
 const ORDERED = ['gt', 'gte', 'lt', 'lte', 'range'] as const;
@@ -37,7 +36,7 @@ function lookupsFor(column: Column): Lookup[] {
   return ['exact', 'in', 'isnull', ...ORDERED, ...(isText(column) ? TEXT : [])];
 }
 
-export function planFilter(host: PlanHost, path: QueryPath, lookup: Lookup, place: string): FieldFilter {
+export function planFilter(runtime: Runtime, path: QueryPath, lookup: Lookup, place: string): FieldFilter {
   const { target } = path.column ? { target: path.column.model } : must(path.steps.at(-1)).relation;
   if (!path.column && target.key.length !== 1 && lookup !== 'isnull') {
     throw new DeclarationError(
@@ -47,9 +46,9 @@ export function planFilter(host: PlanHost, path: QueryPath, lookup: Lookup, plac
   }
   const column = path.column ?? columnOf(target, must(target.key[0]));
   checkNames(place, `lookup for '${path.name}':`, [lookup], lookupsFor(column));
-  const settings = codecSettings(host, place);
+  const settings = codecSettings(runtime, place);
   const { field } = path;
-  let codec = lookupCodec(column, settings, field?.options);
+  let codec = comparisonCodec(column, settings, field?.options);
   if (lookup === 'isnull') codec = boolean({}, settings);
   else if (lookup === 'exact' && field?.kind === 'value' && field.options.choices && !column.list)
     codec = field.codec;
@@ -58,7 +57,7 @@ export function planFilter(host: PlanHost, path: QueryPath, lookup: Lookup, plac
 }
 
 function parseValue(session: Session, { codec, column, path, lookup }: FieldFilter, text: string): unknown {
-  const { termLength } = session.environment.limits;
+  const { termLength } = session.runtime.limits;
   if (text.length > termLength) return fail('max_length', { max: termLength });
   const parse = (input: string): unknown => codec.parse(input, session.ctx, false);
   let value = parse(text);
@@ -121,7 +120,7 @@ async function checkKeys(
   values: readonly unknown[],
 ): Promise<Failure | undefined> {
   const tuples = values.map((value) => ({ [name]: value }));
-  const args = { select: selectOf([name]), where: await session.bound(relation.target, where) };
+  const args = { select: selectOf([name]), where: await session.scopeWhere(relation.target, where) };
   const match = await session.database.matchByKeys(relation.target, [name], tuples, args);
   const missing = tuples.find((tuple) => !match(tuple).length);
   return missing && fail('invalid_choice', { input: quote(missing[name]) });
@@ -133,7 +132,7 @@ export async function applyFilter(
   given: readonly string[],
 ): Promise<Match | Failure | undefined> {
   const { lookup, column, path } = filter;
-  const { filterValues } = session.environment.limits;
+  const { filterValues } = session.runtime.limits;
   const texts = textsOf(filter, given);
   if (!texts.length) return undefined;
   if (texts.length > filterValues) return fail('too_many_values', { max: filterValues });
@@ -148,7 +147,7 @@ export async function applyFilter(
   const missing = last && (await checkKeys(session, last, column, values));
   if (missing) return missing;
   // Keys that were checked are within bounds, so the foreign key will do without a join.
-  const needsJoin = !last && (await isBounded(session, path.steps.slice(-1)));
+  const needsJoin = !last && (await isScoped(session, path.steps.slice(-1)));
   const end = needsJoin ? { steps: path.steps, column } : shortcut(path.steps, column);
   return { where: await across(session, end.steps, comparison(end.column, lookup, values)) };
 }

@@ -1,4 +1,4 @@
-import type { Class } from '../common/objects.js';
+import type { Class } from '../common/types.js';
 import type { NamesOf, TypesOfDto } from '../declare/checks.types.js';
 import type { CheckedPath, ModelTypes } from '../schema/model.types.js';
 import type { Lookup } from './filters.js';

@@ -1,17 +1,18 @@
 import type { SerializerContext } from '../common/context.js';
 import { DeclarationError } from '../common/declaration-error.js';
 import { errorTree, type PlacedError, ValidationError } from '../common/errors.js';
-import { type Class, isList, type MaybePromise, must, toList } from '../common/objects.js';
-import { allOf, type Condition } from '../database/keys.js';
+import { toList } from '../common/lists.js';
+import { isList, must } from '../common/type-checks.js';
+import type { Class, MaybePromise } from '../common/types.js';
+import { allOf, checkCondition, type Condition, keepEmptyOr } from '../database/conditions.js';
 import { Failure } from '../fields/codec.js';
-import type { PlanHost } from '../plan/host.js';
 import type { Load } from '../plan/load.js';
 import type { Plan } from '../plan/plan.js';
+import { instanceOf, type Runtime } from '../runtime/runtime.js';
 import type { Model } from '../schema/model.js';
 import type { Where } from '../schema/model.types.js';
-import { keepEmptyOr } from '../session/conditions.js';
 import { queryValue } from '../session/context.js';
-import { checkCondition, type Session } from '../session/session.js';
+import type { Session } from '../session/session.js';
 import { applyFilter, type FieldFilter, type Lookup, planFilter } from './filters.js';
 import type { Match } from './match.js';
 import { keyTerms, type OrderTerm, planSortable, reachesHiddenRows, type Sortable } from './ordering.js';
@@ -39,9 +40,6 @@ export interface ListDefinition {
 
 export const LIST_OPTIONS = ['filter', 'filters', 'search', 'ordering', 'defaultOrdering', 'pagination'];
 
-export const instanceOf = <T extends object>(host: PlanHost, given: T | Class<T>): T =>
-  typeof given === 'function' ? host.instantiate(given) : given;
-
 /** A filter or a paginator that the app gave, which has to have `method`. */
 function checked<T extends object>(given: T, method: keyof T & string, what: string, place: string): T {
   if (typeof (given as T | undefined)?.[method] === 'function') return given;
@@ -59,22 +57,22 @@ export class ListQuery {
   private readonly defaultOrder: readonly OrderTerm[];
   private readonly keyOrder: readonly OrderTerm[];
 
-  constructor(host: PlanHost, plans: readonly Plan[], definition: ListDefinition, place: string) {
+  constructor(runtime: Runtime, plans: readonly Plan[], definition: ListDefinition, place: string) {
     const { filter = {}, filters = [], search = [], ordering = [], defaultOrdering, pagination } = definition;
     const sortable = (path: string): Sortable =>
-      planSortable(host, resolveQueryPath(host, plans, path, place, 'ordering'), place);
+      planSortable(runtime, resolveQueryPath(runtime, plans, path, place, 'ordering'), place);
     const lookups = isList(filter)
       ? filter.map((path) => [path, ['exact']] as const)
       : Object.entries(filter);
     this.model = must(plans[0]?.model);
     this.fieldFilters = lookups.flatMap(([name, list]) => {
-      const path = resolveQueryPath(host, plans, name, place, 'filter');
-      return toList<Lookup>(list).map((lookup) => planFilter(host, path, lookup, place));
+      const path = resolveQueryPath(runtime, plans, name, place, 'filter');
+      return toList<Lookup>(list).map((lookup) => planFilter(runtime, path, lookup, place));
     });
     this.filters = filters.map((given) =>
-      checked(instanceOf(host, given), 'where', 'a filter of your own', place),
+      checked(instanceOf(runtime, given), 'where', 'a filter of your own', place),
     );
-    this.search = search.map((path) => planSearch(host, plans, path, place));
+    this.search = search.map((path) => planSearch(runtime, plans, path, place));
     this.sortables = ordering.map(sortable);
     this.defaultOrder = toList(defaultOrdering)
       .flatMap((terms) => terms.split(','))
@@ -82,9 +80,9 @@ export class ListQuery {
         ...sortable(term.trim().replace(/^-/, '')),
         descending: term.trim().startsWith('-'),
       }));
-    this.keyOrder = keyTerms(host, this.model);
+    this.keyOrder = keyTerms(runtime, this.model);
     this.paginator = pagination
-      ? checked(instanceOf(host, pagination), 'paginate', 'a paginator', place)
+      ? checked(instanceOf(runtime, pagination), 'paginate', 'a paginator', place)
       : undefined;
   }
 
@@ -97,14 +95,14 @@ export class ListQuery {
       const place = `The filter ${filter.constructor.name}`;
       if (where) matches.push({ where: keepEmptyOr(this.model, checkCondition(where, place)) });
     }
-    const bounds = allOf(scope && keepEmptyOr(this.model, scope), await session.bound(this.model));
-    const where = allOf(bounds, ...matches.map((match) => match.where));
+    const inScope = allOf(scope && keepEmptyOr(this.model, scope), await session.scopeWhere(this.model));
+    const where = allOf(inScope, ...matches.map((match) => match.where));
     return new Listing(
       session,
       load,
       where,
       matches.flatMap(({ sieve }) => sieve ?? []),
-      await this.order(session, bounds),
+      await this.order(session, inScope),
     );
   }
 
@@ -114,7 +112,7 @@ export class ListQuery {
     const errors: PlacedError[] = [];
     const take = (name: string, result: Match | Match[] | Failure | undefined): void => {
       if (result instanceof Failure)
-        errors.push(...result.problems.map((problem) => ({ path: [name], detail: session.say(problem) })));
+        errors.push(...result.messages.map((message) => ({ path: [name], detail: session.say(message) })));
       else matches.push(...toList(result));
     };
     for (const filter of this.fieldFilters) {
@@ -129,7 +127,7 @@ export class ListQuery {
   }
 
   /** As in DRF, a term that is not allowed is ignored. */
-  private async order(session: Session, bounds: Condition | undefined): Promise<OrderTerm[]> {
+  private async order(session: Session, inScope: Condition | undefined): Promise<OrderTerm[]> {
     const asked = (queryValue(session.ctx, 'ordering')?.split(',') ?? []).flatMap((given) => {
       const term = given.trim();
       const name = term.replace(/^-/, '').replaceAll('.', '__');
@@ -146,7 +144,7 @@ export class ListQuery {
     for (const term of chosen) {
       if (seen.has(chain(term))) continue;
       seen.add(chain(term));
-      if (!(await reachesHiddenRows(session, this.model, term, bounds))) terms.set(chain(term), term);
+      if (!(await reachesHiddenRows(session, this.model, term, inScope))) terms.set(chain(term), term);
     }
     return [...terms.values(), ...this.keyOrder.filter((term) => !terms.has(chain(term)))];
   }

@@ -1,9 +1,9 @@
-import { isList, type Row } from '../common/objects.js';
+import { isList } from '../common/type-checks.js';
+import type { Row } from '../common/types.js';
+import { type Condition, nothing } from '../database/conditions.js';
 import { dialectOf } from '../database/dialect.js';
-import type { Condition } from '../database/keys.js';
 import { type Load, type LoadedRow, mergeLoads } from '../plan/load.js';
 import type { Column, Model } from '../schema/model.js';
-import { nothing } from '../session/conditions.js';
 import type { Session } from '../session/session.js';
 import { across, pathLoad, type Step } from './paths.js';
 

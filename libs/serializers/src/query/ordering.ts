@@ -1,14 +1,16 @@
 import { DeclarationError } from '../common/declaration-error.js';
-import { must, nest, type Row } from '../common/objects.js';
+import { nestUnder } from '../common/properties.js';
+import { must } from '../common/type-checks.js';
+import type { Row } from '../common/types.js';
+import { allOf, type Condition } from '../database/conditions.js';
 import { selectOf } from '../database/database.js';
 import { dialectOf } from '../database/dialect.js';
-import { allOf, type Condition } from '../database/keys.js';
 import type { Codec } from '../fields/codec.js';
-import { lookupCodec } from '../fields/column.js';
-import { codecSettings, type PlanHost } from '../plan/host.js';
+import { comparisonCodec } from '../fields/column.js';
+import { codecSettings, type Runtime } from '../runtime/runtime.js';
 import { type Column, columnOf, type Model } from '../schema/model.js';
 import type { Session } from '../session/session.js';
-import { across, isBounded, notAcross, type QueryPath, shortcut, type Step } from './paths.js';
+import { across, isScoped, notAcross, type QueryPath, shortcut, type Step } from './paths.js';
 
 export interface Sortable {
   readonly path: QueryPath;
@@ -22,7 +24,7 @@ export interface OrderTerm extends Sortable {
 }
 
 /** A relation sorts by its key. */
-export function planSortable(host: PlanHost, path: QueryPath, place: string): Sortable {
+export function planSortable(runtime: Runtime, path: QueryPath, place: string): Sortable {
   const key = path.steps.at(-1)?.relation.target.key;
   const end =
     path.column ??
@@ -36,14 +38,14 @@ export function planSortable(host: PlanHost, path: QueryPath, place: string): So
   const { steps, column } = shortcut(path.steps, end);
   // A position has to hold the column's whole value, however a field may show it.
   const exact = { ...column, options: {}, ...(column.type === 'DateTime' && { native: undefined }) };
-  const codec = lookupCodec(exact, { ...codecSettings(host, place), timeZone: 'UTC' });
+  const codec = comparisonCodec(exact, { ...codecSettings(runtime, place), timeZone: 'UTC' });
   return { path, steps, column, codec };
 }
 
-export function keyTerms(host: PlanHost, model: Model): OrderTerm[] {
+export function keyTerms(runtime: Runtime, model: Model): OrderTerm[] {
   return model.key.map((name) => {
     const path = { name, steps: [], column: columnOf(model, name), field: undefined, gates: [] };
-    return { ...planSortable(host, path, model.name), descending: false };
+    return { ...planSortable(runtime, path, model.name), descending: false };
   });
 }
 
@@ -56,11 +58,11 @@ export async function reachesHiddenRows(
 ): Promise<boolean> {
   const { database } = session;
   const { steps } = path;
-  if (!(await isBounded(session, steps))) return false;
+  if (!(await isScoped(session, steps))) return false;
   // Past the last relation that is optional, every row on the way exists.
   const optional = steps.slice(0, steps.findLastIndex(({ relation }) => relation.nullable) + 1);
   const keys = optional.flatMap(({ relation }) => ['is', relation.name]).slice(1);
-  const joined = allOf(where, keys.length ? nest(keys, { isNot: null }) : undefined);
+  const joined = allOf(where, keys.length ? nestUnder(keys, { isNot: null }) : undefined);
   if (steps[0]?.relation.back.list) {
     const hidden = allOf(joined, await notAcross(session, steps, {}));
     return (
@@ -83,7 +85,7 @@ export function orderBy(terms: readonly OrderTerm[], reverse: boolean): Row[] {
     const { column } = term;
     const sort = term.descending === reverse ? 'asc' : 'desc';
     const placesNulls = column.nullable && dialectOf(column.model).nullsLast;
-    return nest(relationNames(term), {
+    return nestUnder(relationNames(term), {
       [column.name]: placesNulls ? { sort, nulls: sort === 'asc' ? 'first' : 'last' } : sort,
     });
   });

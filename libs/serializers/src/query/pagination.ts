@@ -1,7 +1,8 @@
 import type { SerializerContext } from '../common/context.js';
 import { checkNames, DeclarationError } from '../common/declaration-error.js';
-import { Refusal } from '../common/errors.js';
-import { isList, isRecord, type Row } from '../common/objects.js';
+import { BuiltInError } from '../common/errors.js';
+import { isList, isRecord } from '../common/type-checks.js';
+import type { Row } from '../common/types.js';
 import type { JsonSchema } from '../fields/codec.js';
 import { queryValue } from '../session/context.js';
 import type { Position, RowSource } from './row-source.js';
@@ -97,9 +98,9 @@ export function pageNumber(options: PageOptions = {}): Paginator {
           : asked === undefined
             ? 1
             : wholeNumber(ctx, 'page');
-      if (!page) throw new Refusal(404, 'not_found.page');
+      if (!page) throw new BuiltInError(404, 'not_found.page');
       const { results, count } = await slice(rows, (page - 1) * size, size);
-      if (!results.length && page > 1) throw new Refusal(404, 'not_found.page');
+      if (!results.length && page > 1) throw new BuiltInError(404, 'not_found.page');
       return {
         count,
         next: page * size < count ? ctx.withQuery({ page: page + 1 }) : null,
@@ -151,7 +152,7 @@ function readCursor(text: string, ordering: string): Cursor {
     value = undefined;
   }
   if (!isRecord(value) || value.v !== 1 || value.o !== ordering || !isList(value.p))
-    throw new Refusal(404, 'not_found.cursor');
+    throw new BuiltInError(404, 'not_found.cursor');
   return {
     v: 1,
     o: ordering,

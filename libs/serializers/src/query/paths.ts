@@ -1,19 +1,20 @@
 import type { SerializerContext } from '../common/context.js';
 import { DeclarationError } from '../common/declaration-error.js';
-import { must, toList } from '../common/objects.js';
-import { allOf, type Condition } from '../database/keys.js';
-import { isConcealed, type PlanHost } from '../plan/host.js';
-import { type Bound, columnLoad, type Load, relationLoad } from '../plan/load.js';
-import { type Field, type Plan, plansWithin } from '../plan/plan.js';
+import { toList } from '../common/lists.js';
+import { must } from '../common/type-checks.js';
+import { allOf, type Condition, type WhereFunction } from '../database/conditions.js';
+import { columnLoad, type Load, relationLoad } from '../plan/load.js';
+import { type Field, isVisible, type Plan, plansWithin } from '../plan/plan.js';
 import { resolvePath } from '../plan/source.js';
-import { isVisible } from '../read/views.js';
-import { type Column, columnOf, type Relation } from '../schema/model.js';
+import { isConcealed } from '../runtime/columns.js';
+import type { Runtime } from '../runtime/runtime.js';
+import { type Column, columnOf, type ModelField, type Relation } from '../schema/model.js';
 import type { Session } from '../session/session.js';
 
 export interface Step {
   readonly relation: Relation;
   /** The `where` of the DTO's field for the relation. */
-  readonly where: Bound | undefined;
+  readonly where: WhereFunction | undefined;
 }
 
 /** A path that a list may be filtered, searched or ordered by. */
@@ -29,26 +30,24 @@ export interface QueryPath {
   readonly gates: readonly Field[];
 }
 
-type Link = Relation | Column;
-
-function chainOf(field: Field): readonly Link[] {
+function chainOf(field: Field): readonly ModelField[] {
   if (field.kind === 'relation') return [...field.via, field.relation];
   return (field.kind === 'value' || field.kind === 'object') && field.column
     ? [...field.via, field.column]
     : [];
 }
 
-/** Whether a field's link tells of one in a path: it is the same, or is the foreign key of it. */
-const tellsOf = (own: Link, link: Link | undefined): boolean =>
-  own === link ||
-  (link?.kind === 'relation' && own.model === link.model && !!link.fields?.includes(own.name));
+/** Whether a field's column or relation tells of one in a path: it is the same, or is the foreign key of it. */
+const tellsOf = (own: ModelField, other: ModelField | undefined): boolean =>
+  own === other ||
+  (other?.kind === 'relation' && own.model === other.model && !!other.fields?.includes(own.name));
 
-/** The fields, at any level of a DTO, that stand for a leading part of the chain, by how many links they cover. */
-function fieldsAlong(plan: Plan, chain: readonly Link[], start = 0): { field: Field; end: number }[] {
+/** The fields, at any level of a DTO, that stand for a leading part of the chain, by how many of its steps they cover. */
+function fieldsAlong(plan: Plan, chain: readonly ModelField[], start = 0): { field: Field; end: number }[] {
   const found: { field: Field; end: number }[] = [];
   for (const field of plan.fields) {
     const own = chainOf(field);
-    if (!own.length || !own.every((link, index) => tellsOf(link, chain[start + index]))) continue;
+    if (!own.length || !own.every((other, index) => tellsOf(other, chain[start + index]))) continue;
     const end = start + own.length;
     found.push({ field, end }, ...plansWithin(field).flatMap((inner) => fieldsAlong(inner, chain, end)));
   }
@@ -57,7 +56,7 @@ function fieldsAlong(plan: Plan, chain: readonly Link[], start = 0): { field: Fi
 
 /** `plans` are the DTOs whose word counts, and a path may start with a field of the first. */
 export function resolveQueryPath(
-  host: PlanHost,
+  runtime: Runtime,
   plans: readonly Plan[],
   path: string,
   place: string,
@@ -74,13 +73,13 @@ export function resolveQueryPath(
   const { via, relation, column: named, keys } = resolvePath(plan.model, source, place, what);
   if (keys.length || !(relation ?? named))
     throw new DeclarationError(place, `${what} '${path}' must end at a column or a relation.`);
-  const shows = (links: readonly Link[]): boolean =>
+  const shows = (modelFields: readonly ModelField[]): boolean =>
     plans.some((each) =>
-      fieldsAlong(each, links).some(({ field, end }) => field.readable && end === links.length),
+      fieldsAlong(each, modelFields).some(({ field, end }) => field.readable && end === modelFields.length),
     );
   // A foreign key that no field shows is reached through its relation, whose scope and `visible` then hold.
   const holder =
-    named && !isConcealed(host, named) && !shows([...via, named])
+    named && !isConcealed(runtime, named) && !shows([...via, named])
       ? named.model.relations.find(({ fields }) => fields?.join() === named.name)
       : undefined;
   const column = holder ? columnOf(holder.target, must(holder.to[0])) : named;
@@ -92,7 +91,7 @@ export function resolveQueryPath(
   );
   const shownAt = fieldsAt.map((fields) => fields.filter(({ readable }) => readable));
   const isWriteOnly =
-    (!!column && isConcealed(host, column)) ||
+    (!!column && isConcealed(runtime, column)) ||
     fieldsAt.some((fields, index) => !shownAt[index]?.length && fields.some(({ hidden }) => !hidden));
   if (isWriteOnly && !shows(chain)) {
     throw new DeclarationError(
@@ -100,7 +99,7 @@ export function resolveQueryPath(
       `${what} '${path}' is write-only, and a list's rows would give it away. Remove it.`,
     );
   }
-  const whereAt = (index: number): Bound | undefined => {
+  const whereAt = (index: number): WhereFunction | undefined => {
     const fields = must(shownAt[index]?.length ? shownAt[index] : fieldsAt[index]);
     const wheres = fields.filter(({ kind }) => kind === 'relation').map(({ options }) => options.where);
     return wheres.every(Boolean) ? wheres[0] : undefined;
@@ -130,7 +129,7 @@ export function isOpen({ gates }: QueryPath, ctx: SerializerContext): boolean {
 export async function across(session: Session, steps: readonly Step[], leaf: Condition): Promise<Condition> {
   let condition = leaf;
   for (const { relation, where } of steps.toReversed()) {
-    const inner = allOf(condition, await session.bound(relation.target, where));
+    const inner = allOf(condition, await session.scopeWhere(relation.target, where));
     if (relation.list) condition = { [relation.name]: { some: inner ?? {} } };
     // Prisma takes an empty `is` for no condition, where it should ask that the row exist.
     else if (inner) condition = { [relation.name]: { is: inner } };
@@ -139,8 +138,8 @@ export async function across(session: Session, steps: readonly Step[], leaf: Con
   return condition;
 }
 
-export async function isBounded(session: Session, steps: readonly Step[]): Promise<boolean> {
-  for (const { relation, where } of steps) if (await session.bound(relation.target, where)) return true;
+export async function isScoped(session: Session, steps: readonly Step[]): Promise<boolean> {
+  for (const { relation, where } of steps) if (await session.scopeWhere(relation.target, where)) return true;
   return false;
 }
 
@@ -152,7 +151,7 @@ export async function notAcross(
 ): Promise<Condition> {
   const condition = await across(session, steps, leaf);
   const first = steps[0]?.relation;
-  if (!first?.back.list || first.list || !(await isBounded(session, steps))) return { NOT: condition };
+  if (!first?.back.list || first.list || !(await isScoped(session, steps))) return { NOT: condition };
   // A bound that compares a null is neither true nor false, and so is its NOT. A subquery is always one of them.
   return { NOT: { [first.name]: { is: { [first.back.name]: { some: condition } } } } };
 }

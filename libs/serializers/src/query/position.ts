@@ -1,14 +1,14 @@
-import { nest, pick } from '../common/objects.js';
+import { nestUnder, pick } from '../common/properties.js';
+import { allOf, type Condition, nothing } from '../database/conditions.js';
 import { selectOf } from '../database/database.js';
 import { dialectOf } from '../database/dialect.js';
-import { allOf, type Condition, keyConditions, keyOf, uniqueWhere } from '../database/keys.js';
+import { keyConditions, keyOf, uniqueWhere } from '../database/keys.js';
 import type { Model } from '../schema/model.js';
-import { nothing } from '../session/conditions.js';
 import type { Session } from '../session/session.js';
 import { nullsAreLeast, orderBy, type OrderTerm, relationNames, type Sortable } from './ordering.js';
 
 function at(term: Sortable, condition: unknown): Condition {
-  return nest(
+  return nestUnder(
     relationNames(term).flatMap((name) => [name, 'is']),
     { [term.column.name]: condition },
   );
@@ -20,7 +20,7 @@ function whenNull(term: Sortable): Condition[] {
   const absent = term.steps.flatMap(({ relation }, index) =>
     relation.nullable
       ? [
-          nest(
+          nestUnder(
             names.slice(0, index).flatMap((name) => [name, 'is']),
             { [relation.name]: { is: null } },
           ),

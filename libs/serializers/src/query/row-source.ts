@@ -1,12 +1,15 @@
-import { Refusal } from '../common/errors.js';
-import { cached, must, type Row, valueAt } from '../common/objects.js';
-import { allOf, type Condition, keyOf } from '../database/keys.js';
+import { cached } from '../common/cache.js';
+import { BuiltInError } from '../common/errors.js';
+import { valueAt } from '../common/properties.js';
+import { must } from '../common/type-checks.js';
+import type { Row } from '../common/types.js';
+import { allOf, type Condition, keepEmptyOr } from '../database/conditions.js';
+import { keyOf } from '../database/keys.js';
 import { Failure } from '../fields/codec.js';
 import { toText } from '../fields/wire.js';
 import { columnLoad, type Load, mergeLoads } from '../plan/load.js';
-import type { Where } from '../schema/model.types.js';
 import { Fetcher } from '../read/fetcher.js';
-import { keepEmptyOr } from '../session/conditions.js';
+import type { Where } from '../schema/model.types.js';
 import type { Session } from '../session/session.js';
 import type { Sieve } from './match.js';
 import { orderBy, type OrderTerm, relationNames } from './ordering.js';
@@ -61,7 +64,7 @@ export class Listing implements RowSource {
   }
 
   get maxSize(): number {
-    return this.session.environment.limits.pageSize;
+    return this.session.runtime.limits.pageSize;
   }
 
   async count(): Promise<number> {
@@ -121,7 +124,7 @@ export class Listing implements RowSource {
         : term.codec.parse(typeof text === 'string' ? text : {}, this.session.ctx, false);
     });
     if (position.length !== values.length || values.some((value) => value instanceof Failure))
-      throw new Refusal(404, 'not_found.cursor');
+      throw new BuiltInError(404, 'not_found.cursor');
     const seek = { terms: this.terms, values, reverse, inclusive };
     return allOf(where, await beyond(this.session, this.load.model, seek, where, take));
   }

@@ -1,8 +1,8 @@
 import { DeclarationError } from '../common/declaration-error.js';
 import { type Codec, fail, Failure } from '../fields/codec.js';
-import { lookupCodec } from '../fields/column.js';
-import { codecSettings, type PlanHost } from '../plan/host.js';
+import { comparisonCodec } from '../fields/column.js';
 import type { Plan } from '../plan/plan.js';
+import { codecSettings, type Runtime } from '../runtime/runtime.js';
 import type { Column, Model } from '../schema/model.js';
 import type { Session } from '../session/session.js';
 import { anyMatch, isText, type Match, matchText, type TextLookup } from './match.js';
@@ -17,13 +17,13 @@ export interface SearchPath {
 
 /** As in DRF, `^title` matches the start of the text and `=title` the whole of it. */
 export function planSearch(
-  host: PlanHost,
+  runtime: Runtime,
   plans: readonly Plan[],
   declared: string,
   place: string,
 ): SearchPath {
   const lookup = declared.startsWith('^') ? 'istartswith' : declared.startsWith('=') ? 'iexact' : 'icontains';
-  const path = resolveQueryPath(host, plans, declared.replace(/^[=^]/, ''), place, 'search path');
+  const path = resolveQueryPath(runtime, plans, declared.replace(/^[=^]/, ''), place, 'search path');
   const { column } = path;
   if (!column || column.list || ['Json', 'Bytes', 'Boolean'].includes(column.type)) {
     throw new DeclarationError(
@@ -31,7 +31,7 @@ export function planSearch(
       `search path '${declared}' must end at a column of text, numbers or dates.`,
     );
   }
-  return { path, column, lookup, codec: lookupCodec(column, codecSettings(host, place)) };
+  return { path, column, lookup, codec: comparisonCodec(column, codecSettings(runtime, place)) };
 }
 
 /** Every term must be found, each in any of the paths. A column that is not text has to equal it. */
@@ -41,7 +41,7 @@ export async function applySearch(
   paths: readonly SearchPath[],
   text: string,
 ): Promise<Match[] | Failure> {
-  const { searchTerms, termLength } = session.environment.limits;
+  const { searchTerms, termLength } = session.runtime.limits;
   const terms = [...new Set(text.replaceAll('\0', '').split(/[\s,]+/))].filter(Boolean);
   if (terms.length > searchTerms) return fail('too_many_terms', { max: searchTerms });
   if (terms.some(({ length }) => length > termLength)) return fail('max_length', { max: termLength });

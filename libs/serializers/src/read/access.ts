@@ -1,23 +1,13 @@
-import { isList, isPlainObject, must } from '../common/objects.js';
-import type { LoadedRow } from '../plan/load.js';
-import type { Reference, Source } from '../plan/plan.js';
+import { isList, must } from '../common/type-checks.js';
 import { toText } from '../fields/wire.js';
+import type { LoadedRow } from '../plan/load.js';
+import type { Reference } from '../plan/plan.js';
+import { propertyPath } from '../plan/source.js';
 import type { Rendering } from './rendering.js';
 
 export type Writer = (value: unknown, rendering: Rendering) => unknown;
 
 const verbatim: Writer = (value) => value;
-
-/** A shallow copy. A class's getters and methods still run on the original, which has the private fields. */
-export function copyOf(row: LoadedRow): LoadedRow {
-  const copy = { ...row };
-  if (isPlainObject(row)) return copy;
-  const get = (_: object, key: string | symbol): unknown => {
-    const value: unknown = Reflect.get(row, key);
-    return typeof value === 'function' ? value.bind(row) : value;
-  };
-  return Object.setPrototypeOf(copy, new Proxy({}, { get })) as LoadedRow;
-}
 
 function property(holder: unknown, key: string | symbol): unknown {
   const value = (holder as LoadedRow)[key];
@@ -52,14 +42,10 @@ export function pathReader(
   return (row, rendering) => follow(row, 0, rendering);
 }
 
-export function keysOf({ via, column, keys }: Source): string[] {
-  return [...via.map(({ name }) => name), ...(column ? [column.name] : []), ...keys];
-}
-
 /** Writes a row as its key, slug or link. */
 export function referenceWriter(reference: Reference): Writer {
   const readers = reference.parts.map((part) =>
-    pathReader(keysOf(part), (value, { ctx }) => part.codec.format(value, ctx)),
+    pathReader(propertyPath(part), (value, { ctx }) => part.codec.format(value, ctx)),
   );
   if (reference.kind !== 'link') {
     if (readers.length === 1) return must(readers[0]);

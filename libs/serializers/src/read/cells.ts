@@ -1,23 +1,25 @@
-import { isList, type Row } from '../common/objects.js';
+import { isList } from '../common/type-checks.js';
+import type { Row } from '../common/types.js';
 import { toWire } from '../fields/wire.js';
-import { type PlanHost, rowColumns } from '../plan/host.js';
 import { columnLoad, type Load, relationLoad, sourceLoad, through } from '../plan/load.js';
 import type {
   AfterHook,
   Field,
-  LookupField,
   ObjectField,
   Part,
+  ReferenceField,
   RelationField,
   ValueField,
 } from '../plan/plan.js';
+import { propertyPath } from '../plan/source.js';
+import { rowColumns } from '../runtime/columns.js';
+import type { Runtime } from '../runtime/runtime.js';
 import { columnOf, type Model } from '../schema/model.js';
-import type { Environment } from '../session/environment.js';
-import { keysOf, pathReader, referenceWriter, type Writer } from './access.js';
+import { pathReader, referenceWriter, type Writer } from './access.js';
 import { type Cell, compileObject } from './compile.js';
 import { methodCell } from './method-cell.js';
+import type { Projection } from './projection.js';
 import { hasHooks, type Rendering } from './rendering.js';
-import type { View } from './view.js';
 
 /** What a field gives and what it loads, made together so that the two cannot disagree. */
 interface Reader {
@@ -33,19 +35,19 @@ const each =
       : write(value, rendering);
 
 function loadOf(
-  host: PlanHost,
+  runtime: Runtime,
   model: Model | undefined,
-  field: ValueField | ObjectField | LookupField,
+  field: ValueField | ObjectField | ReferenceField,
 ): Load | undefined {
   if (!model) return undefined;
   return field.options.source === '*'
-    ? columnLoad(model, rowColumns(host, model))
+    ? columnLoad(model, rowColumns(runtime, model))
     : sourceLoad(model, [field]);
 }
 
 function valueCell(field: ValueField): Cell<Rendering> {
   const { wire: key, codec, column } = field;
-  const keys = keysOf(field);
+  const keys = propertyPath(field);
   const transform = field.transform?.output;
   if (transform) {
     const read = pathReader(keys);
@@ -63,9 +65,9 @@ function valueCell(field: ValueField): Cell<Rendering> {
   return { key, get: pathReader(keys, (value, { ctx }) => codec.format(value, ctx)) };
 }
 
-function objectCell(field: ObjectField, inner: () => View): Cell<Rendering> {
+function objectCell(field: ObjectField, inner: () => Projection): Cell<Rendering> {
   const { wire: key } = field;
-  const keys = keysOf(field);
+  const keys = propertyPath(field);
   const read = pathReader(keys);
   return {
     key,
@@ -86,7 +88,7 @@ function objectCell(field: ObjectField, inner: () => View): Cell<Rendering> {
   };
 }
 
-function lookupCell(field: LookupField): Cell<Rendering> {
+function referenceCell(field: ReferenceField): Cell<Rendering> {
   const write = referenceWriter(field.reference);
   const [only] = field.reference.parts;
   // The object may hold the row, or just the value that stands for it.
@@ -95,16 +97,16 @@ function lookupCell(field: LookupField): Cell<Rendering> {
   return {
     key: field.wire,
     get: pathReader(
-      keysOf(field),
+      propertyPath(field),
       each((value, rendering) => write(asRow(value), rendering)),
     ),
   };
 }
 
 /** The parts of a reference as columns of the row that refers, if it has them all: then nothing is joined. */
-function foreignKeyParts(environment: Environment, field: RelationField): Part[] | undefined {
+function foreignKeyParts(runtime: Runtime, field: RelationField): Part[] | undefined {
   const { relation, reference } = field;
-  if (relation.side !== 'forward' || field.options.where || environment.scopeOf(relation.target))
+  if (relation.side !== 'forward' || field.options.where || runtime.scopeOf(relation.target))
     return undefined;
   const parts = reference.parts.map((part) => {
     const name =
@@ -115,10 +117,10 @@ function foreignKeyParts(environment: Environment, field: RelationField): Part[]
   return isWhole && parts.every((part) => part !== undefined) ? parts : undefined;
 }
 
-function relationReader(environment: Environment, field: RelationField, inner: View | undefined): Reader {
+function relationReader(runtime: Runtime, field: RelationField, inner: Projection | undefined): Reader {
   const { wire: key, via, relation, slot, reference } = field;
   const viaKeys = via.map(({ name }) => name);
-  const local = inner ? undefined : foreignKeyParts(environment, field);
+  const local = inner ? undefined : foreignKeyParts(runtime, field);
   if (local) {
     const load = through(via, sourceLoad(relation.model, local));
     const [only] = local;
@@ -169,25 +171,25 @@ export function withTransform(cell: Cell<Rendering>, field: Field, depth: number
   };
 }
 
-/** `inner` is the view that the field nests here, if it nests any. */
+/** `inner` is the projection that the field nests here, if it nests any. */
 export function readerOf(
-  environment: Environment,
+  runtime: Runtime,
   model: Model | undefined,
   field: Field,
-  inner: (() => View) | undefined,
+  inner: (() => Projection) | undefined,
 ): Reader {
   switch (field.kind) {
     case 'value':
-      return { cell: valueCell(field), load: loadOf(environment, model, field) };
-    case 'lookup':
-      return { cell: lookupCell(field), load: undefined };
+      return { cell: valueCell(field), load: loadOf(runtime, model, field) };
+    case 'reference':
+      return { cell: referenceCell(field), load: undefined };
     case 'object':
       return {
         cell: inner ? objectCell(field, inner) : { key: field.wire, get: () => undefined },
-        load: loadOf(environment, model, field),
+        load: loadOf(runtime, model, field),
       };
     case 'relation':
-      return relationReader(environment, field, inner?.());
+      return relationReader(runtime, field, inner?.());
     case 'method':
       return {
         cell: field.nested && !inner ? { key: field.wire, get: () => undefined } : methodCell(field, inner),

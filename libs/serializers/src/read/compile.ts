@@ -1,6 +1,7 @@
 import type { SerializerContext } from '../common/context.js';
 import { generate, isIdentifier } from '../common/generate.js';
-import { put, type Row } from '../common/objects.js';
+import { put } from '../common/properties.js';
+import type { Row } from '../common/types.js';
 import type { Codec } from '../fields/codec.js';
 
 /** How one key of the output gets its value. */

@@ -1,10 +1,13 @@
-import { cached, isList, isRecord, type Row, toList } from '../common/objects.js';
+import { cached } from '../common/cache.js';
+import { toList } from '../common/lists.js';
+import { isList, isRecord } from '../common/type-checks.js';
+import type { Row } from '../common/types.js';
 import { selectOf } from '../database/database.js';
 import { keyOf } from '../database/keys.js';
 import { columnLoad, type Load, type LoadedRow, type RelationLoad } from '../plan/load.js';
 import type { Model } from '../schema/model.js';
 import type { Session } from '../session/session.js';
-import { copyOf } from './access.js';
+import { copyOf } from './copy.js';
 import { assign, Fetcher } from './fetcher.js';
 
 const hasKey = (model: Model, row: Row): boolean => keyOf(row, model.key) !== undefined;
@@ -28,21 +31,21 @@ function isComplete(load: Load, row: LoadedRow): boolean {
 /** Adds what a load needs to rows that someone else fetched. Their objects are copied, never changed. */
 export class Completer {
   private readonly fetcher: Fetcher;
-  private readonly boundLoads = new Map<Load, boolean>();
+  private readonly checkedLoads = new Map<Load, boolean>();
 
   constructor(private readonly session: Session) {
     this.fetcher = new Fetcher(session);
   }
 
   async complete(load: Load, given: readonly Row[]): Promise<readonly Row[]> {
-    if (!this.hasBounds(load) && given.every((row) => isComplete(load, row))) return given;
+    if (!this.hasChecks(load) && given.every((row) => isComplete(load, row))) return given;
     const rows = given.map(copyOf);
     await this.addColumns(load, rows);
     await this.session.database.all([
       ...load.relations.map((branch) => () => this.addRelation(load, branch, rows, given)),
       ...load.counts.map((count) => async () => {
         const { relation, slot } = count;
-        const trusted = !count.where && !this.session.environment.scopeOf(relation.target);
+        const trusted = !count.where && !this.session.runtime.scopeOf(relation.target);
         for (const row of rows)
           row[slot] = trusted && isRecord(row._count) ? row._count[relation.name] : undefined;
         await this.fetcher.count(
@@ -55,13 +58,13 @@ export class Completer {
   }
 
   /** Whether rows that are already there have yet to be checked, or put in order. */
-  private isBound({ where, orderBy, window, relation }: RelationLoad): boolean {
-    return !!(where ?? orderBy ?? window ?? this.session.environment.scopeOf(relation.target));
+  private needsCheck({ where, orderBy, window, relation }: RelationLoad): boolean {
+    return !!(where ?? orderBy ?? window ?? this.session.runtime.scopeOf(relation.target));
   }
 
-  private hasBounds(load: Load): boolean {
-    return cached(this.boundLoads, load, () =>
-      load.relations.some((branch) => this.isBound(branch) || this.hasBounds(branch.load)),
+  private hasChecks(load: Load): boolean {
+    return cached(this.checkedLoads, load, () =>
+      load.relations.some((branch) => this.needsCheck(branch) || this.hasChecks(branch.load)),
     );
   }
 
@@ -70,7 +73,7 @@ export class Completer {
     const { relation, load } = branch;
     const value = row[branch.slot] ?? row[relation.name];
     if (!holdsRows(value) || (value === null && relation.list)) return undefined;
-    const needsKeys = this.isBound(branch) || this.hasBounds(load);
+    const needsKeys = this.needsCheck(branch) || this.hasChecks(load);
     const usable = (child: Row): boolean =>
       hasKey(relation.target, child) || (!needsKeys && isComplete(load, child));
     return rowsIn(value).every(usable) ? value : undefined;
@@ -92,7 +95,7 @@ export class Completer {
     const toFetch = load.relations.filter(
       (branch) =>
         branch.relation.from.some(lacks) &&
-        (this.isBound(branch) || rows.some((row) => this.loadedValue(branch, row) === undefined)),
+        (this.needsCheck(branch) || rows.some((row) => this.loadedValue(branch, row) === undefined)),
     );
     const missing = [
       ...load.columns,
@@ -137,7 +140,7 @@ export class Completer {
     });
     if (missing.length) await this.fetcher.fill(load, branch, missing);
     if (!parents.length) return;
-    if (this.isBound(branch)) groups = await this.withinBounds(branch, parents, groups);
+    if (this.needsCheck(branch)) groups = await this.withinScope(branch, parents, groups);
     const children = [...new Set(groups.flat())];
     const completed = await this.complete(branch.load, children);
     const byChild = new Map(children.map((child, index) => [child, completed[index]]));
@@ -148,7 +151,7 @@ export class Completer {
   }
 
   /** Asks the database only for keys. The handler's order stays, unless the field has one of its own. */
-  private async withinBounds(
+  private async withinScope(
     branch: RelationLoad,
     parents: readonly Row[],
     groups: readonly (readonly Row[])[],
@@ -156,7 +159,10 @@ export class Completer {
     const { target } = branch.relation;
     const idOf = (row: Row): unknown => keyOf(row, target.key);
     if (!branch.orderBy && !branch.window) {
-      const args = { select: selectOf(target.key), where: await this.session.bound(target, branch.where) };
+      const args = {
+        select: selectOf(target.key),
+        where: await this.session.scopeWhere(target, branch.where),
+      };
       const allowed = new Set(
         (await this.session.database.findByKeys(target, target.key, groups.flat(), args)).map(idOf),
       );

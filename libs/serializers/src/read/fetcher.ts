@@ -1,19 +1,14 @@
-import { cached, groupBy, type Row } from '../common/objects.js';
+import { cached } from '../common/cache.js';
+import { groupBy } from '../common/lists.js';
+import type { Row } from '../common/types.js';
 import { type ReadArgs, selectOf } from '../database/database.js';
 import { dialectOf } from '../database/dialect.js';
 import { keyOf } from '../database/keys.js';
 import { columnLoad, type CountLoad, type Load, type LoadedRow, type RelationLoad } from '../plan/load.js';
 import { keyOrder } from '../plan/source.js';
-import type { Relation } from '../schema/model.js';
+import { joinValues } from '../schema/relations.js';
 import type { Session } from '../session/session.js';
 import { fixedSelect, joinedSelect, type Joins, joinsOf, NO_JOINS } from './joins.js';
-
-/** The values on this side of a relation, under the names of the columns on the other. */
-export function joinValues({ from, to }: Relation, row: Row): Row {
-  const values: Row = {};
-  for (let index = 0; index < to.length; index++) values[to[index] as string] = row[from[index] as string];
-  return values;
-}
 
 function windowed(rows: Row[], { window }: RelationLoad): Row[] {
   if (!window) return rows;
@@ -67,7 +62,7 @@ export class Fetcher {
     const nests = take <= NESTED_ROWS && !inspect && session.database.isUnextended;
     // A third is left for the values in the relation's own conditions.
     const isFew = take <= (dialectOf(load.model).maxBinds * 2) / 3;
-    const joins = isFew ? joinsOf(session.environment, load, nests) : NO_JOINS;
+    const joins = isFew ? joinsOf(session.runtime, load, nests) : NO_JOINS;
     const select = fixedSelect(load, joins) ?? (await joinedSelect(session, load, joins));
     const rows = await session.database.findMany(load.model, {
       ...args,
@@ -87,7 +82,7 @@ export class Fetcher {
     const { session } = this;
     // Keys are sent in chunks, but only unique ones bound the rows that a chunk finds.
     const isFew = load.model.uniques.some((key) => key.columns.every((name) => columns.includes(name)));
-    const joins = isFew ? joinsOf(session.environment, load, false) : NO_JOINS;
+    const joins = isFew ? joinsOf(session.runtime, load, false) : NO_JOINS;
     const select = { ...(await joinedSelect(session, load, joins)), ...selectOf(columns) };
     const rows = await session.database.findByKeys(load.model, columns, tuples, { ...args, select });
     await this.attach(load, rows, joins);
@@ -105,7 +100,7 @@ export class Fetcher {
     }
     const { to, target } = relation;
     const tuples = parents.map((parent) => joinValues(relation, parent));
-    const where = await this.session.bound(target, branch.where);
+    const where = await this.session.scopeWhere(target, branch.where);
     const orderBy = relation.list ? (branch.orderBy ?? keyOrder(target)) : undefined;
     const rows = await this.findByKeys(load, to, tuples, { where, orderBy });
     const groups = groupBy(rows, (row) => keyOf(row, to));
@@ -123,7 +118,7 @@ export class Fetcher {
   async count({ slot, relation, where: own }: CountLoad, parents: readonly LoadedRow[]): Promise<void> {
     const { database } = this.session;
     const { model, target, name, from, to } = relation;
-    const where = await this.session.bound(target, own);
+    const where = await this.session.scopeWhere(target, own);
     let counts: Map<unknown, unknown>;
     if (relation.side === 'manyToMany') {
       const select = { ...selectOf(from), _count: { select: { [name]: { where } } } };

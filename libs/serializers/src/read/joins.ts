@@ -1,8 +1,9 @@
-import { cached, type Row } from '../common/objects.js';
+import { cached } from '../common/cache.js';
+import type { Row } from '../common/types.js';
 import { selectOf } from '../database/database.js';
 import type { Load, RelationLoad } from '../plan/load.js';
 import { keyOrder } from '../plan/source.js';
-import type { Environment } from '../session/environment.js';
+import type { Runtime } from '../runtime/runtime.js';
 import type { Session } from '../session/session.js';
 
 /** The relations that are selected in their parent's query, each with those that are selected in it. */
@@ -26,15 +27,15 @@ function columnSelect(load: Load, joins: Joins): Row {
  * For parents that are few enough: Prisma binds the key of each in one statement. A many-to-many is always
  * joined, since Prisma hides its table. With `nests` so is any other relation that Prisma can bound.
  */
-export function joinsOf(environment: Environment, load: Load, nests: boolean): Joins {
+export function joinsOf(runtime: Runtime, load: Load, nests: boolean): Joins {
   return cached(nests ? nestedJoins : flatJoins, load, () => {
     const joins = new Map<RelationLoad, Joins>();
     for (const branch of load.relations) {
       const { slot, relation } = branch;
       if (slot !== relation.name) continue;
       if (relation.side === 'manyToMany' || (nests && relation.list)) joins.set(branch, NO_JOINS);
-      else if (nests && !branch.where && !environment.scopeOf(relation.target))
-        joins.set(branch, joinsOf(environment, branch.load, nests));
+      else if (nests && !branch.where && !runtime.scopeOf(relation.target))
+        joins.set(branch, joinsOf(runtime, branch.load, nests));
     }
     return joins.size ? joins : NO_JOINS;
   });
@@ -52,9 +53,13 @@ export async function joinedSelect(session: Session, load: Load, joins: Joins): 
     const { name, target, to, list } = relation;
     const columns = { ...(await joinedSelect(session, inner, deeper)), ...selectOf(to) };
     select[name] = list
-      ? { select: columns, where: await session.bound(target, where), orderBy: orderBy ?? keyOrder(target) }
+      ? {
+          select: columns,
+          where: await session.scopeWhere(target, where),
+          orderBy: orderBy ?? keyOrder(target),
+        }
       : { select: columns };
-    isFixed &&= !where && !session.environment.scopeOf(target) && !!fixedSelect(inner, deeper);
+    isFixed &&= !where && !session.runtime.scopeOf(target) && !!fixedSelect(inner, deeper);
   }
   if (isFixed) fixedSelects.set(joins, select);
   return select;

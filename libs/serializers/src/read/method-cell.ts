@@ -1,14 +1,18 @@
+import { lazy } from '../common/cache.js';
 import type { SerializerContext } from '../common/context.js';
-import { isList, isThenable, lazy, pick, type Row, toList } from '../common/objects.js';
+import { toList } from '../common/lists.js';
+import { pick } from '../common/properties.js';
+import { isList, isThenable } from '../common/type-checks.js';
+import type { Row } from '../common/types.js';
 import type { Codec } from '../fields/codec.js';
 import { toWire } from '../fields/wire.js';
 import type { Load, LoadedRow } from '../plan/load.js';
 import type { MethodField } from '../plan/plan.js';
 import { columnOf } from '../schema/model.js';
-import { copyOf } from './access.js';
 import type { Cell } from './compile.js';
+import { copyOf } from './copy.js';
+import type { Projection } from './projection.js';
 import type { Rendering } from './rendering.js';
-import type { View } from './view.js';
 
 /** Gives a row the relations that a `select` asked for, exactly: other fields may have loaded more of them. */
 function withSelection(load: Load, row: LoadedRow, result: Row): Row {
@@ -49,7 +53,7 @@ function formatResult(field: MethodField, result: unknown, row: Row, ctx: Serial
   return toWire(result, (value) => formats().get(value)?.format(value, ctx));
 }
 
-export function methodCell(field: MethodField, inner: (() => View) | undefined): Cell<Rendering> {
+export function methodCell(field: MethodField, inner: (() => Projection) | undefined): Cell<Rendering> {
   const { wire: key, load, call } = field;
   const selects = load && (load.relations.length > 0 || load.counts.length > 0);
   const argument = (row: Row): Row => (selects ? withSelection(load, row, copyOf(row)) : row);

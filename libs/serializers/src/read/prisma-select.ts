@@ -1,4 +1,6 @@
-import { groupBy, must, type Row } from '../common/objects.js';
+import { groupBy } from '../common/lists.js';
+import { must } from '../common/type-checks.js';
+import type { Row } from '../common/types.js';
 import { selectOf } from '../database/database.js';
 import { type Load, mergeLoads } from '../plan/load.js';
 import { keyOrder } from '../plan/source.js';

@@ -1,12 +1,14 @@
+import { cached } from '../common/cache.js';
 import type { SerializerContext } from '../common/context.js';
 import { DeclarationError } from '../common/declaration-error.js';
-import { cached, isList, isRecord, isThenable, type Row } from '../common/objects.js';
+import { isList, isRecord, isThenable } from '../common/type-checks.js';
+import type { Row } from '../common/types.js';
 import { toWire } from '../fields/wire.js';
 import type { AfterHook, MethodField } from '../plan/plan.js';
-import type { Linker } from '../session/environment.js';
+import type { Linker } from '../runtime/web.js';
 import type { Session } from '../session/session.js';
 import { Completer } from './completer.js';
-import type { View } from './view.js';
+import type { Projection } from './projection.js';
 
 /** A place in the output. */
 interface Spot {
@@ -20,15 +22,15 @@ interface Batch {
   readonly argument: (row: Row) => Row;
 }
 
-function checkRow(view: View, value: unknown): Row {
+function checkRow(projection: Projection, value: unknown): Row {
   if (isRecord(value)) return value;
   throw new DeclarationError(
-    view.plan.name,
+    projection.plan.name,
     `can serialize an object, and was given ${isList(value) ? 'a list' : `a ${typeof value}`}.`,
   );
 }
 
-export const hasHooks = ({ plan }: View): boolean =>
+export const hasHooks = ({ plan }: Projection): boolean =>
   plan.hooks.after.length + plan.hooks.afterList.length > 0;
 
 /** One response on its way out. Rendering is synchronous, and collects here the work that is not. */
@@ -37,7 +39,7 @@ export class Rendering {
   /** The plain objects that are being rendered, so that one which holds itself is not followed. */
   readonly ancestors = new Set<unknown>();
   private readonly linkers = new Map<string, Linker>();
-  private unloaded = new Map<View, (Spot & { readonly value: unknown })[]>();
+  private unloaded = new Map<Projection, (Spot & { readonly value: unknown })[]>();
   private batches = new Map<MethodField, Batch>();
   private waiting: PromiseLike<void>[] = [];
   private failure: { readonly error: unknown } | undefined;
@@ -53,23 +55,23 @@ export class Rendering {
 
   linker(route: string): Linker {
     let link = this.linkers.get(route);
-    if (!link) this.linkers.set(route, (link = this.session.environment.web.linker(route, this.ctx).link));
+    if (!link) this.linkers.set(route, (link = this.session.runtime.web.linker(route, this.ctx).link));
     return link;
   }
 
   /** Renders a loaded row, or a list of them, into `holder[key]`. */
-  place(view: View, holder: Row, key: string | number, value: unknown): void {
-    const { after, afterList } = view.plan.hooks;
+  place(projection: Projection, holder: Row, key: string | number, value: unknown): void {
+    const { after, afterList } = projection.plan.hooks;
     if (isList(value)) {
       const outputs = value.map((row) =>
-        row === null || row === undefined ? null : view.render(checkRow(view, row), this),
+        row === null || row === undefined ? null : projection.render(checkRow(projection, row), this),
       );
       holder[key] = outputs;
       if (after.length) {
         value.forEach((row, index) => {
           if (row)
             this.hooks.push({
-              rank: view.depth + 0.5,
+              rank: projection.depth + 0.5,
               calls: after,
               holder: outputs as unknown as Row,
               key: index,
@@ -77,19 +79,20 @@ export class Rendering {
             });
         });
       }
-      if (afterList.length) this.hooks.push({ rank: view.depth, calls: afterList, holder, key, row: value });
+      if (afterList.length)
+        this.hooks.push({ rank: projection.depth, calls: afterList, holder, key, row: value });
     } else if (value === undefined) Reflect.deleteProperty(holder, key);
     else {
-      holder[key] = value === null ? null : view.render(checkRow(view, value), this);
+      holder[key] = value === null ? null : projection.render(checkRow(projection, value), this);
       if (value !== null && after.length)
-        this.hooks.push({ rank: view.depth + 0.5, calls: after, holder, key, row: value });
+        this.hooks.push({ rank: projection.depth + 0.5, calls: after, holder, key, row: value });
     }
   }
 
-  /** The same for rows that may lack something. All that wait for one view are completed together. */
-  placeUnloaded(view: View, holder: Row, key: string, value: unknown): void {
-    if (view.load && value) cached(this.unloaded, view, () => []).push({ holder, key, value });
-    else this.place(view, holder, key, value);
+  /** The same for rows that may lack something. All that wait for one projection are completed together. */
+  placeUnloaded(projection: Projection, holder: Row, key: string, value: unknown): void {
+    if (projection.load && value) cached(this.unloaded, projection, () => []).push({ holder, key, value });
+    else this.place(projection, holder, key, value);
   }
 
   /** Replaces a value once all that is inside it is finished. */
@@ -132,17 +135,19 @@ export class Rendering {
   private async load(): Promise<void> {
     const { unloaded } = this;
     this.unloaded = new Map();
-    for (const [view, spots] of unloaded) {
+    for (const [projection, spots] of unloaded) {
       const given = spots
         .flatMap(({ value }) => value)
         .filter(Boolean)
-        .map((row) => checkRow(view, row));
-      const rows = view.load ? await new Completer(this.session).complete(view.load, given) : given;
+        .map((row) => checkRow(projection, row));
+      const rows = projection.load
+        ? await new Completer(this.session).complete(projection.load, given)
+        : given;
       let next = 0;
       const completed = (row: unknown): unknown => (row ? rows[next++] : row);
       for (const { holder, key, value } of spots) {
         this.place(
-          view,
+          projection,
           holder,
           key,
           rows === given ? value : isList(value) ? value.map(completed) : completed(value),
@@ -169,12 +174,17 @@ export class Rendering {
   }
 }
 
-/** The output for a row or a list. Say `loaded` of rows that were fetched for this very view. */
-export async function render(session: Session, view: View, value: unknown, loaded = false): Promise<unknown> {
+/** The output for a row or a list. Say `loaded` of rows that were fetched for this very projection. */
+export async function render(
+  session: Session,
+  projection: Projection,
+  value: unknown,
+  loaded = false,
+): Promise<unknown> {
   const rendering = new Rendering(session);
   const root: Row = {};
-  if (loaded) rendering.place(view, root, 'output', value);
-  else rendering.placeUnloaded(view, root, 'output', value);
+  if (loaded) rendering.place(projection, root, 'output', value);
+  else rendering.placeUnloaded(projection, root, 'output', value);
   await rendering.finish();
   return root.output;
 }

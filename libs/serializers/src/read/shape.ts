@@ -1,6 +1,7 @@
+import { cached } from '../common/cache.js';
 import { errorTree, type PlacedError, ValidationError } from '../common/errors.js';
+import { toList } from '../common/lists.js';
 import { type Phrase, quote } from '../common/messages.js';
-import { cached, toList } from '../common/objects.js';
 import type { Field, Plan } from '../plan/plan.js';
 import type { Session } from '../session/session.js';
 
@@ -78,14 +79,14 @@ export function parseShape(
   isShown: (field: Field) => boolean,
   session: Session,
 ): Shape {
-  const { expandDepth, errors: maxErrors } = session.environment.limits;
+  const { expandDepth, errors: maxErrors } = session.runtime.limits;
   const shape = new Shape();
   const errors: PlacedError[] = [];
   for (const parameter of PARAMETERS) {
     for (const path of splitPaths(options[parameter])) {
-      const problem = addPath(shape, plan, parameter, path, isShown, expandDepth);
-      if (problem && errors.length < maxErrors)
-        errors.push({ path: [parameter], detail: session.say(problem) });
+      const message = addPath(shape, plan, parameter, path, isShown, expandDepth);
+      if (message && errors.length < maxErrors)
+        errors.push({ path: [parameter], detail: session.say(message) });
     }
   }
   if (errors.length) throw new ValidationError(errorTree(errors));

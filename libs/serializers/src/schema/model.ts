@@ -1,10 +1,12 @@
-import { lowerFirst, must, type Row } from '../common/objects.js';
+import { lowerFirst } from '../common/names.js';
+import { must } from '../common/type-checks.js';
+import type { Row } from '../common/types.js';
 import type { ModelTypes } from './model.types.js';
 
 export type ScalarType =
   'String' | 'Int' | 'BigInt' | 'Float' | 'Decimal' | 'Boolean' | 'DateTime' | 'Json' | 'Bytes' | 'Enum';
 
-interface FieldSource {
+interface FieldDescription {
   readonly name: string;
   readonly list?: boolean;
   readonly nullable?: boolean;
@@ -13,7 +15,7 @@ interface FieldSource {
   readonly options?: Readonly<Row>;
 }
 
-export interface ColumnSource extends FieldSource {
+export interface ColumnDescription extends FieldDescription {
   readonly type: ScalarType;
   readonly dbName?: string;
   readonly native?: readonly [name: string, ...args: string[]];
@@ -25,7 +27,7 @@ export interface ColumnSource extends FieldSource {
   readonly generated?: string;
 }
 
-export interface RelationSource extends FieldSource {
+export interface RelationDescription extends FieldDescription {
   readonly target: string;
   /** The field of the target that leads back. */
   readonly back: string;
@@ -43,20 +45,20 @@ export interface UniqueKey {
   readonly primary?: boolean;
 }
 
-export interface ModelSource {
+export interface ModelDescription {
   readonly name: string;
   readonly dbName?: string;
   readonly doc?: string;
-  readonly fields: readonly (ColumnSource | RelationSource)[];
+  readonly fields: readonly (ColumnDescription | RelationDescription)[];
   readonly uniques: readonly UniqueKey[];
 }
 
-export interface Column extends ColumnSource {
+export interface Column extends ColumnDescription {
   readonly kind: 'column';
   readonly model: Model;
 }
 
-export interface Relation extends Omit<RelationSource, 'target' | 'back'> {
+export interface Relation extends Omit<RelationDescription, 'target' | 'back'> {
   readonly kind: 'relation';
   /** `forward` holds the foreign key, `reverse` is its other end. */
   readonly side: 'forward' | 'reverse' | 'manyToMany';
@@ -67,6 +69,9 @@ export interface Relation extends Omit<RelationSource, 'target' | 'back'> {
   readonly from: readonly string[];
   readonly to: readonly string[];
 }
+
+/** A column or a relation. "Field" alone means a field of a DTO. */
+export type ModelField = Column | Relation;
 
 declare const TYPES: unique symbol;
 
@@ -99,14 +104,14 @@ export interface Model<T extends ModelTypes = ModelTypes> {
 export interface Model<T extends ModelTypes = ModelTypes> extends ModelDetails {}
 
 /** The columns that identify a row. */
-function keyColumns({ fields, uniques }: ModelSource): readonly string[] {
+function keyColumns({ fields, uniques }: ModelDescription): readonly string[] {
   const required = (name: string): boolean => !fields.find((field) => field.name === name)?.nullable;
   const key =
     uniques.find(({ primary }) => primary) ?? uniques.find(({ columns }) => columns.every(required));
   return key?.columns ?? [];
 }
 
-function linkModel(source: ModelSource, provider: string, schema: ReadonlyMap<string, Model>): Model {
+function buildModel(source: ModelDescription, provider: string, schema: ReadonlyMap<string, Model>): Model {
   const fields = new Map<string, Column | Relation>();
   const columns: Column[] = [];
   const relations: Relation[] = [];
@@ -115,16 +120,16 @@ function linkModel(source: ModelSource, provider: string, schema: ReadonlyMap<st
   const delegate = lowerFirst(name);
   const model = { name, dbName, doc, delegate, provider, fields, columns, relations, key, uniques, schema };
   for (const field of source.fields) {
-    const linked =
-      'target' in field ? linkRelation(field, model) : { ...field, kind: 'column' as const, model };
-    fields.set(field.name, linked);
-    if (linked.kind === 'column') columns.push(linked);
-    else relations.push(linked);
+    const built =
+      'target' in field ? buildRelation(field, model) : { ...field, kind: 'column' as const, model };
+    fields.set(field.name, built);
+    if (built.kind === 'column') columns.push(built);
+    else relations.push(built);
   }
   return model;
 }
 
-function linkRelation(source: RelationSource, model: Model): Relation {
+function buildRelation(source: RelationDescription, model: Model): Relation {
   // Getters, since the target may come later in the schema.
   return {
     ...source,
@@ -151,10 +156,10 @@ function linkRelation(source: RelationSource, model: Model): Relation {
 /** Called by generated code. */
 export function defineModels<Schema extends Record<keyof Schema, ModelTypes>>(source: {
   readonly provider: string;
-  readonly models: readonly ModelSource[];
+  readonly models: readonly ModelDescription[];
 }): { readonly [Name in keyof Schema]: Model<Schema[Name]> } {
   const schema = new Map<string, Model>();
-  for (const model of source.models) schema.set(model.name, linkModel(model, source.provider, schema));
+  for (const model of source.models) schema.set(model.name, buildModel(model, source.provider, schema));
   return Object.freeze(Object.fromEntries(schema)) as { [Name in keyof Schema]: Model<Schema[Name]> };
 }
 
@@ -162,12 +167,12 @@ export function columnOf(model: Model, name: string): Column {
   return must(model.fields.get(name)) as Column;
 }
 
-function hasDefault(column: ColumnSource): boolean {
+function hasDefault(column: ColumnDescription): boolean {
   return column.default !== undefined || column.generated !== undefined;
 }
 
 /** Whether a new row needs a value for the column. */
-export function isRequired(column: ColumnSource): boolean {
+export function isRequired(column: ColumnDescription): boolean {
   return !column.nullable && !column.list && !hasDefault(column);
 }
 
@@ -182,7 +187,7 @@ export function holderOf({ model, name }: Column): Relation | undefined {
 }
 
 /** A generated key or an `@updatedAt`: clients do not write these unless a field says so. */
-export function isAutomatic(column: ColumnSource, key: readonly string[]): boolean {
+export function isAutomatic(column: ColumnDescription, key: readonly string[]): boolean {
   if (column.generated === 'updatedAt' || column.generated === 'autoincrement') return true;
   return column.generated !== undefined && key.includes(column.name);
 }

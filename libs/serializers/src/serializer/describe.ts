@@ -1,6 +1,6 @@
 import { choicesOf } from '../fields/choices.js';
 import type { Field, Plan } from '../plan/plan.js';
-import { keysOf } from '../read/access.js';
+import { propertyPath } from '../plan/source.js';
 
 /** The name of a field's type, as a person would call it. */
 export function typeName(field: Field): string {
@@ -44,7 +44,7 @@ function traitsOf(plan: Plan, field: Field): string[] {
     field.kind === 'relation'
       ? [...field.via, field.relation].map(({ name }) => name)
       : 'keys' in field
-        ? keysOf(field)
+        ? propertyPath(field)
         : [field.name];
   const flags = {
     'read-only': !field.writable,

@@ -1,7 +1,7 @@
-import { isList, isRecord } from '../common/objects.js';
+import { isList, isRecord } from '../common/type-checks.js';
 import type { Plan } from '../plan/plan.js';
+import type { Projection } from '../read/projection.js';
 import { render } from '../read/rendering.js';
-import type { View } from '../read/view.js';
 import type { Session } from '../session/session.js';
 
 const rendered = new WeakMap<object, Plan>();
@@ -20,18 +20,18 @@ export function isPage(plan: Plan, value: unknown): value is { readonly results:
   );
 }
 
-/** The output for a row, a list or a page. Say `loaded` of rows that were fetched for this very view. */
+/** The output for a row, a list or a page. Say `loaded` of rows that were fetched for this very projection. */
 export async function toOutput(
   session: Session,
-  view: View,
+  projection: Projection,
   value: unknown,
   loaded = false,
 ): Promise<unknown> {
-  const { plan } = view;
+  const { plan } = projection;
   if (renderedBy(value) === plan) return value;
   const output = isPage(plan, value)
-    ? { ...value, results: await render(session, view, value.results, loaded) }
-    : await render(session, view, value, loaded);
+    ? { ...value, results: await render(session, projection, value.results, loaded) }
+    : await render(session, projection, value, loaded);
   if (typeof output === 'object' && output !== null) rendered.set(output, plan);
   return output;
 }

@@ -1,11 +1,14 @@
+import { cached, lazy } from '../common/cache.js';
 import type { ContextOption } from '../common/context.js';
 import { checkNames, DeclarationError } from '../common/declaration-error.js';
-import { cached, type Class, isList, lazy, must, type Row, toList } from '../common/objects.js';
-import { allOf } from '../database/keys.js';
-import type { Input, Output, RowOf } from '../declare/shapes.types.js';
-import { rowColumns } from '../plan/host.js';
+import { toList } from '../common/lists.js';
+import { isList, must } from '../common/type-checks.js';
+import type { Class, Row } from '../common/types.js';
+import { allOf, checkCondition, keepEmptyOr } from '../database/conditions.js';
+import type { Input, Output, RowOf } from '../declare/data.types.js';
 import { columnLoad, type Load, mergeLoads } from '../plan/load.js';
 import type { Plan } from '../plan/plan.js';
+import type { Planner } from '../plan/planner.js';
 import { keyOrder } from '../plan/source.js';
 import type { ListOptions, ModelOf } from '../query/list-options.types.js';
 import { LIST_OPTIONS, type ListDefinition, ListQuery } from '../query/list-query.js';
@@ -13,16 +16,16 @@ import type { Page } from '../query/pagination.js';
 import { Completer } from '../read/completer.js';
 import { Fetcher } from '../read/fetcher.js';
 import { prismaSelect } from '../read/prisma-select.js';
+import type { Projections } from '../read/projections.js';
 import { shapeFromQuery, type ShapeOptions } from '../read/shape.js';
+import { rowColumns } from '../runtime/columns.js';
+import type { Runtime } from '../runtime/runtime.js';
 import type { Where } from '../schema/model.types.js';
-import { keepEmptyOr } from '../session/conditions.js';
-import { checkCondition, Session } from '../session/session.js';
-import { splitData } from '../write/columns.js';
+import { Session } from '../session/session.js';
 import { Saver } from '../write/saver.js';
 import { validate, type Validated } from '../write/validate.js';
-import type { Write } from '../write/write.js';
+import { writesOf } from '../write/write.js';
 import { describePlan } from './describe.js';
-import type { Engine } from './engine.js';
 import { toOutput } from './output.js';
 import { standardProperties, type StandardSchema } from './standard-schema.js';
 
@@ -67,23 +70,6 @@ interface FindArgs<Dto extends Class> {
   readonly distinct?: string | readonly string[] | undefined;
 }
 
-/** The writes for some data, with the caller's `extra` over each. */
-export function writesOf(
-  session: Session,
-  plan: Plan,
-  data: unknown,
-  instances: readonly (Row | undefined)[],
-  extra: Row | undefined,
-): Write[] {
-  const fixed = extra && splitData(plan, extra, session.ctx).values;
-  return toList<Row>(data as Row | Row[]).map((item, index) => ({
-    data: extra ? { ...item, ...extra } : item,
-    instance: instances[index],
-    fixed,
-    path: isList(data) ? [index] : [],
-  }));
-}
-
 /** A DTO at work in one app. */
 export class Serializer<Dto extends Class> implements StandardSchema<Input<Dto>> {
   readonly '~standard': StandardSchema<Input<Dto>>['~standard'] = standardProperties(
@@ -94,10 +80,12 @@ export class Serializer<Dto extends Class> implements StandardSchema<Input<Dto>>
 
   /** @internal */
   constructor(
-    private readonly engine: Engine,
+    private readonly runtime: Runtime,
+    planner: Planner,
+    private readonly projections: Projections,
     dto: Dto,
   ) {
-    this.plan = lazy(() => engine.planner.plan(dto));
+    this.plan = lazy(() => planner.plan(dto));
   }
 
   /** The output for a row, a list or a page. Whatever they lack is loaded first. */
@@ -107,7 +95,7 @@ export class Serializer<Dto extends Class> implements StandardSchema<Input<Dto>>
   serialize(row: object | null, options?: ReadOptions): Promise<Output<Dto> | null>;
   serialize(value: object | null, options: ReadOptions = {}): Promise<unknown> {
     return this.call(options, (session, plan) =>
-      toOutput(session, this.engine.views.get(plan, session, options), value),
+      toOutput(session, this.projections.get(plan, session, options), value),
     );
   }
 
@@ -138,7 +126,7 @@ export class Serializer<Dto extends Class> implements StandardSchema<Input<Dto>>
       );
       const saver = new Saver(session);
       const work = (): Promise<Row[]> => saver.saveAll(plan, writes);
-      const rows = await (this.engine.hasDatabase
+      const rows = await (this.runtime.hasDatabase
         ? session.database.write(work, saver.isOneStatement(plan, writes))
         : work());
       return isList(data) ? rows : rows[0];
@@ -155,7 +143,7 @@ export class Serializer<Dto extends Class> implements StandardSchema<Input<Dto>>
     return this.call(options, async (session, plan) => {
       const load = this.load(session, plan, options);
       const { model } = load;
-      const where = allOf(keepEmptyOr(model, flattenKeys(plan, args.where)), await session.bound(model));
+      const where = allOf(keepEmptyOr(model, flattenKeys(plan, args.where)), await session.scopeWhere(model));
       const orderBy = args.orderBy ?? keyOrder(model);
       return (await new Fetcher(session).find(load, { ...args, where, orderBy })) as Loaded<Dto>[];
     });
@@ -176,7 +164,7 @@ export class Serializer<Dto extends Class> implements StandardSchema<Input<Dto>>
       const query = cached(this.queries, options, () => {
         const place = `${plan.name}.list()`;
         checkNames(place, 'option', Object.keys(options), LIST_OPTIONS);
-        return new ListQuery(this.engine, [plan], options as ListDefinition, place);
+        return new ListQuery(this.runtime, [plan], options as ListDefinition, place);
       });
       const rows = await query.open(session, load, checkCondition(where, 'list(where)'));
       return (await (query.paginator?.paginate(rows, session.ctx) ?? rows.fetch())) as
@@ -186,7 +174,7 @@ export class Serializer<Dto extends Class> implements StandardSchema<Input<Dto>>
 
   /** One nested Prisma `select` of all that the DTO reads. */
   select(): Record<string, unknown> {
-    return prismaSelect(this.viewLoad(undefined, this.plan(), undefined));
+    return prismaSelect(this.projectionLoad(undefined, this.plan(), undefined));
   }
 
   /** The fields, as text. */
@@ -198,13 +186,13 @@ export class Serializer<Dto extends Class> implements StandardSchema<Input<Dto>>
     { context, db }: CallOptions,
     work: (session: Session, plan: Plan) => Promise<T>,
   ): Promise<T> {
-    const session = Session.open(this.engine, context);
+    const session = Session.open(this.runtime, context);
     const plan = this.plan();
     return db ? session.database.transactions.using(db, () => work(session, plan)) : work(session, plan);
   }
 
-  private viewLoad(session: Session | undefined, plan: Plan, shape: ShapeOptions | undefined): Load {
-    const { load } = this.engine.views.get(plan, session, shape);
+  private projectionLoad(session: Session | undefined, plan: Plan, shape: ShapeOptions | undefined): Load {
+    const { load } = this.projections.get(plan, session, shape);
     if (!load)
       throw new DeclarationError(plan.name, 'has no model to query. Have it extend ModelSerializer.');
     return load;
@@ -212,7 +200,7 @@ export class Serializer<Dto extends Class> implements StandardSchema<Input<Dto>>
 
   /** With the key, so that the rows can be passed on as `instance`. */
   private load(session: Session, plan: Plan, shape: ShapeOptions | undefined): Load {
-    const load = this.viewLoad(session, plan, shape);
+    const load = this.projectionLoad(session, plan, shape);
     return mergeLoads(load.model, [columnLoad(load.model, load.model.key), load]);
   }
 
@@ -232,7 +220,7 @@ export class Serializer<Dto extends Class> implements StandardSchema<Input<Dto>>
     const rows = given.filter((row) => row !== undefined);
     if (!model || !rows.length) return [...given];
     const whole = await new Completer(session).complete(
-      columnLoad(model, rowColumns(this.engine, model)),
+      columnLoad(model, rowColumns(this.runtime, model)),
       rows,
     );
     if (whole.some((row) => model.key.some((name) => row[name] === undefined))) {

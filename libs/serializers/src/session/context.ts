@@ -1,12 +1,13 @@
 import type { AuthUser, Db, HttpRequest, RouteParams, SerializerContext } from '../common/context.js';
 import { DeclarationError } from '../common/declaration-error.js';
-import { Refusal } from '../common/errors.js';
-import { own, type Row } from '../common/objects.js';
+import { BuiltInError } from '../common/errors.js';
+import { own } from '../common/properties.js';
+import type { Row } from '../common/types.js';
 import { toText } from '../fields/wire.js';
-import type { Environment } from './environment.js';
+import type { Runtime } from '../runtime/runtime.js';
 
 const GIVEN = Symbol('given');
-const ENVIRONMENT = Symbol('environment');
+const RUNTIME = Symbol('runtime');
 
 /** The parts that a caller may give, and that are kept here once worked out. */
 type Given = {
@@ -19,14 +20,11 @@ export class Context implements SerializerContext {
   readonly instance: Row | undefined = undefined;
   readonly partial: boolean = false;
   readonly request: HttpRequest | undefined;
-  private readonly [ENVIRONMENT]: Environment;
+  private readonly [RUNTIME]: Runtime;
   private readonly [GIVEN]: Given;
 
-  constructor(
-    environment: Environment,
-    { request, user, action, version, locale, params, query, ...rest }: Row,
-  ) {
-    this[ENVIRONMENT] = environment;
+  constructor(runtime: Runtime, { request, user, action, version, locale, params, query, ...rest }: Row) {
+    this[RUNTIME] = runtime;
     this[GIVEN] = { user, action, version, locale, params, query } as Given;
     this.request = request as HttpRequest | undefined;
     for (const [key, value] of Object.entries(rest)) {
@@ -48,12 +46,12 @@ export class Context implements SerializerContext {
   }
 
   get version(): string | undefined {
-    return (this[GIVEN].version ??= this.request && this[ENVIRONMENT].web.version(this.request));
+    return (this[GIVEN].version ??= this.request && this[RUNTIME].web.version(this.request));
   }
 
   get locale(): string {
     const header = this.request?.headers['accept-language'];
-    return (this[GIVEN].locale ??= this[ENVIRONMENT].translator.negotiate(header?.toString()));
+    return (this[GIVEN].locale ??= this[RUNTIME].translator.negotiate(header?.toString()));
   }
 
   get params(): SerializerContext['params'] {
@@ -62,11 +60,11 @@ export class Context implements SerializerContext {
 
   get query(): URLSearchParams {
     const given = this[GIVEN];
-    return (given.query ??= this.request ? this[ENVIRONMENT].web.query(this.request) : new URLSearchParams());
+    return (given.query ??= this.request ? this[RUNTIME].web.query(this.request) : new URLSearchParams());
   }
 
   get db(): Db {
-    return this[ENVIRONMENT].database.transactions.client as unknown as Db;
+    return this[RUNTIME].database.transactions.client as unknown as Db;
   }
 
   get merged(): Row {
@@ -75,7 +73,7 @@ export class Context implements SerializerContext {
 
   get reverse(): SerializerContext['reverse'] {
     return (route, values: RouteParams = {}) => {
-      const { params, link } = this[ENVIRONMENT].web.linker(route, this);
+      const { params, link } = this[RUNTIME].web.linker(route, this);
       return link(
         params.map((name) => {
           const value: unknown = own(values, name);
@@ -94,7 +92,7 @@ export class Context implements SerializerContext {
         else query.set(name, String(value));
       }
       query.sort();
-      return this[ENVIRONMENT].web.location(this.request) + (query.size ? `?${query.toString()}` : '');
+      return this[RUNTIME].web.location(this.request) + (query.size ? `?${query.toString()}` : '');
     };
   }
 }
@@ -119,6 +117,6 @@ export const queryValue = (ctx: SerializerContext, name: string): string | undef
 
 /** A `default` that gives the signed-in user, and answers 401 where there is none. */
 export function currentUser(ctx: SerializerContext): AuthUser {
-  if (!ctx.user) throw new Refusal(401, 'not_authenticated');
+  if (!ctx.user) throw new BuiltInError(401, 'not_authenticated');
   return ctx.user;
 }

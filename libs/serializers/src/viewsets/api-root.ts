@@ -1,12 +1,12 @@
 import { Controller, Get, Inject, Req, Res, UseFilters } from '@nestjs/common';
 import { PATH_METADATA, VERSION_METADATA } from '@nestjs/common/constants.js';
 import { MetadataScanner } from '@nestjs/core';
-import type { Class, Row } from '../common/objects.js';
+import type { Class, Row } from '../common/types.js';
 import { RouteErrorFilter } from '../nest/error.filter.js';
 import { Mark, ROUTE_NAME } from '../nest/marks.js';
 import { controllersOf, pathsOf, versionsOf } from '../nest/routing/route-table.js';
 import { Session } from '../session/session.js';
-import { judgeOf } from './call.js';
+import { judgeOf } from './action-call.js';
 import { Judge, ruleOf } from './permissions.js';
 import type { Resource } from './resource.js';
 import { Resources } from './resources.js';

@@ -1,9 +1,10 @@
-import { isPlainObject, must, type Row } from '../common/objects.js';
+import { isPlainObject, must } from '../common/type-checks.js';
+import type { Row } from '../common/types.js';
 import { keyOf } from '../database/keys.js';
 import { fail, Failure } from '../fields/codec.js';
 import { type Identity, identityBy, identityOf } from '../plan/identity.js';
 import { identify, identityKeys, placed, unknownItem } from '../write/identify.js';
-import type { Call } from './call.js';
+import type { ActionCall } from './action-call.js';
 import { parentColumns } from './parents.js';
 
 interface Targets {
@@ -12,7 +13,10 @@ interface Targets {
 }
 
 /** The ways in which an item can name its row: as the DTO shows it, or else as its URL does. */
-export function identitiesOf({ resource, plan }: Pick<Call, 'resource' | 'plan'>): [Identity, Identity] {
+export function identitiesOf({
+  resource,
+  plan,
+}: Pick<ActionCall, 'resource' | 'plan'>): [Identity, Identity] {
   return [
     identityOf(plan(), resource.model, parentColumns(resource.parents())),
     identityBy(plan(), resource.detailParams),
@@ -21,7 +25,7 @@ export function identitiesOf({ resource, plan }: Pick<Call, 'resource' | 'plan'>
 
 /** The row that each item of a bulk PATCH or DELETE names. A bare value stands for the lookup. */
 export async function findTargets(
-  call: Call,
+  call: ActionCall,
   items: readonly unknown[],
   takesBareValues: boolean,
 ): Promise<Targets> {

@@ -1,4 +1,4 @@
-import type { Row } from '../common/objects.js';
+import type { Row } from '../common/types.js';
 import { checkRawUpload } from '../nest/serializer.pipe.js';
 import { checkCreatable, checkNestedCreatable } from '../plan/creatable.js';
 import { overrides } from './overrides.js';
@@ -11,7 +11,7 @@ const WRITES = ['create', 'update', 'partialUpdate'];
 export function checkResource(resource: Resource): void {
   const { controller, actions, extraActions } = resource;
   const prototype = controller.prototype as Row;
-  resource.lookup();
+  resource.urlParts();
   resource.ruleFor('metadata');
   for (const action of [...actions, ...extraActions.keys()]) {
     const plan = resource.planOf(resource.dtoFor(action), action);

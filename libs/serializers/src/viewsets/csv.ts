@@ -1,6 +1,7 @@
-import { type Row, valueAt } from '../common/objects.js';
+import { valueAt } from '../common/properties.js';
+import type { Row } from '../common/types.js';
+import type { Projection } from '../read/projection.js';
 import { hasHooks } from '../read/rendering.js';
-import type { View } from '../read/view.js';
 
 /** Without it, Excel reads the file in the system's code page and garbles anything but ASCII. */
 const BYTE_ORDER_MARK = '\ufeff';
@@ -15,15 +16,15 @@ interface CsvColumn {
 }
 
 /** A nested object spreads over columns of its own, as `album.title`. A list stays in one cell, as JSON. */
-function csvColumns(view: View, outer: readonly View[] = []): CsvColumn[] {
-  return view.fields.flatMap(({ field, inner }) => {
+function csvColumns(projection: Projection, outer: readonly Projection[] = []): CsvColumn[] {
+  return projection.fields.flatMap(({ field, inner }) => {
     const nested = inner && !field.many ? inner() : undefined;
-    if (!nested || [...outer, view].some(({ plan }) => plan === nested.plan)) {
+    if (!nested || [...outer, projection].some(({ plan }) => plan === nested.plan)) {
       return [
         { keys: [field.wire], numeric: field.options.type === 'decimal' || field.options.type === 'bigint' },
       ];
     }
-    return csvColumns(nested, [...outer, view]).map((column) => ({
+    return csvColumns(nested, [...outer, projection]).map((column) => ({
       ...column,
       keys: [field.wire, ...column.keys],
     }));
@@ -39,16 +40,16 @@ function cell(value: unknown, numeric = false): string {
   return /[",;\t\r\n]/.test(text) ? `"${text.replaceAll('"', '""')}"` : text;
 }
 
-/** Gives the text for each batch of output in turn, the first with the header. */
-export function csvWriter(view: View): (outputs: readonly Row[]) => string {
+/** Gives the text for each chunk of output in turn, the first with the header. */
+export function csvWriter(projection: Projection): (outputs: readonly Row[]) => string {
   let columns: CsvColumn[] | undefined;
   return (outputs) => {
     let header = '';
     if (!columns) {
-      columns = csvColumns(view);
+      columns = csvColumns(projection);
       const [first] = outputs;
       // An @AfterSerialize hook may have added or removed keys, and only its output can tell.
-      if (first && hasHooks(view)) {
+      if (first && hasHooks(projection)) {
         const names = [...new Set(outputs.flatMap((output) => Object.keys(output)))];
         const declared = columns;
         columns = names.flatMap((name) => {

@@ -1,5 +1,7 @@
+import { cached } from '../common/cache.js';
 import { checkNames } from '../common/declaration-error.js';
-import { cached, type Class, toList } from '../common/objects.js';
+import { toList } from '../common/lists.js';
+import type { Class } from '../common/types.js';
 import { lineage } from '../declare/registry.js';
 import { Mark } from '../nest/marks.js';
 import type { Checked, ListOptions, ModelOf } from '../query/list-options.types.js';

@@ -1,17 +1,18 @@
 import { StreamableFile } from '@nestjs/common';
-import { Refusal } from '../common/errors.js';
-import { isList, isRecord, must, type Row } from '../common/objects.js';
+import { BuiltInError } from '../common/errors.js';
+import { isList, isRecord, must } from '../common/type-checks.js';
+import type { Row } from '../common/types.js';
 import type { BodyRules } from '../nest/body/bodies.js';
-import { isSafeMethod, type PlatformRequest, splitUrl } from '../nest/http.js';
+import { isSafeMethod, type PlatformRequest } from '../nest/http.js';
 import { SERIALIZE } from '../nest/marks.js';
-import { isConcealed, rowColumns } from '../plan/host.js';
+import { isConcealed, rowColumns } from '../runtime/columns.js';
 import { isPage, renderedBy, toOutput } from '../serializer/output.js';
-import { Call, type Hooks } from './call.js';
-import { type Endpoint, endpointOf } from './endpoints.js';
+import { ActionCall, type Hooks } from './action-call.js';
+import type { Endpoint } from './endpoints.js';
 import { etagOf, isNotModified } from './etag.js';
 import { metadata } from './metadata.js';
 import type { Resource } from './resource.js';
-import type { Resources } from './resources.js';
+import { allowedMethods } from './unrouted.js';
 import { resourcesOf } from './viewset.js';
 
 /** An endpoint as it was mounted on a controller. */
@@ -21,20 +22,6 @@ export interface Mounting {
   readonly rules: () => BodyRules;
   /** The parameter that gets `ctx`: the first without a decorator. */
   readonly contextAt: number;
-}
-
-/** The methods that a request's path answers to. */
-export function allowedMethods({ runtime }: Resources, request: PlatformRequest): string {
-  const routes = runtime
-    .table()
-    .match(undefined, splitUrl(request).path)
-    .map(({ route }) => route);
-  const methods = routes
-    .filter(({ handler }) => endpointOf(handler)?.operation !== 'form')
-    .map(({ method }) => method);
-  return [...new Set(methods.flatMap((method) => (method === 'GET' ? ['GET', 'HEAD'] : [method])))].join(
-    ', ',
-  );
 }
 
 export function declaresSerializer({ extraActions, controller }: Resource, action: string): boolean {
@@ -54,7 +41,7 @@ function isRow({ runtime, model }: Resource, value: unknown): boolean {
 }
 
 /** What an action returned goes through its DTO if it declares one, or if it is made of the model's rows. */
-function outputOf(call: Call, action: string, result: unknown): unknown {
+function outputOf(call: ActionCall, action: string, result: unknown): unknown {
   if (typeof result !== 'object' || !result || result instanceof StreamableFile || renderedBy(result))
     return result;
   const { resource } = call;
@@ -62,11 +49,11 @@ function outputOf(call: Call, action: string, result: unknown): unknown {
   const isDeclared = resource.extraActions.has(action) && declaresSerializer(resource, action);
   const areRows = items.length > 0 && items.every((item) => isRow(resource, item));
   // Output that an override has amended may look just like a row, where the DTO shows every column.
-  const isShown = (key: string): boolean => call.view().fields.some(({ field }) => field.wire === key);
+  const isShown = (key: string): boolean => call.projection().fields.some(({ field }) => field.wire === key);
   const needsDto = call.rendered
     ? areRows && !items.every((item) => Object.keys(item as Row).every(isShown))
     : isDeclared || areRows;
-  return needsDto ? toOutput(call.session, call.view(), result) : result;
+  return needsDto ? toOutput(call.session, call.projection(), result) : result;
 }
 
 /** The handler of every route that a viewset mounts. The request and the response end `args`. */
@@ -81,18 +68,24 @@ export async function dispatch(
   const { action, bulk } = endpoint;
   const resource = must(resources.byController.get(viewset.constructor as never));
   const session = runtime.sessionFor(request, handler, resource.controller);
-  const call = new Call(resource, viewset as Hooks, session, { responder, response, rules: rules(), bulk });
+  const call = new ActionCall(resource, viewset as Hooks, session, {
+    responder,
+    response,
+    rules: rules(),
+    bulk,
+  });
   resources.calls.set(request, call);
   try {
     if (action === 'metadata') {
       call.setHeader('Allow', allowedMethods(resources, request));
-      if (endpoint.method === 'GET') throw new Refusal(405, 'method_not_allowed', { method: request.method });
+      if (endpoint.method === 'GET')
+        throw new BuiltInError(405, 'method_not_allowed', { method: request.method });
       return await responder.result(session, response, await metadata(call, endpoint));
     }
     if (resource.extraActions.has(action)) {
       if (!isSafeMethod(request.method)) await runtime.bodies.check(request, rules());
       // A bad ?fields= is refused before anything is written.
-      if (declaresSerializer(resource, action)) call.view();
+      if (declaresSerializer(resource, action)) call.projection();
     }
     args[contextAt] = call.ctx;
     const method = (viewset as Record<string, (...values: unknown[]) => unknown>)[action];

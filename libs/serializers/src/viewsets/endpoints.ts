@@ -1,9 +1,10 @@
-import { groupBy, must, toList } from '../common/objects.js';
+import { groupBy, toList } from '../common/lists.js';
+import { must } from '../common/type-checks.js';
 import { type Mounted, MOUNTED } from '../nest/marks.js';
 import type { Resource } from './resource.js';
 
 /** One route of a viewset. */
-export interface Endpoint extends Omit<Mounted, 'shape'> {
+export interface Endpoint extends Omit<Mounted, 'signature'> {
   /** Unique within the viewset. */
   readonly operation: string;
   readonly method: 'GET' | 'POST' | 'PUT' | 'PATCH' | 'DELETE' | 'OPTIONS';

@@ -1,14 +1,18 @@
 import { createHash } from 'node:crypto';
-import { Refusal } from '../common/errors.js';
-import { must, pick, type Row, toList } from '../common/objects.js';
+import { BuiltInError } from '../common/errors.js';
+import { toList } from '../common/lists.js';
+import { pick } from '../common/properties.js';
+import { must } from '../common/type-checks.js';
+import type { Row } from '../common/types.js';
 import { toWire } from '../fields/wire.js';
 import { headerOf } from '../nest/http.js';
-import { isConcealed, type PlanHost } from '../plan/host.js';
 import type { Load, LoadedRow } from '../plan/load.js';
 import { Completer } from '../read/completer.js';
 import { Fetcher } from '../read/fetcher.js';
+import { isConcealed } from '../runtime/columns.js';
+import type { Runtime } from '../runtime/runtime.js';
 import { columnOf } from '../schema/model.js';
-import type { Call } from './call.js';
+import type { ActionCall } from './action-call.js';
 
 // An ETag is "<state>.<body>". If-None-Match asks whether a response is the same, and compares both.
 // If-Match asks whether the stored data is, and compares the first: that holds across ?fields=,
@@ -20,26 +24,26 @@ const digest = (value: unknown): string =>
     .digest('base64url')
     .slice(0, 22);
 
-function stateOf(host: PlanHost, load: Load, row: LoadedRow): unknown {
+function stateOf(runtime: Runtime, load: Load, row: LoadedRow): unknown {
   // A digest of a write-only column would let its value be guessed.
-  const columns = load.columns.filter((name) => !isConcealed(host, columnOf(load.model, name)));
+  const columns = load.columns.filter((name) => !isConcealed(runtime, columnOf(load.model, name)));
   return [
     toWire(columns.map((name) => row[name])),
     load.relations.map(({ slot, load: inner }) =>
-      toList(row[slot] ?? undefined).map((child) => stateOf(host, inner, child as LoadedRow)),
+      toList(row[slot] ?? undefined).map((child) => stateOf(runtime, inner, child as LoadedRow)),
     ),
     load.counts.map(({ slot }) => row[slot]),
   ];
 }
 
 /** What a plain GET of the row reads. */
-function stateLoad(call: Call): Load {
+function stateLoad(call: ActionCall): Load {
   const reader = call.ctx.action === 'retrieve' ? call : call.as('retrieve');
-  return must(call.resource.runtime.views.get(reader.plan(), call.session).load);
+  return must(call.resource.runtime.projections.get(reader.plan(), call.session).load);
 }
 
 /** Notes the row's state, for the response's ETag. */
-export async function recordState(call: Call, row: Row, loadedFor?: Load): Promise<void> {
+export async function recordState(call: ActionCall, row: Row, loadedFor?: Load): Promise<void> {
   if (!call.resource.options.etag) return;
   const load = stateLoad(call);
   const [whole] = load === loadedFor ? [row] : await new Completer(call.session).complete(load, [row]);
@@ -49,18 +53,18 @@ export async function recordState(call: Call, row: Row, loadedFor?: Load): Promi
 export const etagOf = (state: string, body: unknown): string => `"${state}.${digest(body)}"`;
 
 /** A proxy that compresses a response marks its tag as weak, and that must not lock clients out. */
-function tagsIn(call: Call, header: string): string[] | undefined {
+function tagsIn(call: ActionCall, header: string): string[] | undefined {
   const value =
     call.resource.options.etag && call.ctx.request ? headerOf(call.ctx.request, header) : undefined;
   return value?.split(',').map((tag) => tag.trim().replace(/^W\//, '').replaceAll('"', ''));
 }
 
-export function isNotModified(call: Call, etag: string): boolean {
+export function isNotModified(call: ActionCall, etag: string): boolean {
   return !!tagsIn(call, 'if-none-match')?.some((tag) => tag === '*' || `"${tag}"` === etag);
 }
 
 /** Answers 412 unless the row is as the client saw it. Inside a transaction, it stays so until the commit. */
-export async function checkPrecondition(call: Call, row: Row): Promise<void> {
+export async function checkPrecondition(call: ActionCall, row: Row): Promise<void> {
   const tags = tagsIn(call, 'if-match');
   if (!tags || tags.includes('*')) return;
   const { session, resource } = call;
@@ -69,5 +73,5 @@ export async function checkPrecondition(call: Call, row: Row): Promise<void> {
   const load = stateLoad(call);
   const [stored] = await new Fetcher(session).find(load, { where: pick(row, model.key) });
   const state = stored && digest(stateOf(resource.runtime, load, stored));
-  if (!tags.some((tag) => tag.split('.')[0] === state)) throw new Refusal(412, 'precondition_failed');
+  if (!tags.some((tag) => tag.split('.')[0] === state)) throw new BuiltInError(412, 'precondition_failed');
 }

@@ -3,16 +3,17 @@ import { setImmediate as nextTurn } from 'node:timers/promises';
 import { isDeepStrictEqual } from 'node:util';
 import { Logger, StreamableFile } from '@nestjs/common';
 import { DeclarationError } from '../common/declaration-error.js';
-import { must, type Row } from '../common/objects.js';
+import { must } from '../common/type-checks.js';
+import type { Row } from '../common/types.js';
 import { rawResponse } from '../nest/http.js';
 import type { Position, RowSource } from '../query/row-source.js';
 import { render } from '../read/rendering.js';
-import type { Call } from './call.js';
+import type { ActionCall } from './action-call.js';
 import { csvWriter } from './csv.js';
 import type { ExportFormat } from './definition.js';
 
-/** Under SQLite's limit on bound values, so that each relation takes one query for a batch. */
-const BATCH_SIZE = 500;
+/** Under SQLite's limit on bound values, so that each relation takes one query for a chunk. */
+const CHUNK_SIZE = 500;
 
 export const EXPORT_TYPES: Readonly<Record<ExportFormat, string>> = {
   csv: 'text/csv',
@@ -22,19 +23,19 @@ export const EXPORT_TYPES: Readonly<Record<ExportFormat, string>> = {
 const ndjson = (outputs: readonly Row[]): string =>
   outputs.map((output) => `${JSON.stringify(output)}\n`).join('');
 
-/** Streams the whole list. Each batch starts from the last one's position, so none costs more than the first. */
+/** Streams the whole list. Each chunk starts from the last one's position, so none costs more than the first. */
 export async function exportList(
-  call: Call,
+  call: ActionCall,
   source: RowSource,
   format: ExportFormat,
 ): Promise<StreamableFile> {
-  const view = call.view();
-  const write = format === 'csv' ? csvWriter(view) : ndjson;
+  const projection = call.projection();
+  const write = format === 'csv' ? csvWriter(projection) : ndjson;
   let after: Position | undefined;
   let isDone = false;
-  const nextBatch = async (): Promise<string> => {
-    const rows = await source.fetch({ after, take: BATCH_SIZE });
-    isDone = rows.length < BATCH_SIZE;
+  const nextChunk = async (): Promise<string> => {
+    const rows = await source.fetch({ after, take: CHUNK_SIZE });
+    isDone = rows.length < CHUNK_SIZE;
     if (!isDone) {
       const before = after;
       after = source.positionOf(must(rows.at(-1)));
@@ -46,19 +47,19 @@ export async function exportList(
         );
       }
     }
-    return write((await render(call.session, view, rows, true)) as Row[]);
+    return write((await render(call.session, projection, rows, true)) as Row[]);
   };
   // Before the headers go out, so that an early failure still gets its status.
-  const first = await nextBatch();
-  async function* batches(): AsyncGenerator<string> {
+  const first = await nextChunk();
+  async function* chunks(): AsyncGenerator<string> {
     yield first;
     while (!isDone && call.ctx.request?.method !== 'HEAD') {
       // SQLite's drivers never wait, and would keep other requests from their turn.
       await nextTurn();
-      yield await nextBatch();
+      yield await nextChunk();
     }
   }
-  const stream = Readable.from(batches(), { objectMode: false });
+  const stream = Readable.from(chunks(), { objectMode: false });
   const response = call.exchange && rawResponse(call.exchange.response);
   response?.once('close', () => stream.destroy());
   const name = `${call.resource.name.replace(/[^\w-]/g, '_')}.${format}`;

@@ -1,34 +1,28 @@
 import { ApiError } from '../common/errors.js';
-import type { Row } from '../common/objects.js';
+import { humanize } from '../common/names.js';
+import type { Row } from '../common/types.js';
 import { choicesOf } from '../fields/choices.js';
 import { schemaOf } from '../fields/codec.js';
 import { toWire } from '../fields/wire.js';
 import { BODY_TYPES, JSON_TYPE } from '../nest/http.js';
 import { ACCEPTS } from '../nest/marks.js';
-import type { Field, Plan } from '../plan/plan.js';
-import { isVisible } from '../read/views.js';
+import { type Field, isVisible, type Plan } from '../plan/plan.js';
 import { typeName } from '../serializer/describe.js';
-import { type Call, judgeOf } from './call.js';
+import { type ActionCall, judgeOf } from './action-call.js';
 import { type Endpoint, standardEndpoint } from './endpoints.js';
 import { EXPORT_TYPES } from './export.js';
-
-/** `bornOn` and `born_on` both become "Born on". */
-export function humanize(name: string): string {
-  const words = name.replace(/(?<=[a-z\d])(?=[A-Z])|[_-]+/g, ' ').toLowerCase();
-  return words.charAt(0).toUpperCase() + words.slice(1);
-}
 
 export const labelOf = ({ options, wire }: Field): string => options.label ?? humanize(wire);
 
 /** The fields that a caller gets to know of. */
-export function knownFields(call: Call, plan: Plan): Field[] {
+export function knownFields(call: ActionCall, plan: Plan): Field[] {
   return plan.fields.filter(
     (field) => !field.hidden && (field.readable || field.writable) && isVisible(field, call.ctx),
   );
 }
 
 /** Under DRF's names, which its clients read. A relation's choices are left out: they could be any rows. */
-function describeFields(call: Call, plan: Plan, outer: readonly Plan[]): Row {
+function describeFields(call: ActionCall, plan: Plan, outer: readonly Plan[]): Row {
   const entries = knownFields(call, plan).map((field) => {
     const { helpText, minLength, maxLength, min, max, maxDigits, decimalPlaces, choices, display } =
       field.options;
@@ -66,11 +60,11 @@ function describeFields(call: Call, plan: Plan, outer: readonly Plan[]): Row {
 }
 
 async function attempt(
-  call: Call,
+  call: ActionCall,
   action: string,
   method: string,
   detail: boolean,
-): Promise<Call | undefined> {
+): Promise<ActionCall | undefined> {
   const other = call.as(action, method);
   try {
     await judgeOf(call.resource, other.session)?.check();
@@ -83,13 +77,13 @@ async function attempt(
 }
 
 /** The call for another action at the same URL, if the viewset has it and the caller's permissions and scope allow it. */
-export async function permitted(call: Call, action: string): Promise<Call | undefined> {
+export async function permitted(call: ActionCall, action: string): Promise<ActionCall | undefined> {
   const endpoint = call.resource.actions.includes(action) && standardEndpoint(action);
   return endpoint ? attempt(call, action, endpoint.method, endpoint.detail) : undefined;
 }
 
 /** The answer to OPTIONS. */
-export async function metadata(call: Call, endpoint: Endpoint): Promise<object> {
+export async function metadata(call: ActionCall, endpoint: Endpoint): Promise<object> {
   const { name, model, options, extraActions, controller, detailParams } = call.resource;
   const detail = detailParams.every((param) => param in call.ctx.params);
   const describes = endpoint.describes?.filter((other) => other.detail === detail) ?? [];

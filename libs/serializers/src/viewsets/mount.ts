@@ -11,10 +11,11 @@ import {
 } from '@nestjs/common/constants.js';
 import { RouteParamtypes } from '@nestjs/common/enums/route-paramtypes.enum.js';
 import { MetadataScanner } from '@nestjs/core';
+import { lazy } from '../common/cache.js';
 import { DeclarationError } from '../common/declaration-error.js';
-import { lazy, type Row } from '../common/objects.js';
+import type { Row } from '../common/types.js';
 import { argumentsOf } from '../nest/inputs.js';
-import { listAt, MOUNTED } from '../nest/marks.js';
+import { metadataList, MOUNTED } from '../nest/marks.js';
 import { SerializerInterceptor } from '../nest/serializer.interceptor.js';
 import { bodyRules } from '../nest/serializer.pipe.js';
 import { dispatch, type Mounting } from './dispatch.js';
@@ -24,7 +25,7 @@ import { PermissionGuard } from './permission.guard.js';
 import type { Resource } from './resource.js';
 
 export function addPermissionGuard(handler: object): void {
-  const others = listAt(GUARDS_METADATA, handler).filter((guard) => guard !== PermissionGuard);
+  const others = metadataList(GUARDS_METADATA, handler).filter((guard) => guard !== PermissionGuard);
   Reflect.defineMetadata(GUARDS_METADATA, [...others, PermissionGuard], handler);
 }
 
@@ -81,10 +82,12 @@ function mountEndpoint(resource: Resource, endpoint: Endpoint, isGuarded: boolea
   if (decorated.includes(INTERCEPTORS_METADATA))
     define(
       INTERCEPTORS_METADATA,
-      listAt(INTERCEPTORS_METADATA, source).filter((interceptor) => interceptor !== SerializerInterceptor),
+      metadataList(INTERCEPTORS_METADATA, source).filter(
+        (interceptor) => interceptor !== SerializerInterceptor,
+      ),
     );
   if (isGuarded) addPermissionGuard(handler);
-  MOUNTED.set(handler, { ...endpoint, shape: lazy(() => resource.routeShape(detail)) });
+  MOUNTED.set(handler, { ...endpoint, signature: lazy(() => resource.routeSignature(detail)) });
   const contextAt = mountArguments(resource, action === 'metadata' ? `(${action})` : action, key);
   const mounting: Mounting = {
     endpoint,

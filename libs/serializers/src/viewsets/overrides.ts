@@ -1,4 +1,4 @@
-import type { Class, Row } from '../common/objects.js';
+import type { Class, Row } from '../common/types.js';
 
 const defaults = new Set<unknown>();
 

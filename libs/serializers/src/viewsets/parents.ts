@@ -1,15 +1,18 @@
 import { checkNames, DeclarationError } from '../common/declaration-error.js';
-import { Refusal } from '../common/errors.js';
-import { groupBy, must, own, type Row } from '../common/objects.js';
-import { allOf, type Condition } from '../database/keys.js';
+import { BuiltInError } from '../common/errors.js';
+import { groupBy } from '../common/lists.js';
+import { own } from '../common/properties.js';
+import { must } from '../common/type-checks.js';
+import type { Row } from '../common/types.js';
+import { allOf, type Condition } from '../database/conditions.js';
 import { type Codec, Failure } from '../fields/codec.js';
-import { lookupCodec } from '../fields/column.js';
-import { codecSettings, type PlanHost } from '../plan/host.js';
+import { comparisonCodec } from '../fields/column.js';
 import { resolvePath } from '../plan/source.js';
 import { across } from '../query/paths.js';
+import { codecSettings, type Runtime } from '../runtime/runtime.js';
 import type { Column, Model, Relation } from '../schema/model.js';
+import { foreignKey } from '../schema/relations.js';
 import type { Session } from '../session/session.js';
-import { foreignKey } from '../write/columns.js';
 
 /** A parameter in a controller's path that names a row's parent, as `:post` does in `posts/:post/comments`. */
 export interface Parent {
@@ -24,10 +27,10 @@ export interface Parent {
 function impliedPath(
   model: Model,
   param: string,
-  lookupOf: (model: Model) => readonly string[],
+  urlColumnsOf: (model: Model) => readonly string[],
 ): string | undefined {
   for (const { name, fields, to, target } of model.relations) {
-    const [column, more] = name === param ? lookupOf(target) : [to[fields?.indexOf(param) ?? -1]];
+    const [column, more] = name === param ? urlColumnsOf(target) : [to[fields?.indexOf(param) ?? -1]];
     if (fields && column !== undefined && !more) return `${name}.${column}`;
   }
   return undefined;
@@ -49,13 +52,13 @@ interface Nesting {
   readonly declared: Readonly<Record<string, string>> | false | undefined;
   /** Whether the viewset overrides `scope`, and so may see to a parameter itself. */
   readonly hasScope: boolean;
-  readonly lookupOf: (model: Model) => readonly string[];
+  readonly urlColumnsOf: (model: Model) => readonly string[];
 }
 
 export function planParents(
-  host: PlanHost,
+  runtime: Runtime,
   model: Model,
-  { params, declared, hasScope, lookupOf }: Nesting,
+  { params, declared, hasScope, urlColumnsOf }: Nesting,
   place: string,
 ): Parent[] {
   if (declared === false) return [];
@@ -66,7 +69,7 @@ export function planParents(
     params,
   );
   return params.flatMap((param) => {
-    const path = own(declared, param) ?? impliedPath(model, param, lookupOf);
+    const path = own(declared, param) ?? impliedPath(model, param, urlColumnsOf);
     if (path === undefined) {
       if (!hasScope) refuseLookalike(model, param, place);
       return [];
@@ -74,7 +77,7 @@ export function planParents(
     const { via, column, keys } = resolvePath(model, path, place, 'parent');
     if (!column || keys.length)
       throw new DeclarationError(place, `parent '${path}' must end at a column, as 'post.slug' does.`);
-    return [{ param, path, via, column, codec: lookupCodec(column, codecSettings(host, place)) }];
+    return [{ param, path, via, column, codec: comparisonCodec(column, codecSettings(runtime, place)) }];
   });
 }
 
@@ -97,7 +100,7 @@ export async function resolveParents(session: Session, parents: readonly Parent[
     const parts: Condition[] = [];
     for (const { param, via, column, codec } of group) {
       const value = codec.parse(session.ctx.params[param], session.ctx, false);
-      if (value instanceof Failure) throw new Refusal(404, 'not_found');
+      if (value instanceof Failure) throw new BuiltInError(404, 'not_found');
       const steps = via.slice(1).map((step) => ({ relation: step, where: undefined }));
       parts.push(await across(session, steps, { [column.name]: value }));
     }
@@ -107,10 +110,10 @@ export async function resolveParents(session: Session, parents: readonly Parent[
       continue;
     }
     const [row] = await session.database.findMany(relation.target, {
-      where: allOf(...parts, await session.bound(relation.target)),
+      where: allOf(...parts, await session.scopeWhere(relation.target)),
       take: 1,
     });
-    if (!row) throw new Refusal(404, 'not_found');
+    if (!row) throw new BuiltInError(404, 'not_found');
     extra[relation.name] = relation.list ? [row] : row;
     conditions.push(
       relation.fields

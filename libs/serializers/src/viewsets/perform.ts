@@ -1,18 +1,18 @@
 import { Attachment } from '../common/attachment.js';
 import type { SerializerContext } from '../common/context.js';
 import { DeclarationError } from '../common/declaration-error.js';
-import { isRecord, must, type Row } from '../common/objects.js';
-import { writesOf } from '../serializer/serializer.js';
+import { isRecord, must } from '../common/type-checks.js';
+import type { Row } from '../common/types.js';
 import { inputContext } from '../session/context.js';
 import { Saver } from '../write/saver.js';
-import { explainDeleteFault, rethrowAt, type Write } from '../write/write.js';
-import type { Call, Hooks } from './call.js';
+import { explainDeleteFault, rethrowAt, type Write, writesOf } from '../write/write.js';
+import type { ActionCall, Hooks } from './action-call.js';
 
 /** For the `ctx` that a `perform` method is given: the write that it stands for, and the row once it is saved. */
 const pending = new Attachment<{ readonly write: Write; saved?: Row }>();
 
 /** Saves one row through the viewset's `performCreate` or `performUpdate`. */
-export async function performWrite(call: Call, write: Write, partial: boolean): Promise<Row> {
+export async function performWrite(call: ActionCall, write: Write, partial: boolean): Promise<Row> {
   const { instance, data, path } = write;
   const name: keyof Hooks = instance ? 'performUpdate' : 'performCreate';
   const ctx = inputContext(call.ctx, instance, partial, () => data);
@@ -29,7 +29,7 @@ export async function performWrite(call: Call, write: Write, partial: boolean): 
 
 /** What `performCreate` and `performUpdate` do unless they are overridden. */
 export async function saveRow(
-  call: Call,
+  call: ActionCall,
   data: Row,
   ctx: SerializerContext,
   instance: Row | undefined,
@@ -49,6 +49,6 @@ export async function saveRow(
   return row;
 }
 
-export async function deleteRow({ session, resource }: Call, row: Row): Promise<void> {
+export async function deleteRow({ session, resource }: ActionCall, row: Row): Promise<void> {
   await session.database.write(() => session.database.delete(resource.model, row).catch(explainDeleteFault));
 }

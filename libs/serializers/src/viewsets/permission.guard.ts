@@ -1,5 +1,5 @@
 import { type CanActivate, type ExecutionContext, Inject, Injectable } from '@nestjs/common';
-import { judgeOf } from './call.js';
+import { judgeOf } from './action-call.js';
 import { Resources } from './resources.js';
 
 /** The last guard of every route of a viewset: the app's own have set `request.user` by then. */

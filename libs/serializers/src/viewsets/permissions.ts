@@ -1,10 +1,10 @@
 import type { SerializerContext } from '../common/context.js';
 import { DeclarationError } from '../common/declaration-error.js';
-import { ApiError, Refusal } from '../common/errors.js';
-import { type Class, isList, type MaybePromise, type Row } from '../common/objects.js';
+import { ApiError, BuiltInError } from '../common/errors.js';
+import { isList } from '../common/type-checks.js';
+import type { Class, MaybePromise, Row } from '../common/types.js';
 import { isSafeMethod } from '../nest/http.js';
-import type { PlanHost } from '../plan/host.js';
-import { instanceOf } from '../query/list-query.js';
+import { instanceOf, type Runtime } from '../runtime/runtime.js';
 
 export interface Permission<Instance = Row> {
   /** Asked before the action. */
@@ -54,13 +54,13 @@ export class IsAuthenticatedOrReadOnly implements Permission {
 
 export type Rule = Permission | Combination<Rule>;
 
-function resolveRule(host: PlanHost, option: PermissionOption, place: string): Rule {
+function resolveRule(runtime: Runtime, option: PermissionOption, place: string): Rule {
   if (option instanceof Combination)
     return new Combination(
       option.operator,
-      option.operands.map((each) => resolveRule(host, each, place)),
+      option.operands.map((each) => resolveRule(runtime, each, place)),
     );
-  const permission = instanceOf<Permission>(host, option) as Permission | undefined;
+  const permission = instanceOf<Permission>(runtime, option) as Permission | undefined;
   if (permission && ('hasPermission' in permission || 'hasObjectPermission' in permission)) return permission;
   throw new DeclarationError(
     place,
@@ -70,14 +70,14 @@ function resolveRule(host: PlanHost, option: PermissionOption, place: string): R
 
 /** The rule that all of a list of permissions make. Nothing, where anyone may. */
 export function ruleOf(
-  host: PlanHost,
+  runtime: Runtime,
   permissions: readonly PermissionOption[],
   place: string,
 ): Rule | undefined {
   // A class has a length too, and would pass for an empty list.
   if (!isList(permissions))
     throw new DeclarationError(place, 'permissions go in a list, as in [IsAuthenticated].');
-  return permissions.length ? resolveRule(host, and(...permissions), place) : undefined;
+  return permissions.length ? resolveRule(runtime, and(...permissions), place) : undefined;
 }
 
 /** `open` is for a rule that cannot say before it has seen a row. Otherwise `not(IsOwner)` would refuse everyone. */
@@ -101,12 +101,12 @@ export class Judge {
     const verdict = await this.verdict(this.rule, row);
     if (typeof verdict === 'string') return;
     const { message, code } = verdict.deniedBy;
-    const refusal = this.ctx.user
-      ? new Refusal(403, 'permission_denied')
-      : new Refusal(401, 'not_authenticated');
+    const denial = this.ctx.user
+      ? new BuiltInError(403, 'permission_denied')
+      : new BuiltInError(401, 'not_authenticated');
     throw message
-      ? new ApiError(refusal.statusCode, message, code ?? refusal.code)
-      : Object.assign(refusal, code && { code });
+      ? new ApiError(denial.statusCode, message, code ?? denial.code)
+      : Object.assign(denial, code && { code });
   }
 
   private async verdict(rule: Rule, row: Row | undefined): Promise<Verdict> {

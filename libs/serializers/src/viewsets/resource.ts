@@ -1,24 +1,21 @@
+import { cached, lazy } from '../common/cache.js';
 import { checkNames, DeclarationError } from '../common/declaration-error.js';
-import {
-  cached,
-  type Class,
-  isPlainObject,
-  lazy,
-  lowerFirst,
-  own,
-  type Row,
-  toList,
-} from '../common/objects.js';
+import { toList } from '../common/lists.js';
+import { lowerFirst } from '../common/names.js';
+import { own } from '../common/properties.js';
+import { isPlainObject } from '../common/type-checks.js';
+import type { Class, Row } from '../common/types.js';
 import { SERIALIZE } from '../nest/marks.js';
 import { pathsOf, type Route } from '../nest/routing/route-table.js';
 import { paramsOf } from '../nest/routing/template.js';
-import type { Runtime } from '../nest/runtime.js';
+import type { NestRuntime } from '../nest/runtime.js';
 import { gather } from '../plan/gather.js';
-import { isConcealed, type RouteShape } from '../plan/host.js';
 import type { Part, Plan } from '../plan/plan.js';
 import { planPart } from '../plan/reference.js';
 import { LIST_OPTIONS, ListQuery } from '../query/list-query.js';
 import { pageNumber } from '../query/pagination.js';
+import { isConcealed } from '../runtime/columns.js';
+import type { RouteSignature } from '../runtime/web.js';
 import { columnOf, holderOf, type Model } from '../schema/model.js';
 import { type ActionOptions, type Definition, extraActions, OWN_OPTIONS } from './definition.js';
 import { overrides } from './overrides.js';
@@ -36,21 +33,21 @@ export class Resource {
   readonly actions: readonly string[];
   readonly extraActions: ReadonlyMap<string, ActionOptions>;
   /** The columns that name a row, and those of them that the controller's path does not have already. */
-  readonly lookupColumns: readonly string[];
+  readonly urlColumns: readonly string[];
   readonly detailParams: readonly string[];
-  readonly lookup: () => readonly Part[];
+  readonly urlParts: () => readonly Part[];
   readonly parents: () => readonly Parent[];
   private readonly permissions: ByAction;
   private readonly queries = new Map<Plan, ListQuery>();
   private readonly rules = new Map<string, Rule | null>();
 
   constructor(
-    readonly runtime: Runtime,
+    readonly runtime: NestRuntime,
     readonly controller: Class,
     { dto, offered, options }: Definition,
     private readonly defaults: {
       readonly permissions: readonly PermissionOption[];
-      readonly lookupOf: (model: Model) => readonly string[];
+      readonly urlColumnsOf: (model: Model) => readonly string[];
     },
   ) {
     const place = controller.name;
@@ -83,11 +80,11 @@ export class Resource {
     this.permissions = isPlainObject(permissions) ? permissions : { default: permissions };
     checkNames(place, 'action in permissions:', Object.keys(this.permissions), [...known, 'default']);
 
-    this.lookupColumns = options.lookup === undefined ? model.key : toList(options.lookup);
+    this.urlColumns = options.lookup === undefined ? model.key : toList(options.lookup);
     checkNames(
       place,
       'column in lookup:',
-      this.lookupColumns,
+      this.urlColumns,
       model.columns.map(({ name }) => name),
     );
     if (!model.key.length)
@@ -96,10 +93,8 @@ export class Resource {
         `${model.name} has no key to order and find its rows by. Give it an @id or a required @unique.`,
       );
     const params = paramsOf(pathsOf(controller)[0] ?? '');
-    this.detailParams = this.lookupColumns.filter((name) => !params.includes(name));
-    const clash = params.find(
-      (name) => this.lookupColumns.includes(name) && !holderOf(columnOf(model, name)),
-    );
+    this.detailParams = this.urlColumns.filter((name) => !params.includes(name));
+    const clash = params.find((name) => this.urlColumns.includes(name) && !holderOf(columnOf(model, name)));
     if (clash ?? !this.detailParams.length) {
       throw new DeclarationError(
         place,
@@ -107,10 +102,10 @@ export class Resource {
       );
     }
     const hasScope = overrides(controller.prototype as object, 'scope');
-    const nesting = { params, declared: options.parents, hasScope, lookupOf: defaults.lookupOf };
+    const nesting = { params, declared: options.parents, hasScope, urlColumnsOf: defaults.urlColumnsOf };
     this.parents = lazy(() => planParents(runtime, model, nesting, place));
-    this.lookup = lazy(() =>
-      this.lookupColumns.map((name) => {
+    this.urlParts = lazy(() =>
+      this.urlColumns.map((name) => {
         const part = planPart(runtime, model, name, name, place);
         if (part.column && isConcealed(runtime, part.column))
           throw new DeclarationError(place, `lookup '${name}' is write-only. Use another column.`);
@@ -187,9 +182,9 @@ export class Resource {
       .find(({ name }) => name === wanted);
   }
 
-  routeShape(detail: boolean): RouteShape {
+  routeSignature(detail: boolean): RouteSignature {
     const parents = this.parents().filter(({ via }) => !via.some(({ list }) => list));
-    const lookups = detail ? this.lookupColumns.map((name) => [name, name] as const) : [];
+    const lookups = detail ? this.urlColumns.map((name) => [name, name] as const) : [];
     const sources = Object.fromEntries([
       ...parents.map(({ param, path }) => [param, path] as const),
       ...lookups,

@@ -1,13 +1,13 @@
 import { Attachment } from '../common/attachment.js';
 import type { SerializerContext } from '../common/context.js';
 import { DeclarationError } from '../common/declaration-error.js';
-import type { Class } from '../common/objects.js';
+import type { Class } from '../common/types.js';
 import type { Responder } from '../nest/responder.js';
 import { controllersOf } from '../nest/routing/route-table.js';
-import type { Runtime } from '../nest/runtime.js';
+import type { NestRuntime } from '../nest/runtime.js';
 import type { Model } from '../schema/model.js';
 import { Session } from '../session/session.js';
-import { Call, type Hooks } from './call.js';
+import { ActionCall, type Hooks } from './action-call.js';
 import { DEFINITION } from './definition.js';
 import type { PermissionOption } from './permissions.js';
 import { Resource } from './resource.js';
@@ -15,20 +15,20 @@ import { Resource } from './resource.js';
 /** The viewsets of one app, and the call that each request is making. */
 export class Resources {
   readonly byController = new Map<Class, Resource>();
-  readonly calls = new Attachment<Call>();
+  readonly calls = new Attachment<ActionCall>();
   /** Refuses a request that may not be made at all. */
   screen: ((session: Session) => void) | undefined;
 
   constructor(
-    readonly runtime: Runtime,
+    readonly runtime: NestRuntime,
     readonly responder: Responder,
     readonly permissions: readonly PermissionOption[],
   ) {
-    const lookupOf = (model: Model): readonly string[] => this.ofModel(model)[0]?.lookupColumns ?? model.key;
+    const urlColumnsOf = (model: Model): readonly string[] => this.ofModel(model)[0]?.urlColumns ?? model.key;
     for (const { type } of controllersOf(runtime.modules)) {
       const definition = DEFINITION.get(type);
       if (definition)
-        this.byController.set(type, new Resource(runtime, type, definition, { permissions, lookupOf }));
+        this.byController.set(type, new Resource(runtime, type, definition, { permissions, urlColumnsOf }));
     }
   }
 
@@ -39,7 +39,7 @@ export class Resources {
   }
 
   /** The call that a `ctx` belongs to, or a new one where a viewset's method is called from elsewhere. */
-  callOf(viewset: object, ctx: SerializerContext | undefined): Call {
+  callOf(viewset: object, ctx: SerializerContext | undefined): ActionCall {
     const resource = this.byController.get(viewset.constructor as Class);
     if (!resource || !ctx)
       throw new DeclarationError(
@@ -49,7 +49,7 @@ export class Resources {
     const session = Session.open(this.runtime, ctx);
     const current = ctx.request && this.calls.get(ctx.request);
     if (current?.session === session && current.resource === resource) return current;
-    return new Call(
+    return new ActionCall(
       resource,
       viewset as Hooks,
       session,

@@ -1,12 +1,13 @@
 import { Inject, UseFilters, UseGuards } from '@nestjs/common';
 import type { SerializerContext } from '../common/context.js';
-import { type Class, type MaybePromise, must, type Row } from '../common/objects.js';
-import type { Input, RowOf, SaveData } from '../declare/shapes.types.js';
+import { must } from '../common/type-checks.js';
+import type { Class, MaybePromise, Row } from '../common/types.js';
+import type { Input, RowOf, SaveData } from '../declare/data.types.js';
 import { RouteErrorFilter } from '../nest/error.filter.js';
 import type { ModelOf } from '../query/list-options.types.js';
 import type { Where } from '../schema/model.types.js';
 import type { Serializer } from '../serializer/serializer.js';
-import type { Call } from './call.js';
+import type { ActionCall } from './action-call.js';
 import {
   type ActionName,
   ACTIONS,
@@ -27,7 +28,7 @@ const RESOURCES = Symbol('resources');
 
 export const resourcesOf = (viewset: object): Resources =>
   must((viewset as { [RESOURCES]?: Resources })[RESOURCES]);
-const callOf = (viewset: object, ctx: SerializerContext<unknown>): Call =>
+const callOf = (viewset: object, ctx: SerializerContext<unknown>): ActionCall =>
   resourcesOf(viewset).callOf(viewset, ctx as SerializerContext);
 
 /** What `ReadOnlyModelViewSet(Dto)` extends. Each action returns its output, for an override to amend. */

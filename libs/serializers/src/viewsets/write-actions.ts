@@ -1,24 +1,24 @@
-import { errorTree, NON_FIELD_ERRORS, Refusal, ValidationError } from '../common/errors.js';
-import { isList, must, type Row } from '../common/objects.js';
+import { BuiltInError, errorTree, NON_FIELD_ERRORS, ValidationError } from '../common/errors.js';
+import { isList, must } from '../common/type-checks.js';
+import type { Row } from '../common/types.js';
 import { toText } from '../fields/wire.js';
 import { Completer } from '../read/completer.js';
-import { writesOf } from '../serializer/serializer.js';
 import { inputContext } from '../session/context.js';
 import { checkList } from '../write/nested.js';
 import { Saver } from '../write/saver.js';
 import type { InputOptions } from '../write/validate.js';
-import { Conflict, explainDeleteFault, keepInScope, rethrowAt } from '../write/write.js';
+import { explainDeleteFault, keepInScope, rethrowAt, SaveError, writesOf } from '../write/write.js';
+import type { ActionCall } from './action-call.js';
 import { findTargets } from './bulk.js';
-import type { Call } from './call.js';
 import { checkPrecondition, recordState } from './etag.js';
 import { overrides } from './overrides.js';
 import { performWrite } from './perform.js';
 
 /** The link to a row in this very viewset, if it has a route for one. */
-function locationOf(call: Call, row: Row): string | undefined {
-  const { runtime, lookup, detailParams } = call.resource;
+function locationOf(call: ActionCall, row: Row): string | undefined {
+  const { runtime, urlParts, detailParams } = call.resource;
   const route = call.resource.route('detail');
-  const parts = lookup().filter((part) => detailParams.includes(part.name));
+  const parts = urlParts().filter((part) => detailParams.includes(part.name));
   if (!route || parts.some((part) => (row[part.name] ?? '') === '')) return undefined;
   return runtime.web.linkTo(
     route.addresses(),
@@ -28,11 +28,11 @@ function locationOf(call: Call, row: Row): string | undefined {
 }
 
 /** Validates outside the transaction, so that slow hooks hold no lock, and saves and reads back inside it. */
-async function save(call: Call, input: unknown, options: InputOptions): Promise<object> {
+async function save(call: ActionCall, input: unknown, options: InputOptions): Promise<object> {
   const { session, resource, viewset } = call;
   const { database } = session;
   const { instances = [], partial = false, many, extra } = options;
-  const [plan, view] = [call.plan(), call.view()];
+  const [plan, projection] = [call.plan(), call.projection()];
   const data = await call.validate(input, options);
   const writes = writesOf(session, plan, data, instances, extra);
   const saver = new Saver(session, partial);
@@ -42,7 +42,7 @@ async function save(call: Call, input: unknown, options: InputOptions): Promise<
   const isSimple = !isCustom && !scope && !resource.options.etag && saver.isOneStatement(plan, writes);
   const readBack = async (rows: readonly Row[]): Promise<readonly Row[]> => {
     if (!many) await recordState(call, must(rows[0]));
-    return new Completer(session).complete(must(view.load), rows);
+    return new Completer(session).complete(must(projection.load), rows);
   };
   const work = async (): Promise<readonly Row[]> => {
     if (instance) await checkPrecondition(call, instance);
@@ -56,7 +56,7 @@ async function save(call: Call, input: unknown, options: InputOptions): Promise<
   };
   const saved = await database.write(work, isSimple).catch(async (error: unknown) => {
     // The loser of a race gets the very answer that it would have got by coming second.
-    if (error instanceof Conflict && !database.transactions.inTransaction)
+    if (error instanceof SaveError && !database.transactions.inTransaction)
       await call.validate(input, options);
     throw error;
   });
@@ -66,20 +66,20 @@ async function save(call: Call, input: unknown, options: InputOptions): Promise<
   return call.output(many ? rows : rows[0]);
 }
 
-export async function create(call: Call): Promise<object> {
+export async function create(call: ActionCall): Promise<object> {
   const { extra } = await call.ancestry();
   const input = await call.readBody();
   return save(call, input, { many: call.resource.options.bulk && isList(input), extra });
 }
 
-async function readItems(call: Call): Promise<readonly unknown[]> {
+async function readItems(call: ActionCall): Promise<readonly unknown[]> {
   const input = await call.readBody();
   const failure = checkList(input, undefined, call.resource.runtime.limits.listItems);
-  if (failure) throw new ValidationError(failure.problems.map((problem) => call.session.say(problem)));
+  if (failure) throw new ValidationError(failure.messages.map((message) => call.session.say(message)));
   return input as unknown[];
 }
 
-export async function update(call: Call, partial: boolean): Promise<object> {
+export async function update(call: ActionCall, partial: boolean): Promise<object> {
   // A row stays with the parent in its URL. A list that it is also in is not replaced.
   const { extra: ancestors } = await call.ancestry();
   const extra =
@@ -98,7 +98,7 @@ export async function update(call: Call, partial: boolean): Promise<object> {
   });
 }
 
-async function destroyRows(call: Call, rows: readonly Row[], many: boolean): Promise<void> {
+async function destroyRows(call: ActionCall, rows: readonly Row[], many: boolean): Promise<void> {
   const { session, viewset, resource } = call;
   const { database } = session;
   const isCustom = overrides(viewset, 'performDestroy');
@@ -120,7 +120,7 @@ async function destroyRows(call: Call, rows: readonly Row[], many: boolean): Pro
       try {
         await destroyOne(row).catch(explainDeleteFault);
       } catch (error) {
-        if (!many || !(error instanceof Refusal) || error.statusCode !== 409)
+        if (!many || !(error instanceof BuiltInError) || error.statusCode !== 409)
           rethrowAt(many ? [index] : [], error);
         const placed = new ValidationError(
           errorTree([{ path: [index, NON_FIELD_ERRORS], detail: session.say(error.phrase) }]),
@@ -131,13 +131,13 @@ async function destroyRows(call: Call, rows: readonly Row[], many: boolean): Pro
   });
 }
 
-export async function destroy(call: Call): Promise<void> {
+export async function destroy(call: ActionCall): Promise<void> {
   if (!call.exchange?.bulk) return destroyRows(call, [await call.getObject()], false);
   const { instances, refused } = await findTargets(call, await readItems(call), true);
-  const errors = [...refused].flatMap(([index, { problems }]) =>
-    problems.map((problem) => ({
-      path: [index, ...(problem.path ?? [])],
-      detail: call.session.say(problem),
+  const errors = [...refused].flatMap(([index, { messages }]) =>
+    messages.map((message) => ({
+      path: [index, ...(message.path ?? [])],
+      detail: call.session.say(message),
     })),
   );
   if (errors.length) throw new ValidationError(errorTree(errors));

@@ -1,6 +1,7 @@
 import type { SerializerContext } from '../common/context.js';
-import { isList, isRecord, isThenable, type MaybePromise } from '../common/objects.js';
-import { fail, Failure, type Problem } from '../fields/codec.js';
+import { isList, isRecord, isThenable } from '../common/type-checks.js';
+import type { MaybePromise } from '../common/types.js';
+import { fail, Failure, type PlacedMessage } from '../fields/codec.js';
 import { toFailure } from '../fields/registry.js';
 import type { Callback } from '../plan/plan.js';
 
@@ -37,13 +38,13 @@ export function runValidators(
   value: unknown,
   ctx: SerializerContext,
   from = 0,
-): MaybePromise<readonly Problem[]> {
+): MaybePromise<readonly PlacedMessage[]> {
   const validator = validators[from];
   if (!validator) return [];
-  const next = (result: unknown): MaybePromise<readonly Problem[]> => {
-    const { problems = [] } = result === false ? fail('invalid') : result instanceof Failure ? result : {};
+  const next = (result: unknown): MaybePromise<readonly PlacedMessage[]> => {
+    const { messages = [] } = result === false ? fail('invalid') : result instanceof Failure ? result : {};
     const rest = runValidators(validators, value, ctx, from + 1);
-    return isThenable(rest) ? rest.then((more) => [...problems, ...more]) : [...problems, ...rest];
+    return isThenable(rest) ? rest.then((more) => [...messages, ...more]) : [...messages, ...rest];
   };
   const result = attempt(validator, value, ctx);
   return isThenable(result) ? result.then(next) : next(result);
@@ -54,15 +55,15 @@ export async function runItemValidators(
   levels: readonly (readonly Callback[])[],
   container: unknown,
   ctx: SerializerContext,
-): Promise<Problem[]> {
+): Promise<PlacedMessage[]> {
   const [validators, ...deeper] = levels;
   if (!validators || !(isList(container) || isRecord(container))) return [];
-  const found: Problem[] = [];
+  const found: PlacedMessage[] = [];
   for (const [key, item] of Object.entries(container)) {
     if (item === null) continue;
     const inner = await runItemValidators(deeper, item, ctx);
-    const problems = inner.length ? inner : await runValidators(validators, item, ctx);
-    for (const problem of problems) found.push({ ...problem, path: [key, ...(problem.path ?? [])] });
+    const messages = inner.length ? inner : await runValidators(validators, item, ctx);
+    for (const message of messages) found.push({ ...message, path: [key, ...(message.path ?? [])] });
   }
   return found;
 }

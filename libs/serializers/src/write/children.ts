@@ -1,9 +1,9 @@
-import type { Row } from '../common/objects.js';
-import { rowColumns } from '../plan/host.js';
+import type { Row } from '../common/types.js';
 import { type Identity, identityOf } from '../plan/identity.js';
 import { columnLoad } from '../plan/load.js';
 import type { Plan } from '../plan/plan.js';
 import { Fetcher } from '../read/fetcher.js';
+import { rowColumns } from '../runtime/columns.js';
 import type { Session } from '../session/session.js';
 import type { Link } from './columns.js';
 
@@ -17,7 +17,7 @@ export async function storedChildren(
   const stored = parents.filter((parent) => parent !== undefined);
   const load = columnLoad(
     target,
-    relation.side === 'manyToMany' ? target.key : rowColumns(session.environment, target),
+    relation.side === 'manyToMany' ? target.key : rowColumns(session.runtime, target),
   );
   const groups = stored.length
     ? await new Fetcher(session).related({ slot: name, relation, load, where: options.where }, stored)

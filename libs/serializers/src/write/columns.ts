@@ -1,10 +1,13 @@
+import { cached } from '../common/cache.js';
 import type { SerializerContext } from '../common/context.js';
 import { DeclarationError } from '../common/declaration-error.js';
-import { cached, isList, isPlainObject, isRecord, type Row } from '../common/objects.js';
+import { isList, isPlainObject, isRecord } from '../common/type-checks.js';
+import type { Row } from '../common/types.js';
 import type { FieldOptions } from '../fields/options.js';
 import { toWire } from '../fields/wire.js';
 import { type Field, type Plan, type RelationField, storedIn } from '../plan/plan.js';
 import type { Relation } from '../schema/model.js';
+import { foreignKey } from '../schema/relations.js';
 
 /** How one relation is written: as its field says, or by key where the DTO has no field for it. */
 export type Link = Pick<RelationField, 'relation' | 'wire' | 'write' | 'onOmit' | 'nested' | 'options'>;
@@ -32,14 +35,6 @@ export function asRow(value: unknown, columns: readonly string[], relation: Rela
     `${relation.model.name}.${relation.name}`,
     `was given a value without '${missing}'. Give it a ${relation.target.name} row, or its key.`,
   );
-}
-
-/** The foreign key that points at `target`, which may be null. */
-export function foreignKey(relation: Relation, target: Row | null): Row {
-  const { from, to, model } = relation;
-  // A column that is also part of another key, as a tenant's is, stays when the relation is cleared.
-  const set = from.filter((name) => target ?? model.fields.get(name)?.nullable);
-  return Object.fromEntries(set.map((name) => [name, target?.[to[from.indexOf(name)] ?? ''] ?? null]));
 }
 
 /** Whether the output format is the type's own, which reads back as the same value. */

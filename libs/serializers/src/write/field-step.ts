@@ -1,10 +1,12 @@
+import { cached } from '../common/cache.js';
+import { isDeeper } from '../common/depth.js';
 import { type Setter, setterOf } from '../common/generate.js';
-import { cached, isList, isPlainObject, isRecord, isThenable, type Row } from '../common/objects.js';
-import { fail, Failure, type Problem } from '../fields/codec.js';
+import { isList, isPlainObject, isRecord, isThenable } from '../common/type-checks.js';
+import type { Row } from '../common/types.js';
+import { fail, Failure, type PlacedMessage } from '../fields/codec.js';
 import { Upload } from '../fields/upload.js';
 import type { Field, LinkField, MethodField, ValueField } from '../plan/plan.js';
 import { runHooks, runItemValidators, runValidators } from './callbacks.js';
-import { isDeeper } from './depth.js';
 import type { Batch, Entry, Item, Validation } from './item.js';
 import { readNested } from './nested.js';
 import { readReferences } from './references.js';
@@ -45,11 +47,13 @@ function fromForm(field: InputField, given: unknown, nesting: number): unknown {
 /** What was sent, as the field is to read it. */
 function adapted(run: Validation, field: InputField, whole: Row, given: unknown): unknown {
   let input = given;
-  if (run.form) input = fromForm(field, input, run.session.environment.limits.nesting);
+  if (run.form) input = fromForm(field, input, run.session.runtime.limits.nesting);
   if (input instanceof Failure) return input;
   if (input !== undefined && field.transform?.input)
     input = field.transform.input(input, whole, run.session.ctx);
-  return input === '' && (field.kind === 'relation' || field.kind === 'lookup') && !field.many ? null : input;
+  return input === '' && (field.kind === 'relation' || field.kind === 'reference') && !field.many
+    ? null
+    : input;
 }
 
 /** A client that sends back what it was shown of a file means to keep it. */
@@ -65,7 +69,7 @@ function isShownFile(run: Validation, field: ValueField, item: Item, input: unkn
 
 /** Some types take no spaces around a value, and "not a date" would puzzle one who sent " 2024-01-01". */
 function explained(run: Validation, field: ValueField, input: unknown, failure: Failure): Failure {
-  const [{ key } = {}] = failure.problems as readonly { key?: string }[];
+  const [{ key } = {}] = failure.messages as readonly { key?: string }[];
   if (typeof input !== 'string' || input === input.trim() || !key?.startsWith('invalid')) return failure;
   if (field.codec.parse(input.trim(), run.session.ctx, run.form) instanceof Failure) return failure;
   return fail(key === 'invalid_choice' ? 'invalid_choice.spaces' : 'invalid.spaces');
@@ -90,7 +94,7 @@ async function applyDefaults(
     const value = isThenable(result) ? await result : result;
     if (value === undefined) continue;
     const isKey = value !== null && !isRecord(value) && !(isList(value) && value.some(isRecord));
-    if (isKey && (field.kind === 'lookup' || (field.kind === 'relation' && field.write === 'reference')))
+    if (isKey && (field.kind === 'reference' || (field.kind === 'relation' && field.write === 'reference')))
       unresolved.push({ item, input: value });
     else item.data[field.name] = value;
   }
@@ -106,7 +110,7 @@ async function applyValidators(
     const value = failure ? failure.value : item.data[field.name];
     if (value === undefined) continue;
     const ctx = run.contextOf(batch.plan, item);
-    let found: readonly Problem[] =
+    let found: readonly PlacedMessage[] =
       field.kind === 'value' && field.itemValidators.length
         ? await runItemValidators(field.itemValidators, value, ctx)
         : [];
@@ -115,7 +119,7 @@ async function applyValidators(
       found = isThenable(result) ? await result : result;
     }
     if (failure ?? found.length)
-      run.failField(item, field, new Failure([...found, ...(failure?.problems ?? [])]));
+      run.failField(item, field, new Failure([...found, ...(failure?.messages ?? [])]));
   }
 }
 

@@ -1,13 +1,15 @@
 import { quote } from '../common/messages.js';
-import { isPlainObject, must, own, pick, type Row } from '../common/objects.js';
+import { own, pick } from '../common/properties.js';
+import { isPlainObject, must } from '../common/type-checks.js';
+import type { Row } from '../common/types.js';
 import { type Codec, fail, Failure } from '../fields/codec.js';
-import { lookupCodec } from '../fields/column.js';
-import { codecSettings } from '../plan/host.js';
+import { comparisonCodec } from '../fields/column.js';
 import type { Identity } from '../plan/identity.js';
 import type { Field, Plan } from '../plan/plan.js';
+import { codecSettings } from '../runtime/runtime.js';
 import { columnOf, type Model } from '../schema/model.js';
+import { foreignKey } from '../schema/relations.js';
 import type { Session } from '../session/session.js';
-import { foreignKey } from './columns.js';
 import { parseReference, resolveReferences } from './references.js';
 
 type Found = Row | Failure | undefined;
@@ -35,8 +37,8 @@ export function unknownItem(
 }
 
 /** Puts a failure at the item's key. */
-export function placed(identity: Identity, { problems }: Failure, key = identityKeys(identity)[0]): Failure {
-  return new Failure(problems.map((problem) => ({ ...problem, path: key === undefined ? [] : [key] })));
+export function placed(identity: Identity, { messages }: Failure, key = identityKeys(identity)[0]): Failure {
+  return new Failure(messages.map((message) => ({ ...message, path: key === undefined ? [] : [key] })));
 }
 
 async function readPart(
@@ -62,7 +64,7 @@ async function readPart(
   }
   const column =
     typeof part === 'string' ? columnOf(model, part) : must('column' in part ? part.column : undefined);
-  const lenient = lookupCodec(column, codecSettings(session.environment, column.name));
+  const lenient = comparisonCodec(column, codecSettings(session.runtime, column.name));
   const codecs: Codec[] =
     typeof part !== 'string' && part.kind === 'value' ? [part.codec, lenient] : [lenient];
   return inputs.map((input) => {

@@ -1,7 +1,8 @@
+import { lazy } from '../common/cache.js';
 import type { SerializerContext } from '../common/context.js';
 import { NON_FIELD_ERRORS, type Path, type PlacedError } from '../common/errors.js';
-import { lazy, type Row } from '../common/objects.js';
-import type { Failure, Problem } from '../fields/codec.js';
+import type { Row } from '../common/types.js';
+import type { Failure, PlacedMessage } from '../fields/codec.js';
 import type { Field, Plan } from '../plan/plan.js';
 import type { Relation } from '../schema/model.js';
 import { inputContext } from '../session/context.js';
@@ -68,26 +69,26 @@ export class Validation {
     return (item.ctx ??= inputContext(ctx, item.instance, item.partial, data));
   }
 
-  /** Reports problems at `path` below an item, which may be the root of a list. */
-  report(item: Item | undefined, path: Path, problems: readonly Problem[], field?: Field): void {
+  /** Reports messages at `path` below an item, which may be the root of a list. */
+  report(item: Item | undefined, path: Path, messages: readonly PlacedMessage[], field?: Field): void {
     for (let current = item; current; current = current.parent) current.failed = true;
-    for (const problem of problems) {
-      this.overflowed ||= this.errors.length >= this.session.environment.limits.errors;
+    for (const message of messages) {
+      this.overflowed ||= this.errors.length >= this.session.runtime.limits.errors;
       if (this.overflowed) return;
-      const detail = this.session.say(problem, field?.options.errorMessages);
-      this.errors.push({ path: [...(item?.path ?? []), ...path, ...(problem.path ?? [])], detail });
+      const detail = this.session.say(message, field?.options.errorMessages);
+      this.errors.push({ path: [...(item?.path ?? []), ...path, ...(message.path ?? [])], detail });
     }
   }
 
-  failField(item: Item, field: Field, { problems }: Failure): void {
+  failField(item: Item, field: Field, { messages }: Failure): void {
     if (Object.hasOwn(item.data, field.name)) Reflect.deleteProperty(item.data, field.name);
-    this.report(item, [field.wire], problems, field);
+    this.report(item, [field.wire], messages, field);
   }
 
   /** For the object or list at `path` as a whole. */
-  failObject(item: Item | undefined, { problems }: Failure, path: Path = [], field?: Field): void {
-    const placed = problems.map((problem) =>
-      problem.path?.length ? problem : { ...problem, path: [NON_FIELD_ERRORS] },
+  failObject(item: Item | undefined, { messages }: Failure, path: Path = [], field?: Field): void {
+    const placed = messages.map((message) =>
+      message.path?.length ? message : { ...message, path: [NON_FIELD_ERRORS] },
     );
     this.report(item, path, placed, field);
   }

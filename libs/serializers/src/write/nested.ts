@@ -1,12 +1,14 @@
 import { isDeepStrictEqual } from 'node:util';
+import { cached, lazy } from '../common/cache.js';
 import { kindOf } from '../common/messages.js';
-import { cached, isList, isPlainObject, isRecord, lazy, must, type Row } from '../common/objects.js';
+import { isList, isPlainObject, isRecord, must } from '../common/type-checks.js';
+import type { Row } from '../common/types.js';
 import { keyOf } from '../database/keys.js';
 import { fail, Failure } from '../fields/codec.js';
 import { checkCount } from '../fields/containers.js';
 import type { Identity } from '../plan/identity.js';
 import type { ObjectField, Plan, RelationField } from '../plan/plan.js';
-import { joinValues } from '../read/fetcher.js';
+import { joinValues } from '../schema/relations.js';
 import { runHooks } from './callbacks.js';
 import { childIdentity, storedChildren } from './children.js';
 import { writesNested } from './columns.js';
@@ -41,7 +43,7 @@ function familiesOf(
   field: ObjectField | RelationField,
   entries: readonly Entry[],
 ): Family[] {
-  const { nesting, listItems } = run.session.environment.limits;
+  const { nesting, listItems } = run.session.runtime.limits;
   // A Json column is replaced whole, so what goes into it is never partial.
   const inherits = field.kind === 'object' && !field.column;
   const families: Family[] = [];
@@ -156,7 +158,7 @@ async function matchShared(
   const { target, options } = field;
   const { identity, all, keys } = await keyedChildren(run, field, plan, families);
   const tuples = keys.filter((key): key is Row => !!key && !(key instanceof Failure));
-  const where = await session.bound(target, options.where);
+  const where = await session.scopeWhere(target, options.where);
   const match = await session.database.matchByKeys(target, identity.columns, tuples, { where });
   const keyNames = identityKeys(identity);
   const firsts = new Map<unknown, Item>();

@@ -1,13 +1,22 @@
 import { kindOf, quote } from '../common/messages.js';
-import { isPlainObject, must, own, type Row, valueAt } from '../common/objects.js';
+import { own, valueAt } from '../common/properties.js';
+import { isPlainObject, must } from '../common/type-checks.js';
+import type { Row } from '../common/types.js';
+import type { WhereFunction } from '../database/conditions.js';
 import { matcher, sameValue } from '../database/keys.js';
 import { fail, Failure } from '../fields/codec.js';
 import { checkCount, readList } from '../fields/containers.js';
-import { rowColumns } from '../plan/host.js';
-import { type Bound, columnLoad, mergeLoads, sourceLoad } from '../plan/load.js';
-import { columnsOf, type LookupField, type Part, type Reference, type RelationField } from '../plan/plan.js';
-import { keysOf } from '../read/access.js';
+import { columnLoad, mergeLoads, sourceLoad } from '../plan/load.js';
+import {
+  columnsOf,
+  type Part,
+  type Reference,
+  type ReferenceField,
+  type RelationField,
+} from '../plan/plan.js';
+import { propertyPath } from '../plan/source.js';
 import { Fetcher } from '../read/fetcher.js';
+import { rowColumns } from '../runtime/columns.js';
 import type { Model } from '../schema/model.js';
 import type { Session } from '../session/session.js';
 import type { Entry, Validation } from './item.js';
@@ -30,7 +39,7 @@ export function parseReference(
   let given: unknown[] = [input];
   if (reference.kind === 'link') {
     if (typeof input !== 'string') return mistyped();
-    const params = session.environment.web.resolve(reference.route, input, session.ctx);
+    const params = session.runtime.web.resolve(reference.route, input, session.ctx);
     if (typeof params === 'string') return fail(params, { model });
     given = parts.map(({ name }) => params[name]);
   } else if (parts.length > 1) {
@@ -58,7 +67,7 @@ async function findByParts(
   target: Model,
   parts: readonly Part[],
   wanted: readonly (readonly unknown[])[],
-  where: Bound | undefined,
+  where: WhereFunction | undefined,
 ): Promise<Row[][]> {
   const local = parts.filter(({ via }) => !via.length);
   const remote = parts.filter(({ via }) => via.length);
@@ -66,23 +75,25 @@ async function findByParts(
   const tuples = wanted.map((values) =>
     Object.fromEntries(local.map((part, at) => [must(columns[at]), values[parts.indexOf(part)]])),
   );
-  const args = { where: await session.bound(target, where) };
+  const args = { where: await session.scopeWhere(target, where) };
   if (!remote.length) return tuples.map(await session.database.matchByKeys(target, columns, tuples, args));
   // A nested route's link names the parent too, and a slug may be unique only within that.
   const load = mergeLoads(target, [
-    columnLoad(target, rowColumns(session.environment, target)),
+    columnLoad(target, rowColumns(session.runtime, target)),
     sourceLoad(target, remote),
   ]);
   const match = matcher(await new Fetcher(session).findByKeys(load, columns, tuples, args), columns, tuples);
   return tuples.map((tuple, index) =>
     match(tuple).filter((row) =>
-      remote.every((part) => sameValue(valueAt(row, keysOf(part)), wanted[index]?.[parts.indexOf(part)])),
+      remote.every((part) =>
+        sameValue(valueAt(row, propertyPath(part)), wanted[index]?.[parts.indexOf(part)]),
+      ),
     ),
   );
 }
 
 /** A field that is read as an object and written as a key also takes back the object that it gave. */
-function referenceIn(field: RelationField | LookupField, input: unknown): unknown {
+function referenceIn(field: RelationField | ReferenceField, input: unknown): unknown {
   const { nested, reference } = field;
   if (!nested || !isPlainObject(input)) return input;
   const { fields } = nested();
@@ -99,7 +110,7 @@ function referenceIn(field: RelationField | LookupField, input: unknown): unknow
 /** The row that each input names, in one query for all of them. */
 export async function resolveReferences(
   session: Session,
-  field: RelationField | LookupField,
+  field: RelationField | ReferenceField,
   given: readonly unknown[],
 ): Promise<(Row | Failure)[]> {
   const { target, reference, options } = field;
@@ -120,10 +131,10 @@ export async function resolveReferences(
 
 export async function readReferences(
   run: Validation,
-  field: RelationField | LookupField,
+  field: RelationField | ReferenceField,
   entries: readonly Entry[],
 ): Promise<void> {
-  const { listItems } = run.session.environment.limits;
+  const { listItems } = run.session.runtime.limits;
   const lists = entries.map(({ input }) => {
     const list = field.many ? readList(input, run.form) : [input];
     return list instanceof Failure || !field.many

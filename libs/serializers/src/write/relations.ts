@@ -1,11 +1,14 @@
 import type { Path } from '../common/errors.js';
+import { groupBy, toList } from '../common/lists.js';
 import { quote } from '../common/messages.js';
-import { groupBy, must, pick, type Row, toList } from '../common/objects.js';
+import { pick } from '../common/properties.js';
+import { must } from '../common/type-checks.js';
+import type { Row } from '../common/types.js';
 import { keyOf } from '../database/keys.js';
-import { joinValues } from '../read/fetcher.js';
+import { foreignKey, joinValues } from '../schema/relations.js';
 import type { Session } from '../session/session.js';
 import { childIdentity, storedChildren } from './children.js';
-import { asRow, foreignKey, type Link, splitData, writesNested } from './columns.js';
+import { asRow, type Link, splitData, writesNested } from './columns.js';
 import { identityKeys } from './identify.js';
 import {
   conflict,
@@ -43,7 +46,7 @@ export class RelationWriter {
   async before(sent: readonly Sent[]): Promise<{ keys: Row[]; cleanUp: () => Promise<void> }> {
     const { session, link } = this;
     const { relation, write, onOmit, options } = link;
-    const isBound = !!(options.where ?? session.environment.scopeOf(relation.target));
+    const isBound = !!(options.where ?? session.runtime.scopeOf(relation.target));
     const stored =
       isBound || write === 'owned'
         ? await storedChildren(
@@ -103,8 +106,8 @@ export class RelationWriter {
       try {
         if (relation.side === 'reverse') await database.updateAll(target, added, joinValues(relation, row));
         else {
-          if (onOmit === 'detach') await database.relink(relation, row, 'disconnect', left);
-          await database.relink(relation, row, 'connect', added);
+          if (onOmit === 'detach') await database.changeManyToMany(relation, row, 'disconnect', left);
+          await database.changeManyToMany(relation, row, 'connect', added);
         }
       } catch (error) {
         explainLinkFault(session, [...path, link.wire], error);
@@ -115,7 +118,7 @@ export class RelationWriter {
         session,
         target,
         changes.flatMap(({ added }) => added),
-        await session.bound(target),
+        await session.scopeWhere(target),
       );
   }
 
@@ -157,7 +160,7 @@ export class RelationWriter {
     const { target } = link.relation;
     const rows = await this.saveAll(must(link.nested)(), groups.flat());
     if (link.options.where)
-      await keepInScope(session, target, rows, await session.bound(target, link.options.where));
+      await keepInScope(session, target, rows, await session.scopeWhere(target, link.options.where));
     let next = 0;
     return groups.map(({ length }) => rows.slice(next, (next += length)));
   }
@@ -198,7 +201,7 @@ export class RelationWriter {
     const { columns, natural } = childIdentity(link, must(link.nested)());
     const groups = this.itemsByParent(sent);
     const tuples = groups.flat().flatMap(({ key }) => (key ? [key] : []));
-    const where = await session.bound(target, options.where);
+    const where = await session.scopeWhere(target, options.where);
     const match = await session.database.matchByKeys(target, columns, tuples, { where });
     const writes = groups.map((items) =>
       items.map(({ data, key, path }) => {

@@ -1,10 +1,12 @@
 import { DeclarationError } from '../common/declaration-error.js';
-import { NON_FIELD_ERRORS, Refusal } from '../common/errors.js';
-import { groupBy, isRecord, must, pick, type Row } from '../common/objects.js';
+import { BuiltInError, NON_FIELD_ERRORS } from '../common/errors.js';
+import { groupBy } from '../common/lists.js';
+import { pick } from '../common/properties.js';
+import { isRecord, must } from '../common/type-checks.js';
+import type { Row } from '../common/types.js';
 import { sameValue } from '../database/keys.js';
 import { Upload } from '../fields/upload.js';
-import { columnsOf, type Plan } from '../plan/plan.js';
-import { isVisible } from '../read/views.js';
+import { columnsOf, isVisible, type Plan } from '../plan/plan.js';
 import { columnOf, isRequired, type Model } from '../schema/model.js';
 import { inputContext } from '../session/context.js';
 import type { Session } from '../session/session.js';
@@ -30,8 +32,8 @@ export class Saver {
   /** Whether saving is one INSERT or UPDATE and nothing else, which needs no transaction. */
   isOneStatement(plan: Plan, writes: readonly Write[]): boolean {
     const [write, another] = writes;
-    const { environment } = this.session;
-    if (!write || another || !plan.model || environment.scopeOf(plan.model)) return false;
+    const { runtime } = this.session;
+    if (!write || another || !plan.model || runtime.scopeOf(plan.model)) return false;
     const { values, links } = this.changeOf(plan, write);
     const isPlain = (link: Link): boolean => link.relation.side === 'forward' && !writesNested(link);
     const hooks = write.instance ? plan.hooks.update : plan.hooks.create;
@@ -67,7 +69,7 @@ export class Saver {
       );
       order.forEach((index, at) => (rows[index] = must(saved[at])));
     }
-    if (model) await keepInScope(this.session, model, rows, await this.session.bound(model));
+    if (model) await keepInScope(this.session, model, rows, await this.session.scopeWhere(model));
     return rows;
   }
 
@@ -121,7 +123,7 @@ export class Saver {
       if (!hook) return must((await this.persist(plan, [{ ...write, data }]))[0]);
       let saved: Row | undefined;
       const ctx = inputContext(session.ctx, instance, this.partial, () => data);
-      if (session.environment.hasDatabase) session.database.transactions.markAppCode();
+      if (session.runtime.hasDatabase) session.database.transactions.markAppCode();
       const result = await hook(data, ctx, async (changed = data) => (saved = await run(level - 1, changed)));
       const row = result ?? saved ?? instance;
       if (isRecord(row)) return row;
@@ -241,7 +243,7 @@ export class Saver {
       (other) => other.writable && !other.hidden && columnsOf(other).includes(column.name),
     );
     // The caller cannot be asked for a field that it may not know of.
-    if (field && !isVisible(field, this.session.ctx)) throw new Refusal(403, 'permission_denied');
+    if (field && !isVisible(field, this.session.ctx)) throw new BuiltInError(403, 'permission_denied');
     if (field)
       throw conflict(this.session, [...path, field.wire], { key: 'required' }, field.options.errorMessages);
     throw new DeclarationError(
@@ -251,12 +253,12 @@ export class Saver {
   }
 
   private async storeFiles(model: Model, values: Row): Promise<void> {
-    const { environment, database, ctx } = this.session;
+    const { runtime, database, ctx } = this.session;
     for (const [name, value] of Object.entries(values)) {
       if (!(value instanceof Upload)) continue;
       if (columnOf(model, name).type === 'Bytes') values[name] = value.bytes;
       else {
-        const storage = environment.storage(`${model.name}.${name}`);
+        const storage = runtime.storage(`${model.name}.${name}`);
         const key = await storage.save(value, ctx);
         database.transactions.current?.onFailure.push(() => storage.delete(key));
         values[name] = key;

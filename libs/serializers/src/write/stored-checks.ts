@@ -1,11 +1,13 @@
+import { cached } from '../common/cache.js';
 import { quote } from '../common/messages.js';
-import { cached, must, type Row } from '../common/objects.js';
+import { must } from '../common/type-checks.js';
+import type { Row } from '../common/types.js';
 import { selectOf } from '../database/database.js';
 import { keyOf } from '../database/keys.js';
 import { fail, Failure } from '../fields/codec.js';
 import { columnsOf, type Field, type Plan } from '../plan/plan.js';
-import { joinValues } from '../read/fetcher.js';
 import type { Relation } from '../schema/model.js';
+import { joinValues } from '../schema/relations.js';
 import { splitData } from './columns.js';
 import type { Batch, Item, Validation } from './item.js';
 import { type Candidate, findCollisions, tupleOf, uniqueMessage } from './uniqueness.js';
@@ -60,7 +62,7 @@ export async function checkForeignKeys(
     });
     if (!sent.length) continue;
     const tuples = sent.map(({ tuple }) => tuple);
-    const args = { select: selectOf(to), where: await session.bound(target) };
+    const args = { select: selectOf(to), where: await session.scopeWhere(target) };
     const match = await session.database.matchByKeys(target, to, tuples, args);
     for (const { item, field, tuple } of sent) {
       if (!match(tuple).length)

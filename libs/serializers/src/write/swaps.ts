@@ -1,5 +1,6 @@
 import { randomBytes, randomInt, randomUUID } from 'node:crypto';
-import { must, type Row } from '../common/objects.js';
+import { must } from '../common/type-checks.js';
+import type { Row } from '../common/types.js';
 import { keyOf, sameValue } from '../database/keys.js';
 import { columnOptions } from '../fields/column.js';
 import { type Column, columnOf, holderOf, type Model } from '../schema/model.js';

@@ -1,5 +1,7 @@
+import { cached } from '../common/cache.js';
 import type { Message } from '../common/messages.js';
-import { cached, must, type Row } from '../common/objects.js';
+import { must } from '../common/type-checks.js';
+import type { Row } from '../common/types.js';
 import { selectOf } from '../database/database.js';
 import { keyOf, matcher } from '../database/keys.js';
 import type { UniqueRule } from '../plan/plan.js';

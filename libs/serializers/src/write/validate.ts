@@ -1,10 +1,10 @@
 import { type Errors, errorTree, ValidationError } from '../common/errors.js';
 import { kindOf } from '../common/messages.js';
-import { isRecord, isThenable, type Row } from '../common/objects.js';
+import { isRecord, isThenable } from '../common/type-checks.js';
+import type { Row } from '../common/types.js';
 import { fail, Failure } from '../fields/codec.js';
 import { Upload } from '../fields/upload.js';
-import { isSupplied, type Plan } from '../plan/plan.js';
-import { isVisible } from '../read/views.js';
+import { isSupplied, isVisible, type Plan } from '../plan/plan.js';
 import type { Session } from '../session/session.js';
 import { runHooks, runValidators } from './callbacks.js';
 import { splitData } from './columns.js';
@@ -46,7 +46,7 @@ async function prepare(run: Validation, { plan, items }: Batch): Promise<Item[]>
     }
     const { input } = item;
     if (input instanceof Failure) run.failObject(item, input);
-    else if (input === null) run.report(item, [], fail('null').problems);
+    else if (input === null) run.report(item, [], fail('null').messages);
     else if (!isRecord(input) || input instanceof Upload)
       run.failObject(item, fail('invalid.object', { received: kindOf(input) }));
     else objects.push(item);
@@ -75,8 +75,8 @@ async function checkObjects(run: Validation, { plan, items }: Batch): Promise<vo
     if (item.failed) continue;
     const ctx = run.contextOf(plan, item);
     const found = runValidators(plan.validators, item.data, ctx);
-    const problems = isThenable(found) ? await found : found;
-    const result = problems.length ? new Failure(problems) : runHooks(plan.hooks.object, item.data, ctx);
+    const messages = isThenable(found) ? await found : found;
+    const result = messages.length ? new Failure(messages) : runHooks(plan.hooks.object, item.data, ctx);
     const data = isThenable(result) ? await result : result;
     if (data instanceof Failure) run.failObject(item, data);
     else if (isRecord(data)) item.data = data;
@@ -110,7 +110,7 @@ export async function validate(
   options: InputOptions,
 ): Promise<Validated<unknown>> {
   const { instances, partial = false, many, extra, refused } = options;
-  const { limits } = session.environment;
+  const { limits } = session.runtime;
   const isForm = typeof input === 'object' && input !== null && forms.has(input);
   const run: Validation = new Validation(session, isForm, (batch) => validateBatch(run, batch));
   const failure = many && checkList(input, undefined, limits.listItems);

@@ -1,19 +1,23 @@
 import {
+  BuiltInError,
   errorTree,
   NON_FIELD_ERRORS,
   type Path,
   placeErrors,
-  Refusal,
   ValidationError,
 } from '../common/errors.js';
+import { sameSet, toList } from '../common/lists.js';
 import type { FieldMessages, Message } from '../common/messages.js';
-import { type Row, sameSet } from '../common/objects.js';
+import { isList } from '../common/type-checks.js';
+import type { Row } from '../common/types.js';
+import type { Condition } from '../database/conditions.js';
 import { selectOf } from '../database/database.js';
-import { FAULT_MESSAGES, faultColumns, faultOf } from '../database/faults.js';
-import { type Condition, keyOf } from '../database/keys.js';
+import { blamedColumns, databaseErrorOf, INPUT_MESSAGES } from '../database/errors.js';
+import { keyOf } from '../database/keys.js';
 import { columnsOf, type Plan } from '../plan/plan.js';
 import type { Model } from '../schema/model.js';
 import type { Session } from '../session/session.js';
+import { splitData } from './columns.js';
 import { uniqueMessage } from './uniqueness.js';
 
 /** One row to save. */
@@ -46,25 +50,25 @@ export function rethrowAt(path: Path, error: unknown): never {
 }
 
 /** Input that was valid when it was checked, and that the database then refused. */
-export class Conflict extends Placed {}
+export class SaveError extends Placed {}
 
 export function conflict(
   session: Session,
   path: Path,
   message: Message,
   overrides?: FieldMessages,
-): Conflict {
-  return new Conflict(errorTree([{ path, detail: session.say(message, overrides) }]));
+): SaveError {
+  return new SaveError(errorTree([{ path, detail: session.say(message, overrides) }]));
 }
 
 /** Puts what the database refused at the field that caused it, in the words that validation would have used. */
 export function explainFault(session: Session, plan: Plan, model: Model, path: Path, error: unknown): never {
-  const fault = faultOf(error);
-  const key = fault && FAULT_MESSAGES[fault.kind];
-  if (!fault || !key) throw error;
-  const columns = faultColumns(fault, model) ?? [];
+  const known = databaseErrorOf(error);
+  const key = known && INPUT_MESSAGES[known.kind];
+  if (!known || !key) throw error;
+  const columns = blamedColumns(known, model) ?? [];
   const rule =
-    fault.kind === 'unique'
+    known.kind === 'unique'
       ? plan.uniques.find((candidate) => sameSet(candidate.columns, columns))
       : undefined;
   const field = columns.length
@@ -79,14 +83,16 @@ export function explainFault(session: Session, plan: Plan, model: Model, path: P
 
 /** The same for linking. The parent is locked by then, so a row that is missing is one of the others. */
 export function explainLinkFault(session: Session, path: Path, error: unknown): never {
-  const kind = faultOf(error)?.kind;
-  const key = kind && FAULT_MESSAGES[kind === 'missing' ? 'reference' : kind];
+  const kind = databaseErrorOf(error)?.kind;
+  const key = kind && INPUT_MESSAGES[kind === 'missing' ? 'reference' : kind];
   throw key ? Object.assign(conflict(session, path, { key }), { cause: error }) : error;
 }
 
 /** Deleting fails on a foreign key only because other rows hold on to the one deleted. */
 export function explainDeleteFault(error: unknown): never {
-  throw faultOf(error)?.kind === 'reference' ? new Refusal(409, 'protected', undefined, error) : error;
+  throw databaseErrorOf(error)?.kind === 'reference'
+    ? new BuiltInError(409, 'protected', undefined, error)
+    : error;
 }
 
 /**
@@ -107,9 +113,26 @@ export async function keepInScope(
     if (inside.length === new Set(rows.map((row) => keyOf(row, model.key))).size) return;
     // A row that a later step deleted has left no scope.
     const present = await database.findByKeys(model, model.key, rows, { select });
-    if (present.length > inside.length) throw new Refusal(403, 'out_of_scope');
+    if (present.length > inside.length) throw new BuiltInError(403, 'out_of_scope');
   };
   const unit = database.transactions.current;
   if (unit?.transaction === 'ours') unit.beforeCommit.push(check);
   else await check();
+}
+
+/** The writes for some data, with the caller's `extra` over each. */
+export function writesOf(
+  session: Session,
+  plan: Plan,
+  data: unknown,
+  instances: readonly (Row | undefined)[],
+  extra: Row | undefined,
+): Write[] {
+  const fixed = extra && splitData(plan, extra, session.ctx).values;
+  return toList<Row>(data as Row | Row[]).map((item, index) => ({
+    data: extra ? { ...item, ...extra } : item,
+    instance: instances[index],
+    fixed,
+    path: isList(data) ? [index] : [],
+  }));
 }

@@ -1,8 +1,9 @@
 import { Attachment } from '../../common/attachment.js';
-import { Refusal } from '../../common/errors.js';
+import { BuiltInError } from '../../common/errors.js';
 import type { Limits } from '../../common/limits.js';
+import { toList } from '../../common/lists.js';
 import { quote } from '../../common/messages.js';
-import { isRecord, toList } from '../../common/objects.js';
+import { isRecord } from '../../common/type-checks.js';
 import { acceptsType, Upload } from '../../fields/upload.js';
 import { type Plan, reachablePlans } from '../../plan/plan.js';
 import { markAsForm } from '../../write/validate.js';
@@ -88,7 +89,10 @@ export class Bodies {
     if (accepts && hasBody(raw)) {
       const { type } = mediaTypeOf(headerOf(request, 'content-type'));
       if (!acceptsType(accepts, type))
-        throw new Refusal(415, 'unsupported_media_type', { type: quote(type), accepted: accepts.join(', ') });
+        throw new BuiltInError(415, 'unsupported_media_type', {
+          type: quote(type),
+          accepted: accepts.join(', '),
+        });
     }
     // A raw upload is whatever was sent, even under the label of something that it is not.
     if (rawField === undefined || !request.rawBody) await early;
@@ -134,7 +138,7 @@ export class Bodies {
     if (!isJson(type) && type !== FORM) {
       // A chunked request may turn out to have no body at all.
       if (!type && !(await readBytes(raw, bodySize)).length) return {};
-      throw new Refusal(415, 'unsupported_media_type', {
+      throw new BuiltInError(415, 'unsupported_media_type', {
         type: quote(type),
         accepted: BODY_TYPES.join(', '),
       });

@@ -1,9 +1,9 @@
 import type { IncomingMessage } from 'node:http';
 import { promisify } from 'node:util';
 import zlib from 'node:zlib';
-import { Refusal } from '../../common/errors.js';
+import { BuiltInError } from '../../common/errors.js';
 import { quote } from '../../common/messages.js';
-import { own } from '../../common/objects.js';
+import { own } from '../../common/properties.js';
 
 const INFLATERS = {
   gzip: zlib.gunzip,
@@ -26,11 +26,11 @@ function collect(request: IncomingMessage, max: number): Promise<Buffer> {
         // The rest flows by unread, so that the client gets to see the answer.
         request.off('data', take);
         chunks.length = 0;
-        reject(new Refusal(413, 'payload_too_large', { max }));
+        reject(new BuiltInError(413, 'payload_too_large', { max }));
       }
     };
     const abort = (): void => {
-      if (!request.readableEnded) reject(new Refusal(400, 'parse_error.aborted'));
+      if (!request.readableEnded) reject(new BuiltInError(400, 'parse_error.aborted'));
     };
     if (request.destroyed) abort();
     request.on('data', take).on('error', abort).on('close', abort);
@@ -47,14 +47,15 @@ export async function readBytes(request: IncomingMessage, max: number): Promise<
     (input: Buffer, options: object, done: (error: Error | null, result: Buffer) => void) => void
   >(INFLATERS, encoding);
   if (!inflate && encoding !== 'identity')
-    throw new Refusal(415, 'unsupported_media_type.encoding', { encoding: quote(encoding) });
-  if (Number(request.headers['content-length']) > max) throw new Refusal(413, 'payload_too_large', { max });
+    throw new BuiltInError(415, 'unsupported_media_type.encoding', { encoding: quote(encoding) });
+  if (Number(request.headers['content-length']) > max)
+    throw new BuiltInError(413, 'payload_too_large', { max });
   const bytes = await collect(request, max);
   if (!inflate) return bytes;
   return promisify(inflate)(bytes, { maxOutputLength: max }).catch((error: unknown) => {
     const isTooLarge = (error as NodeJS.ErrnoException).code === 'ERR_BUFFER_TOO_LARGE';
     throw isTooLarge
-      ? new Refusal(413, 'payload_too_large', { max })
-      : new Refusal(400, 'parse_error.encoding', { encoding });
+      ? new BuiltInError(413, 'payload_too_large', { max })
+      : new BuiltInError(400, 'parse_error.encoding', { encoding });
   });
 }

@@ -1,6 +1,7 @@
-import { Refusal } from '../../common/errors.js';
+import { BuiltInError } from '../../common/errors.js';
 import { quote } from '../../common/messages.js';
-import { put, type Row } from '../../common/objects.js';
+import { put } from '../../common/properties.js';
+import type { Row } from '../../common/types.js';
 import type { Upload } from '../../fields/upload.js';
 import { markAsForm } from '../../write/validate.js';
 import { decodeAs, decodeText, markedCharset, unescapedBytes, wideCharset } from './text.js';
@@ -28,7 +29,7 @@ export function parseUrlEncoded(bytes: Buffer, charset: string | undefined): Pai
   const text = (whole ? Buffer.from(decodeText(bytes, whole)) : bytes)
     .toString('latin1')
     .replace(/\r?\n$/, '');
-  if (/^\s*(?:\{|\[\s*[{"])/.test(text)) throw new Refusal(400, 'parse_error.mislabelled');
+  if (/^\s*(?:\{|\[\s*[{"])/.test(text)) throw new BuiltInError(400, 'parse_error.mislabelled');
   // A browser fills a hidden field named _charset_ with the charset of its form.
   return parsePairs(text, whole ? undefined : (charset ?? /(?:^|&)_charset_=([\w-]+)/.exec(text)?.[1]));
 }
@@ -61,15 +62,15 @@ export function nestPairs(pairs: Iterable<Pair>, nesting: number): object {
   const root = new Map<Key, Node>();
   for (const [name, value] of pairs) {
     const keys = splitName(name);
-    if (keys.length > nesting) throw new Refusal(400, 'max_depth', { max: nesting });
+    if (keys.length > nesting) throw new BuiltInError(400, 'max_depth', { max: nesting });
     let node: Node = root;
     for (const [index, key] of keys.entries()) {
-      if (Array.isArray(node)) throw new Refusal(400, 'parse_error.form', { name: quote(name) });
+      if (Array.isArray(node)) throw new BuiltInError(400, 'parse_error.form', { name: quote(name) });
       const next: Node = node.get(key) ?? (index === keys.length - 1 ? [] : new Map());
       node.set(key, next);
       node = next;
     }
-    if (!Array.isArray(node)) throw new Refusal(400, 'parse_error.form', { name: quote(name) });
+    if (!Array.isArray(node)) throw new BuiltInError(400, 'parse_error.form', { name: quote(name) });
     node.push(value);
   }
   return markAsForm(toValue(root) as object);

@@ -1,5 +1,5 @@
-import { Refusal } from '../../common/errors.js';
-import { isDeeper } from '../../write/depth.js';
+import { isDeeper } from '../../common/depth.js';
+import { BuiltInError } from '../../common/errors.js';
 import { decodeText, wideCharset } from './text.js';
 
 export function parseJson(bytes: Buffer, charset: string | undefined, nesting: number): unknown {
@@ -9,8 +9,8 @@ export function parseJson(bytes: Buffer, charset: string | undefined, nesting: n
     value = JSON.parse(text);
   } catch (error) {
     if (!text.trim()) return {};
-    throw new Refusal(400, 'parse_error.json', { reason: (error as Error).message.toWellFormed() });
+    throw new BuiltInError(400, 'parse_error.json', { reason: (error as Error).message.toWellFormed() });
   }
-  if (isDeeper(value, nesting)) throw new Refusal(400, 'max_depth', { max: nesting });
+  if (isDeeper(value, nesting)) throw new BuiltInError(400, 'max_depth', { max: nesting });
   return value;
 }

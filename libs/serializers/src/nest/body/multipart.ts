@@ -1,5 +1,5 @@
-import { Refusal } from '../../common/errors.js';
-import { lazy } from '../../common/objects.js';
+import { lazy } from '../../common/cache.js';
+import { BuiltInError } from '../../common/errors.js';
 import { Upload } from '../../fields/upload.js';
 import { mediaTypeOf, parameterOf } from '../http.js';
 import type { Pair } from './form.js';
@@ -61,9 +61,9 @@ export async function parseMultipart(
 ): Promise<Pair[]> {
   const boundary = parameterOf(contentType, 'boundary');
   if (boundary && hasMoreParts(bytes, boundary, maxTextSize / PART_OVERHEAD))
-    throw new Refusal(413, 'payload_too_large', { max: maxTextSize });
+    throw new BuiltInError(413, 'payload_too_large', { max: maxTextSize });
   const parts = boundary ? await split(bytes, boundary).catch(() => undefined) : undefined;
-  if (!parts) throw new Refusal(400, 'parse_error.multipart');
+  if (!parts) throw new BuiltInError(400, 'parse_error.multipart');
   const named = parts.find((part) => parameterOf(dispositionOf(part), 'name') === '_charset_');
   const formCharset = mediaTypeOf(contentType).charset ?? (named && Buffer.concat(named.chunks).toString());
   let textSize = 0;
@@ -71,7 +71,7 @@ export async function parseMultipart(
     const { headers, chunks } = part;
     const disposition = dispositionOf(part);
     const rawName = parameterOf(disposition, 'name');
-    if (rawName === undefined) throw new Refusal(400, 'parse_error.multipart');
+    if (rawName === undefined) throw new BuiltInError(400, 'parse_error.multipart');
     const name = decodeText(Buffer.from(rawName, 'latin1'), formCharset);
     const content = Buffer.concat(chunks);
     const { type, charset = formCharset } = mediaTypeOf(headers['content-type']?.[0]);
@@ -80,7 +80,7 @@ export async function parseMultipart(
     if (fileName || (fileName === '' && content.length))
       return [name, new Upload(fileName, type || 'application/octet-stream', content)];
     if ((textSize += content.length) > maxTextSize)
-      throw new Refusal(413, 'payload_too_large', { max: maxTextSize });
+      throw new BuiltInError(413, 'payload_too_large', { max: maxTextSize });
     return [name, decodeText(content, charset)];
   });
 }

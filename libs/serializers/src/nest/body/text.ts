@@ -1,6 +1,6 @@
 import { isUtf8 } from 'node:buffer';
 import iconv from 'iconv-lite';
-import { Refusal } from '../../common/errors.js';
+import { BuiltInError } from '../../common/errors.js';
 import { quote } from '../../common/messages.js';
 
 const MARKS: readonly (readonly [string, readonly number[]])[] = [
@@ -26,7 +26,7 @@ function decode(bytes: Buffer, charset: string): string | undefined {
   const name = charset.replace(/[^a-z\d]/g, '');
   if (name === 'utf8') return isUtf8(bytes) ? bytes.toString('utf8') : undefined;
   if (/^(?:base64|hex|binary)$/.test(name) || !iconv.encodingExists(name)) {
-    throw new Refusal(415, 'unsupported_media_type.charset', { charset: quote(charset) });
+    throw new BuiltInError(415, 'unsupported_media_type.charset', { charset: quote(charset) });
   }
   // Senders that say Latin-1 mean its Windows superset, as browsers assume.
   const text = iconv.decode(bytes, /^(?:iso88591|latin1)$/.test(name) ? 'windows-1252' : name);
@@ -39,7 +39,7 @@ function decode(bytes: Buffer, charset: string): string | undefined {
 export function decodeAs(bytes: Buffer, charset = ''): string {
   const name = charset.toLowerCase() || 'utf-8';
   const text = decode(bytes, name);
-  if (text === undefined) throw new Refusal(400, 'parse_error.charset', { charset: name.toUpperCase() });
+  if (text === undefined) throw new BuiltInError(400, 'parse_error.charset', { charset: name.toUpperCase() });
   return text;
 }
 

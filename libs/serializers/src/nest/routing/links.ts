@@ -1,9 +1,11 @@
+import { cached, lazy } from '../../common/cache.js';
 import type { HttpRequest, SerializerContext } from '../../common/context.js';
 import { DeclarationError, suggest } from '../../common/declaration-error.js';
-import { Refusal } from '../../common/errors.js';
-import { cached, groupBy, lazy, must, own } from '../../common/objects.js';
-import type { RouteShape } from '../../plan/host.js';
-import type { Linker, Web } from '../../session/environment.js';
+import { BuiltInError } from '../../common/errors.js';
+import { groupBy } from '../../common/lists.js';
+import { own } from '../../common/properties.js';
+import { must } from '../../common/type-checks.js';
+import type { Linker, RouteSignature, Web } from '../../runtime/web.js';
 import { parsePairs } from '../body/form.js';
 import { type PlatformRequest, splitUrl, withoutHost } from '../http.js';
 import { MOUNTED } from '../marks.js';
@@ -14,8 +16,8 @@ const HOST = /^(?:[\w.-]+|\[[\da-f:.]+\])(?::\d{1,5})?$/i;
 const escape = (text: string): string =>
   /^[\w-]*$/.test(text) ? text : encodeURIComponent(text.toWellFormed());
 
-export const shapeOf = (route: Route): RouteShape =>
-  MOUNTED.get(route.handler)?.shape() ?? { params: routeParams(route), sources: {} };
+export const signatureOf = (route: Route): RouteSignature =>
+  MOUNTED.get(route.handler)?.signature() ?? { params: routeParams(route), sources: {} };
 
 /** Makes and reads the links to the app's routes. */
 export class Links implements Web {
@@ -61,7 +63,7 @@ export class Links implements Web {
 
   linker(name: string, ctx: SerializerContext): { params: readonly string[]; link: Linker } {
     const addresses = this.addressesOf(name);
-    const { params } = shapeOf(must(addresses[0]).route);
+    const { params } = signatureOf(must(addresses[0]).route);
     return { params, link: this.linkTo(addresses, params, ctx) };
   }
 
@@ -126,7 +128,7 @@ export class Links implements Web {
     try {
       return new URLSearchParams(query && parsePairs(query));
     } catch {
-      throw new Refusal(400, 'parse_error.url');
+      throw new BuiltInError(400, 'parse_error.url');
     }
   }
 
@@ -138,7 +140,7 @@ export class Links implements Web {
     if (this.base !== undefined || !request) return this.base ?? '';
     const { protocol, host = request.headers.host?.toString() } = request;
     if (!host) return '';
-    if (!HOST.test(host)) throw new Refusal(400, 'parse_error.host');
+    if (!HOST.test(host)) throw new BuiltInError(400, 'parse_error.host');
     return `${protocol === 'https' ? 'https' : 'http'}://${host}`;
   }
 

@@ -2,7 +2,9 @@ import { RequestMethod, VERSION_NEUTRAL } from '@nestjs/common';
 import { METHOD_METADATA, MODULE_PATH, PATH_METADATA, VERSION_METADATA } from '@nestjs/common/constants.js';
 import { type ApplicationConfig, MetadataScanner, type ModulesContainer } from '@nestjs/core';
 import { RoutePathFactory } from '@nestjs/core/router/route-path-factory.js';
-import { type Class, groupBy, lazy, type Row, toList } from '../../common/objects.js';
+import { lazy } from '../../common/cache.js';
+import { groupBy, toList } from '../../common/lists.js';
+import type { Class, Row } from '../../common/types.js';
 import { MOUNTED, ROUTE_NAME } from '../marks.js';
 import { paramsOf, Template } from './template.js';
 

@@ -1,6 +1,6 @@
 import { type VersioningOptions, VersioningType } from '@nestjs/common';
 import { DeclarationError } from '../../common/declaration-error.js';
-import { toList } from '../../common/objects.js';
+import { toList } from '../../common/lists.js';
 import { headerOf, parameterOf, type PlatformRequest, splitUrl } from '../http.js';
 import type { RouteTable } from './route-table.js';
 

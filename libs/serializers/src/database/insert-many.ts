@@ -1,4 +1,6 @@
-import { groupBy, must, type Row } from '../common/objects.js';
+import { groupBy } from '../common/lists.js';
+import { must } from '../common/type-checks.js';
+import type { Row } from '../common/types.js';
 import { columnOf, type Model } from '../schema/model.js';
 import { type Send, toData } from './client.js';
 import { dialectOf } from './dialect.js';
@@ -54,6 +56,6 @@ function lost(): never {
 }
 
 /** How to create these rows in few statements and have them back in order, if the database has a way. */
-export function batchInserter(model: Model, rows: readonly Row[]): Inserter | undefined {
+export function manyInserter(model: Model, rows: readonly Row[]): Inserter | undefined {
   return dialectOf(model).returnsRows ? returning(model, rows) : readingBack(model, rows);
 }

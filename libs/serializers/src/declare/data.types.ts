@@ -1,5 +1,5 @@
 import type { Decimal } from '@prisma/client/runtime/client';
-import type { Class, JsonValue, Row } from '../common/objects.js';
+import type { Class, JsonValue, Row } from '../common/types.js';
 import type { Upload } from '../fields/upload.js';
 import type {
   FieldTraits,
@@ -9,7 +9,7 @@ import type {
   TargetOf,
 } from '../schema/model.types.js';
 import type { Declared, DeclaredOf, TypesOfDto } from './checks.types.js';
-import type { ChildInput, Related, ModelSlots } from './model-slots.types.js';
+import type { ChildInput, ModelSlots, Related } from './model-slots.types.js';
 import type { Flat, Get, Same } from './utility.types.js';
 
 declare const NESTED: unique symbol;
@@ -37,9 +37,11 @@ export type RowOf<Dto extends Class> = [TypesOfDto<InstanceType<Dto>>] extends [
 /** What a save takes: any of the validated data, and any column or relation of the model. */
 export type SaveData<Dto extends Class> = [TypesOfDto<InstanceType<Dto>>] extends [never]
   ? Partial<Input<Dto>>
-  : Either<Input<Dto>, RowOf<Dto> & Links<TypesOfDto<InstanceType<Dto>>>>;
+  : Either<Input<Dto>, RowOf<Dto> & RelationValues<TypesOfDto<InstanceType<Dto>>>>;
 
-type Links<T extends ModelTypes> = { [Name in RelationName<T>]: object | TargetOf<T, Name>['key'] | null };
+type RelationValues<T extends ModelTypes> = {
+  [Name in RelationName<T>]: object | TargetOf<T, Name>['key'] | null;
+};
 
 type Either<A, B> = { [Key in keyof A | keyof B]?: Get<A, Key> | Get<B, Key> | undefined };
 type Method = (...args: never[]) => unknown;

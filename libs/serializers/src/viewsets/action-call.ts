@@ -1,22 +1,23 @@
 import { Attachment } from '../common/attachment.js';
+import { cached, lazy } from '../common/cache.js';
 import type { SerializerContext } from '../common/context.js';
-import { Refusal } from '../common/errors.js';
+import { BuiltInError } from '../common/errors.js';
 import { quote } from '../common/messages.js';
-import { cached, type Class, lazy, type MaybePromise, must, type Row } from '../common/objects.js';
-import { allOf, type Condition } from '../database/keys.js';
+import { must } from '../common/type-checks.js';
+import type { Class, MaybePromise, Row } from '../common/types.js';
+import { allOf, checkCondition, type Condition, keepEmptyOr } from '../database/conditions.js';
 import { Failure } from '../fields/codec.js';
 import type { BodyRules } from '../nest/body/bodies.js';
 import type { Responder } from '../nest/responder.js';
-import { rowColumns } from '../plan/host.js';
 import { columnLoad, type Load, mergeLoads } from '../plan/load.js';
 import type { Plan } from '../plan/plan.js';
 import { Fetcher } from '../read/fetcher.js';
+import type { Projection } from '../read/projection.js';
 import { shapeFromQuery } from '../read/shape.js';
-import type { View } from '../read/view.js';
+import { rowColumns } from '../runtime/columns.js';
 import type { Where } from '../schema/model.types.js';
 import { toOutput } from '../serializer/output.js';
-import { keepEmptyOr } from '../session/conditions.js';
-import { checkCondition, Session } from '../session/session.js';
+import { Session } from '../session/session.js';
 import { type InputOptions, validData } from '../write/validate.js';
 import { overrides } from './overrides.js';
 import { type Ancestry, resolveParents } from './parents.js';
@@ -52,7 +53,7 @@ export function judgeOf(resource: Resource, session: Session): Judge | undefined
 const withColumns = new WeakMap<Load, Load>();
 
 /** One action at work. */
-export class Call {
+export class ActionCall {
   readonly ctx: SerializerContext;
   /** The stored state behind the response, where it gets an ETag. */
   state: string | undefined;
@@ -63,8 +64,8 @@ export class Call {
   readonly plan = lazy((): Plan =>
     this.resource.planOf(this.viewset.serializerFor(this.ctx), this.ctx.action),
   );
-  readonly view = lazy((): View =>
-    this.resource.runtime.views.get(this.plan(), this.session, shapeFromQuery(this.ctx.query)),
+  readonly projection = lazy((): Projection =>
+    this.resource.runtime.projections.get(this.plan(), this.session, shapeFromQuery(this.ctx.query)),
   );
   readonly ancestry = lazy(async (): Promise<Ancestry> => {
     const parents = this.resource.parents();
@@ -89,11 +90,11 @@ export class Call {
   }
 
   /** The same request, as another action would see it. */
-  as(action: string, method?: string): Call {
+  as(action: string, method?: string): ActionCall {
     const { request } = this.ctx;
     const disguised =
       request && method ? (Object.create(request, { method: { value: method } }) as typeof request) : request;
-    return new Call(
+    return new ActionCall(
       this.resource,
       this.viewset,
       Session.open(this.resource.runtime, { ...this.ctx, request: disguised, action }),
@@ -111,7 +112,7 @@ export class Call {
   }
 
   async bounds(): Promise<Condition | undefined> {
-    return allOf(await this.ownBounds(), await this.session.bound(this.resource.model));
+    return allOf(await this.ownBounds(), await this.session.scopeWhere(this.resource.model));
   }
 
   async checkPermission(row: Row): Promise<void> {
@@ -123,24 +124,24 @@ export class Call {
     const { resource, session, ctx } = this;
     const { model } = resource;
     const lookup: Row = {};
-    for (const { name, codec } of resource.lookup()) {
+    for (const { name, codec } of resource.urlParts()) {
       lookup[name] = codec.parse(ctx.params[name], ctx, false);
-      if (lookup[name] instanceof Failure) throw new Refusal(404, 'not_found');
+      if (lookup[name] instanceof Failure) throw new BuiltInError(404, 'not_found');
     }
     const args = { where: allOf(lookup, await this.bounds()), take: 2 };
     const [row, another] = await (load
       ? new Fetcher(session).find(this.forPermissions(load), args)
       : session.database.findMany(model, args));
-    if (!row) throw new Refusal(404, 'not_found');
-    if (another) throw new Refusal(409, 'ambiguous', { model: model.name, input: quote(lookup) });
+    if (!row) throw new BuiltInError(404, 'not_found');
+    if (another) throw new BuiltInError(409, 'ambiguous', { model: model.name, input: quote(lookup) });
     await this.checkPermission(row);
     return (this.row = row);
   }
 
-  /** The output for rows that were loaded for this call's view. */
+  /** The output for rows that were loaded for this call's projection. */
   async output(value: unknown): Promise<object> {
     this.rendered = true;
-    return (await toOutput(this.session, this.view(), value, true)) as object;
+    return (await toOutput(this.session, this.projection(), value, true)) as object;
   }
 
   readBody(): Promise<unknown> {

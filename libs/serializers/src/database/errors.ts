@@ -1,9 +1,10 @@
-import { Refusal } from '../common/errors.js';
+import { BuiltInError } from '../common/errors.js';
 import type { MessageKey } from '../common/messages.en.js';
-import { isRecord, own } from '../common/objects.js';
+import { own } from '../common/properties.js';
+import { isRecord } from '../common/type-checks.js';
 import { columnOf, type Model } from '../schema/model.js';
 
-type FaultKind =
+type DatabaseErrorKind =
   | 'unique'
   | 'reference'
   | 'length'
@@ -18,8 +19,8 @@ type FaultKind =
   | 'offline';
 
 /** Why the database refused, in terms that do not depend on the driver. */
-interface Fault {
-  readonly kind: FaultKind;
+interface DatabaseError {
+  readonly kind: DatabaseErrorKind;
   /** Columns as the database names them, or else an index or a constraint. */
   readonly columns?: readonly string[] | undefined;
   readonly index?: string | undefined;
@@ -33,10 +34,10 @@ interface DriverCause {
   readonly constraint?: { readonly fields?: readonly string[]; readonly index?: string };
 }
 
-const table = (kinds: Partial<Record<FaultKind, string>>): Record<string, FaultKind> =>
+const table = (kinds: Partial<Record<DatabaseErrorKind, string>>): Record<string, DatabaseErrorKind> =>
   Object.fromEntries(
     Object.entries(kinds).flatMap(([kind, codes]) =>
-      codes.split(' ').map((code) => [code, kind as FaultKind]),
+      codes.split(' ').map((code) => [code, kind as DatabaseErrorKind]),
     ),
   );
 
@@ -71,7 +72,7 @@ const BY_STATE = table({
 const CONNECTION_LOST =
   /^(?:Connection terminated|Client has encountered a connection error|timeout exceeded when trying to connect)/;
 
-export function faultOf(error: unknown): Fault | undefined {
+export function databaseErrorOf(error: unknown): DatabaseError | undefined {
   if (!isRecord(error)) return undefined;
   // libsql's adapter passes on a failed commit as it is.
   if (error.name === 'LibsqlError') {
@@ -95,7 +96,7 @@ export function faultOf(error: unknown): Fault | undefined {
     own(BY_NAME, cause.kind ?? '') ??
     own(BY_NAME, String(error.code)) ??
     (cause.kind === 'postgres'
-      ? own<FaultKind>({ 22: 'value', '08': 'offline' }, state.slice(0, 2))
+      ? own<DatabaseErrorKind>({ 22: 'value', '08': 'offline' }, state.slice(0, 2))
       : undefined) ??
     (CONNECTION_LOST.test(String(error.message).trim().split('\n').at(-1) ?? '') ? 'offline' : undefined);
   const column =
@@ -109,8 +110,11 @@ export function faultOf(error: unknown): Fault | undefined {
   );
 }
 
-/** The model's columns that a fault concerns, by their names in the schema. */
-export function faultColumns({ columns, index }: Fault, model: Model): readonly string[] | undefined {
+/** The model's columns that a database error concerns, by their names in the schema. */
+export function blamedColumns(
+  { columns, index }: DatabaseError,
+  model: Model,
+): readonly string[] | undefined {
   const dbName = (name: string): string => columnOf(model, name).dbName ?? name;
   if (columns) {
     const found = columns.map(
@@ -139,8 +143,8 @@ export function faultColumns({ columns, index }: Fault, model: Model): readonly 
     : (key?.columns ?? model.relations.find(({ fields }) => fields && isNamed(fields, '_fkey'))?.fields);
 }
 
-/** What a client is told of the faults that its input can cause. None of it comes from the database's text. */
-export const FAULT_MESSAGES: Readonly<Partial<Record<FaultKind, MessageKey>>> = {
+/** What a client is told of the database errors that its input can cause. None of it comes from the database's text. */
+export const INPUT_MESSAGES: Readonly<Partial<Record<DatabaseErrorKind, MessageKey>>> = {
   unique: 'unique.stored',
   reference: 'does_not_exist.stored',
   length: 'max_length.stored',
@@ -150,10 +154,10 @@ export const FAULT_MESSAGES: Readonly<Partial<Record<FaultKind, MessageKey>>> = 
   value: 'invalid.stored',
 };
 
-/** The answer to a fault that no field can be blamed for. */
-export function refusalFor({ kind }: Fault, cause: unknown): Refusal {
-  if (kind === 'missing') return new Refusal(404, 'not_found', undefined, cause);
-  if (kind === 'binds') return new Refusal(400, 'too_many_values.query', undefined, cause);
-  const key = FAULT_MESSAGES[kind];
-  return new Refusal(key ? 400 : 503, key ?? 'unavailable', undefined, cause);
+/** The answer to a database error that no field can be blamed for. */
+export function apiErrorFor({ kind }: DatabaseError, cause: unknown): BuiltInError {
+  if (kind === 'missing') return new BuiltInError(404, 'not_found', undefined, cause);
+  if (kind === 'binds') return new BuiltInError(400, 'too_many_values.query', undefined, cause);
+  const key = INPUT_MESSAGES[kind];
+  return new BuiltInError(key ? 400 : 503, key ?? 'unavailable', undefined, cause);
 }

@@ -1,10 +1,12 @@
 import type { HttpRequest, SerializerContext } from '../common/context.js';
-import type { Limits } from '../common/limits.js';
-import type { Translator } from '../common/messages.js';
-import type { Database } from '../database/database.js';
-import type { PlanHost } from '../plan/host.js';
-import type { Bound } from '../plan/load.js';
 import type { Model } from '../schema/model.js';
+
+export interface RouteSignature {
+  readonly params: readonly string[];
+  /** For a viewset's route: its model, and the source in it of each parameter. */
+  readonly model?: Model | undefined;
+  readonly sources: Readonly<Record<string, string>>;
+}
 
 /** Makes a route's link from the text of its parameters, in the order of the route. */
 export type Linker = (values: readonly string[]) => string;
@@ -25,15 +27,4 @@ export interface Web {
   location(request: HttpRequest | undefined): string;
   query(request: HttpRequest): URLSearchParams;
   version(request: HttpRequest): string | undefined;
-}
-
-/** One app, as a request sees it. */
-export interface Environment extends PlanHost {
-  readonly limits: Readonly<Limits>;
-  readonly translator: Translator;
-  readonly web: Web;
-  /** Throws where the module has no `prisma`. */
-  readonly database: Database;
-  readonly hasDatabase: boolean;
-  scopeOf(model: Model): Bound | undefined;
 }

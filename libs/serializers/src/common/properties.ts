@@ -1,0 +1,29 @@
+import { isRecord } from './type-checks.js';
+import type { Row } from './types.js';
+
+/** Sets a key that a client chose: plain assignment would take `__proto__` for the prototype. */
+export function put(target: Row, key: string, value: unknown): void {
+  if (key !== '__proto__') target[key] = value;
+  else Object.defineProperty(target, key, { value, enumerable: true, writable: true, configurable: true });
+}
+
+/** Reads a key that a client chose, blind to `constructor`, `toString` and the rest of the prototype. */
+export function own<T>(source: Readonly<Record<string, T>> | undefined, key: string): T | undefined {
+  return source && Object.hasOwn(source, key) ? source[key] : undefined;
+}
+
+export function pick(row: Row, keys: readonly string[]): Row {
+  const picked: Row = {};
+  for (const key of keys) picked[key] = row[key];
+  return picked;
+}
+
+/** `{ a: { b: leaf } }` for the keys a and b. */
+export function nestUnder(keys: readonly string[], leaf: Row): Row {
+  return keys.reduceRight<Row>((inner, key) => ({ [key]: inner }), leaf);
+}
+
+/** What `nestUnder` put there. Nothing, past a value that is no object. */
+export function valueAt(row: unknown, keys: readonly string[]): unknown {
+  return keys.reduce((value, key) => (isRecord(value) ? value[key] : undefined), row);
+}

@@ -1,0 +1,41 @@
+import type { Limits } from '../common/limits.js';
+import type { Translator } from '../common/messages.js';
+import type { Class } from '../common/types.js';
+import type { WhereFunction } from '../database/conditions.js';
+import type { Database } from '../database/database.js';
+import type { CodecSettings } from '../fields/codec.js';
+import type { FileStorage } from '../fields/upload.js';
+import type { Model } from '../schema/model.js';
+import type { RouteSignature, Web } from './web.js';
+
+/**
+ * The library inside one app: the module's options, and the ways to the app's providers, routes and Prisma client.
+ * `NestRuntime` implements it, so that the layers which only use it need not know Nest.
+ */
+export interface Runtime {
+  readonly timeZone: string;
+  readonly limits: Readonly<Limits>;
+  readonly translator: Translator;
+  readonly web: Web;
+  /** Whether the module was given a Prisma client. An app with only plain DTOs needs none. */
+  readonly hasDatabase: boolean;
+  /** Throws where the module has no Prisma client. */
+  readonly database: Database;
+  /** The one instance of a class of the app's, with its dependencies injected. */
+  instantiate<T>(type: Class<T>): T;
+  /** The entry for a model in the module's `scopes`. */
+  scopeOf(model: Model): WhereFunction | undefined;
+  /** The module's file storage. If there is none, the error names `place` as the declaration that needs it. */
+  storage(place: string): FileStorage;
+  /** The parameters of a named route. If there is no such route, the error names `place`. */
+  route(name: string, place: string): RouteSignature;
+  /** The columns in the Prisma client's global `omit`. If the client lacks the model, the error names `place`. */
+  omitted(model: Model, place: string): ReadonlySet<string>;
+}
+
+export function codecSettings(runtime: Runtime, place: string): CodecSettings {
+  return { place, timeZone: runtime.timeZone, limits: runtime.limits, storage: () => runtime.storage(place) };
+}
+
+export const instanceOf = <T extends object>(runtime: Runtime, given: T | Class<T>): T =>
+  typeof given === 'function' ? runtime.instantiate(given) : given;
