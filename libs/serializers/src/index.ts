@@ -8,7 +8,7 @@ export type { Class, JsonValue, Row } from './common/types.js';
 
 export { defineModels, type Model } from './schema/model.js';
 
-export type { FieldType } from './fields/codec.js';
+export type { FieldType } from './fields/field-type.js';
 export type { FieldOptions, Validator } from './fields/options.js';
 export { type FileStorage, Upload } from './fields/upload.js';
 

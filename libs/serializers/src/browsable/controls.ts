@@ -1,6 +1,6 @@
 import { humanize } from '../common/names.js';
 import { isList, isRecord } from '../common/type-checks.js';
-import type { JsonSchema } from '../fields/codec.js';
+import type { JsonSchema } from '../fields/field-type.js';
 import { describeFilter } from '../openapi/viewset-operation.js';
 import type { ListQuery } from '../query/list-query.js';
 import { isOpen } from '../query/paths.js';

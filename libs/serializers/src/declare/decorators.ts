@@ -2,10 +2,10 @@ import 'reflect-metadata';
 import { cached } from '../common/cache.js';
 import { checkNames, DeclarationError } from '../common/declaration-error.js';
 import type { Row } from '../common/types.js';
-import type { FieldType } from '../fields/codec.js';
+import type { FieldType } from '../fields/field-type.js';
 import type { FieldOptions } from '../fields/options.js';
+import type { TypeValues } from '../fields/values.js';
 import type { NamesOf, SelectMistake, SourceMistake, TypesOfDto, Unless } from './checks.types.js';
-import type { TypeValues } from './model-slots.types.js';
 import { declarationOf, type Hook, type LinkOptions, type Member, UniqueTogether } from './registry.js';
 
 /** A decorator that checks its argument against the class, which it first meets when it is applied. */

@@ -1,25 +1,11 @@
-import type { Decimal } from '@prisma/client/runtime/client';
 import type { JsonValue } from '../common/types.js';
-import type { FieldType } from '../fields/codec.js';
+import type { FieldType } from '../fields/field-type.js';
 import type { Upload } from '../fields/upload.js';
+import type { TypeValues } from '../fields/values.js';
 import type { ColumnTypes, FieldTraits, RelationTypes } from '../schema/model.types.js';
 import type { Declared, DeclaredOf } from './checks.types.js';
 import type { InputOf, OutputFrom, OutputOf, Wire } from './data.types.js';
 import type { Flat, Get, Has, Instance } from './utility.types.js';
-
-/** What each type parses its input into, where that does not depend on other options. */
-export interface TypeValues
-  extends
-    Record<'string' | 'email' | 'url' | 'slug' | 'uuid' | 'ip' | 'time', string>,
-    Record<'integer' | 'float' | 'duration', number>,
-    Record<'date' | 'datetime', Date> {
-  boolean: boolean;
-  bigint: bigint;
-  decimal: Decimal;
-  json: JsonValue;
-  bytes: Uint8Array;
-  file: Upload;
-}
 
 type ChoiceOf<Choices> = Choices extends readonly (infer Choice)[]
   ? Choice extends readonly [infer Chosen, string]

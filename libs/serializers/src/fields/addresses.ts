@@ -13,6 +13,7 @@ const isPlainIPv6 = (text: string): boolean => isIPv6(text) && !text.includes('%
 const toAscii = (host: string): string =>
   NON_ASCII.test(host) && !host.includes('%') ? domainToASCII(host) : host;
 
+/** Whether text is an email address. Its domain may be in any script. */
 export function isEmail(text: string): boolean {
   const at = text.lastIndexOf('@');
   if (at < 1 || text.length > 320) return false;
@@ -24,6 +25,7 @@ export function isEmail(text: string): boolean {
   return literal === undefined ? DOMAIN.test(toAscii(domain)) : isIPv4(literal) || isPlainIPv6(literal);
 }
 
+/** Whether text is an absolute HTTP or FTP address with a plausible host. */
 export function isUrl(text: string): boolean {
   const [, host, port = '0'] = (text.length <= 2048 && !/\s/.test(text) && URL_PARTS.exec(text)) || [];
   if (!host || Number(port) > 65535) return false;

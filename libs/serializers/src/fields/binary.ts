@@ -12,7 +12,8 @@ function fromBase64(input: unknown): Uint8Array | undefined {
   return new Uint8Array(Buffer.from(digits, 'base64'));
 }
 
-export const bytes: CodecFactory = ({ minLength: min = 0, maxLength: max = Infinity }) => {
+/** Binary data, which is base64 on the wire. */
+export const bytes: CodecFactory<Uint8Array> = ({ minLength: min = 0, maxLength: max = Infinity }) => {
   const checked = checker<Uint8Array>([
     ({ length }) => (length < min ? { key: 'min_length.bytes', params: { min } } : undefined),
     ({ length }) => (length > max ? { key: 'max_length.bytes', params: { max } } : undefined),
@@ -27,7 +28,11 @@ export const bytes: CodecFactory = ({ minLength: min = 0, maxLength: max = Infin
   };
 };
 
-export const file: CodecFactory = ({ maxSize, maxLength, contentTypes, allowEmpty }, { limits, storage }) => {
+/** An uploaded file. Input is an `Upload`, and output is the link that the storage gives for the stored key. */
+export const file: CodecFactory<Upload> = (
+  { maxSize, maxLength, contentTypes, allowEmpty },
+  { limits, storage },
+) => {
   const max = maxSize ?? limits.fileSize;
   const checked = checker<Upload>([
     ({ size }) => (size > max ? { key: 'max_size', params: { max } } : undefined),

@@ -29,4 +29,5 @@ export function boundChecks<T>(
   ];
 }
 
+/** The `isBelow` of values that `<` can compare. */
 export const ascending = <T>(a: T, b: T): boolean => a < b;

@@ -1,7 +1,7 @@
 import { DeclarationError } from '../common/declaration-error.js';
 import { quote } from '../common/messages.js';
 import { isList } from '../common/type-checks.js';
-import { type Codec, type CodecFactory, type CodecSettings, fail } from './codec.js';
+import { type Codec, type CodecFactory, type CodecSettings, fail, Failure, refine } from './codec.js';
 import type { FieldOptions } from './options.js';
 import { toText, toWire } from './wire.js';
 
@@ -10,6 +10,7 @@ interface LabelledChoice {
   readonly label: string;
 }
 
+/** The `choices` of a field, from any of the forms that the option takes. */
 export function choicesOf({ choices = [] }: FieldOptions): LabelledChoice[] {
   if (isList(choices)) {
     return choices.map((choice) =>
@@ -24,12 +25,15 @@ export function choicesOf({ choices = [] }: FieldOptions): LabelledChoice[] {
     .map(([label, value]) => ({ value, label }));
 }
 
-/** `onWire` respells a choice as its type writes it, such as 1.5 as '1.50'. Input may use either spelling. */
+/**
+ * One of the field's `choices`. `onWire` respells a choice as its type writes it, such as 1.5 as '1.50'. Input may
+ * use either spelling.
+ */
 export function choice(
   options: FieldOptions,
   { place }: CodecSettings,
   onWire = (value: LabelledChoice['value']) => value,
-): Codec {
+): Codec<LabelledChoice['value']> {
   const declared = choicesOf(options);
   const choices = declared.map(({ value, label }) => ({ value: onWire(value), label }));
   if (!choices.length)
@@ -54,6 +58,21 @@ export function choice(
   };
 }
 
+/** Narrows another type to `choices`. They are written as on the wire, so that type still parses the one chosen. */
+export function choiceAmong(typed: Codec, options: FieldOptions, settings: CodecSettings): Codec {
+  // No type that takes choices reads ctx, and there is none at start-up.
+  const noContext = undefined as never;
+  const chosen = choice(options, settings, (given) => {
+    if (typed.verbatim) return given;
+    const value = typed.parse(given, noContext, false);
+    return value instanceof Failure ? given : toText(typed.format(value, noContext));
+  });
+  return {
+    ...refine(chosen, (value, ctx) => typed.parse(value, ctx, false)),
+    format: (value, ctx) => chosen.format(toText(typed.format(value, ctx)), ctx),
+  };
+}
+
 const meaning = (value: boolean | null, words: string) =>
   words.split(' ').map((word) => [word, value] as const);
 
@@ -66,7 +85,8 @@ const WORDS = new Map<unknown, boolean | null>([
   [0, false],
 ]);
 
-export const boolean: CodecFactory = ({ allowNull }) => ({
+/** True or false, which forms and query strings spell in many ways. */
+export const boolean: CodecFactory<boolean | null> = ({ allowNull }) => ({
   parse(input) {
     if (typeof input === 'boolean') return input;
     const value = WORDS.get(input);

@@ -36,6 +36,7 @@ export function fromWallClock(timeZone: string, wall: number): number | undefine
   return instants.length === 1 ? instants[0] : undefined;
 }
 
+/** A number with zeros before it. */
 export const pad = (value: number | bigint, length = 2): string => String(value).padStart(length, '0');
 
 const TWO_DIGITS = Array.from({ length: 100 }, (_, value) => pad(value));

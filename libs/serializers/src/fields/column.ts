@@ -1,103 +1,17 @@
 import type { Decimal } from '@prisma/client/runtime/client';
-import { checkNames, DeclarationError } from '../common/declaration-error.js';
-import { own, pick } from '../common/properties.js';
-import type { Row } from '../common/types.js';
+import { DeclarationError } from '../common/declaration-error.js';
+import { own } from '../common/properties.js';
 import type { Column, ScalarType } from '../schema/model.js';
-import { choicesOf } from './choices.js';
-import { type Codec, type CodecSettings, fail, refine } from './codec.js';
+import { type Codec, type CodecSettings, fail, type Failure, refine } from './codec.js';
+import { scalarOptions } from './column-options.js';
 import { list } from './containers.js';
 import { timeAsDate } from './dates.js';
+import { decimal } from './decimal.js';
 import { writeDuration } from './duration.js';
 import type { FieldOptions, TypeName } from './options.js';
-import { createCodec, typeOptions } from './registry.js';
+import { createCodec } from './registry.js';
+import { type FieldValue, opaque, type TypeValues } from './values.js';
 import { toText } from './wire.js';
-
-const INTEGER_BITS: Readonly<Record<string, number>> = {
-  TinyInt: 8,
-  SmallInt: 16,
-  MediumInt: 24,
-  BigInt: 64,
-};
-
-function integerRange({
-  type,
-  native: [name = type] = [],
-}: Pick<Column, 'type'> & { native?: readonly string[] }) {
-  if (name === 'Year') return { min: 1901n, max: 2155n };
-  const bits = BigInt(own(INTEGER_BITS, name.replace('Unsigned', '')) ?? (type === 'BigInt' ? 64 : 32));
-  const unsigned = name.startsWith('Unsigned') || name === 'Oid';
-  return unsigned
-    ? { min: 0n, max: 2n ** bits - 1n }
-    : { min: -(2n ** (bits - 1n)), max: 2n ** (bits - 1n) - 1n };
-}
-
-function textOptions(column: Column): FieldOptions {
-  const [name, length] = column.native ?? (column.model.provider === 'mysql' ? ['VarChar', '191'] : []);
-  if (name === 'Uuid') return { type: 'uuid' };
-  if (name === 'Inet') return { type: 'ip' };
-  const allowBlank = !!column.nullable || column.default === '';
-  return { type: 'string', allowBlank, ...(Number(length) > 0 && { maxLength: Number(length) }) };
-}
-
-/** The options that the schema implies for one value of a column. */
-function scalarOptions(column: Column): FieldOptions {
-  const [native, precision, scale] = column.native ?? [];
-  switch (column.type) {
-    case 'String':
-      return textOptions(column);
-    case 'Int': {
-      const { min, max } = integerRange(column);
-      return { type: 'integer', min: Number(min), max: Number(max) };
-    }
-    case 'BigInt':
-      return { type: 'bigint', ...integerRange(column) };
-    case 'Decimal':
-      if (native === 'Money') return { type: 'decimal', maxDigits: 18, decimalPlaces: 2 };
-      return {
-        type: 'decimal',
-        ...(precision && { maxDigits: Number(precision), decimalPlaces: Number(scale ?? 0) }),
-      };
-    case 'DateTime':
-      return {
-        type: native === 'Date' ? 'date' : native === 'Time' || native === 'Timetz' ? 'time' : 'datetime',
-      };
-    case 'Enum':
-      return { type: 'choice', choices: column.values?.map(([name]) => name) ?? [] };
-    case 'Bytes':
-      return {
-        type: 'bytes',
-        ...(Number(precision) > 0 && native !== 'Bit' && { maxLength: Number(precision) }),
-      };
-    default:
-      return { type: column.type.toLowerCase() as TypeName };
-  }
-}
-
-/** The declared options over the implied ones, of which only those stay that the declared type understands. */
-function overlay(implied: FieldOptions, declared: FieldOptions, place: string): FieldOptions {
-  const type = declared.type ?? implied.type;
-  if (implied.choices && declared.choices) {
-    const values = (options: FieldOptions): string[] => choicesOf(options).map(({ value }) => String(value));
-    checkNames(place, 'enum value in choices:', values(declared), values(implied));
-  }
-  const understood: readonly string[] = typeOptions({ type }, place);
-  // A duration's bounds are durations, and a file's length is that of its name.
-  const kept = type === 'duration' || type === 'file' ? [] : understood;
-  if (type === 'uuid' && implied.type !== 'uuid') return { ...declared, type };
-  const names = Object.keys(implied).filter((name) => kept.includes(name));
-  return { ...pick(implied as Row, names), ...declared, type };
-}
-
-/** A field's options once all that the schema knows of its column is added. */
-export function columnOptions(column: Column, declared: FieldOptions, place: string): FieldOptions {
-  const implied = scalarOptions(column);
-  if (!column.list || typeof declared.type === 'object' || declared.type === 'hidden') {
-    return overlay(implied, declared, place);
-  }
-  const { choices, display, child, ...rest } = declared;
-  const item = { ...(choices && { choices }), ...(display && { display }), ...child };
-  return { type: 'list', ...rest, child: overlay(implied, item, place) };
-}
 
 /** Beside the column's own type, the types that it can hold. Text and JSON hold nearly any. */
 const HOLDS: Readonly<Partial<Record<ScalarType, readonly TypeName[]>>> = {
@@ -111,7 +25,7 @@ const HOLDS: Readonly<Partial<Record<ScalarType, readonly TypeName[]>>> = {
   Enum: [],
 };
 
-function checkDecimal(column: Column, value: Decimal): unknown {
+function checkDecimal(value: Decimal, column: Column): Decimal | Failure {
   // SQLite keeps a decimal as a float, and would drop the further digits without a word.
   if (column.model.provider === 'sqlite') {
     return value.equals(value.toNumber()) && value.precision() <= 15
@@ -124,42 +38,45 @@ function checkDecimal(column: Column, value: Decimal): unknown {
   return value.e < 35 ? value : fail('max_whole_digits', { max: 35 });
 }
 
-/** Makes the type's value into the one that Prisma takes for the column. `toJson` writes it for storage. */
-function fitToColumn(codec: Codec, type: TypeName, column: Column, toJson = codec.format): Codec {
-  if (column.type === 'Json') return type === 'json' || type === 'file' ? codec : refine(codec, toJson);
-  const whole = (value: unknown, convert: (value: number) => unknown): unknown =>
-    Number.isInteger(value) ? convert(value as number) : fail('invalid.milliseconds');
-  switch (`${type} in ${column.type}`) {
-    case 'time in DateTime':
-      return refine(codec, (value) => timeAsDate(value as string));
-    case 'duration in Int':
-      return refine(codec, (value) =>
-        whole(value, (count) => (Math.abs(count) < 2 ** 31 ? count : fail('overflow'))),
-      );
-    case 'duration in BigInt':
-      return refine(codec, (value) => whole(value, BigInt));
-    case 'duration in String':
-      return refine(codec, (value) => writeDuration(value as number));
-    case 'date in String':
-      return refine(codec, (value) => toText(value).slice(0, 10));
-    case 'decimal in Float':
-      return refine(codec, Number);
-    case 'decimal in Decimal':
-      return refine(codec, (value) => checkDecimal(column, value as Decimal));
-    case 'file in String':
-      return codec;
-    case 'json in String':
-    case 'list in String':
-    case 'dict in String':
-      return {
-        ...refine(codec, (value, ctx) => JSON.stringify(toJson(value, ctx))),
-        format: (value, ctx) => (value === '' ? null : codec.format(JSON.parse(toText(value)), ctx)),
-      };
-    default:
-      return column.type === 'String' && codec.verbatim !== 'string' ? refine(codec, toText) : codec;
-  }
+function wholeMilliseconds<T>(duration: number, convert: (count: number) => T): T | Failure {
+  return Number.isInteger(duration) ? convert(duration) : fail('invalid.milliseconds');
 }
 
+type Conversions<Value> = Readonly<
+  Partial<Record<ScalarType, (value: Value, column: Column) => FieldValue | Failure>>
+>;
+
+/** By field type and then by column type: how a parsed value becomes the one that Prisma stores. */
+const CONVERSIONS: { readonly [Name in keyof TypeValues]?: Conversions<TypeValues[Name]> } = {
+  time: { DateTime: timeAsDate },
+  duration: {
+    Int: (value) =>
+      wholeMilliseconds(value, (count) => (Math.abs(count) < 2 ** 31 ? count : fail('overflow'))),
+    BigInt: (value) => wholeMilliseconds(value, BigInt),
+    String: writeDuration,
+  },
+  date: { String: (value) => toText(value).slice(0, 10) },
+  decimal: { Float: Number, Decimal: checkDecimal },
+};
+
+/** Has a codec give the value that Prisma takes for the column. `toJson` writes a value that is stored as JSON. */
+function fitToColumn(codec: Codec, type: TypeName, column: Column, toJson = codec.format): Codec {
+  // A file becomes its key only when the row is saved.
+  if (type === 'file') return codec;
+  if (column.type === 'Json')
+    return type === 'json' ? codec : refine(codec, (value, ctx) => opaque(toJson(value, ctx)));
+  // The codec was made for `type`, so its values are the ones that this row of the table takes.
+  const convert = (own(CONVERSIONS, type) as Conversions<FieldValue> | undefined)?.[column.type];
+  if (convert) return refine(codec, (value) => convert(value, column));
+  if (column.type !== 'String' || codec.verbatim === 'string') return codec;
+  if (type !== 'json' && type !== 'list' && type !== 'dict') return refine(codec, toText);
+  return {
+    ...refine(codec, (value, ctx) => JSON.stringify(toJson(value, ctx))),
+    format: (value, ctx) => (value === '' ? null : codec.format(JSON.parse(toText(value)), ctx)),
+  };
+}
+
+/** The codec of a field that stands for a column. `options` come from `columnOptions`. */
 export function columnCodec(column: Column, options: FieldOptions, settings: CodecSettings): Codec {
   const { type } = options;
   if (type === 'choice' && column.type !== 'Enum') {
@@ -202,13 +119,12 @@ export function comparisonCodec(column: Column, settings: CodecSettings, declare
   let options = keepsType ? { type } : implied;
   if (isText) options = { type: 'string', trim: false, allowBlank: true };
   if (implied.type === 'decimal') options = { type: 'decimal' };
-  const codec = createCodec(options, settings);
   if (implied.type === 'decimal') {
     // No column holds such a number, and Prisma throws on one that is past the range of a float.
-    const { parse } = refine(codec, (value) =>
-      Math.abs((value as Decimal).e) > 100 ? fail('overflow') : value,
+    const { parse } = refine(decimal(options, settings), (value) =>
+      Math.abs(value.e) > 100 ? fail('overflow') : value,
     );
     return { ...createCodec({ type: 'decimal', decimalPlaces }, settings), parse };
   }
-  return fitToColumn(codec, options.type as TypeName, column);
+  return fitToColumn(createCodec(options, settings), options.type as TypeName, column);
 }

@@ -2,7 +2,7 @@ import type { SerializerContext } from '../common/context.js';
 import { kindOf } from '../common/messages.js';
 import { put } from '../common/properties.js';
 import { isList, isPlainObject } from '../common/type-checks.js';
-import type { Row } from '../common/types.js';
+import type { JsonValue, Row } from '../common/types.js';
 import {
   type Codec,
   type CodecFactory,
@@ -13,6 +13,7 @@ import {
   schemaOf,
 } from './codec.js';
 import type { FieldOptions } from './options.js';
+import { type FieldValue, opaque, type OpaqueValue } from './values.js';
 import { toWire } from './wire.js';
 
 /** Checks the number of items, before any of them is looked at. */
@@ -23,19 +24,23 @@ export function checkCount(count: number, options: FieldOptions, limit: number):
   return count < min ? fail('min_length.list', { min }) : undefined;
 }
 
-/** A form has no lists: one value is a list of one, and one empty value is the empty list. */
+/**
+ * The items of a list in input. A form has no lists, so there one value is a list of one, and one empty value is the
+ * empty list.
+ */
 export function readList(input: unknown, form: boolean): readonly unknown[] | Failure {
   if (isList(input)) return form && input.includes('') ? input.filter((item) => item !== '') : input;
   if (form && !isPlainObject(input)) return input === '' ? [] : [input];
   return fail('not_a_list', { received: kindOf(input) });
 }
 
-/** The item codec, with null allowed or refused. */
+/** The items of a list or the values of a dict: their codec, and whether they may be null. */
 export interface Child {
   readonly codec: Codec;
   readonly allowNull: boolean;
 }
 
+/** The same schema, with null allowed. */
 export function nullable(schema: Codec['schema']): Codec['schema'] {
   return Object.keys(schema).length ? { anyOf: [schema, { type: 'null' }] } : schema;
 }
@@ -51,8 +56,9 @@ function itemsOf({ codec, allowNull }: Child, limit: number) {
       ctx: SerializerContext,
       form: boolean,
     ) {
-      // Not a literal: V8 learns to put a literal's arrays in its old generation, which halves the speed of a long list.
-      const values = Array.from(inputs);
+      // V8 learns to put the arrays of an array literal in its old generation, which halves the speed of a long list.
+      // Each input is then replaced by its value, unless the whole list fails.
+      const values = Array.from(inputs) as FieldValue[];
       let messages: PlacedMessage[] | undefined;
       for (let index = 0; index < inputs.length && (messages?.length ?? 0) <= limit; index++) {
         const input = inputs[index] ?? null;
@@ -69,7 +75,8 @@ function itemsOf({ codec, allowNull }: Child, limit: number) {
   };
 }
 
-export function list(options: FieldOptions, { limits }: CodecSettings, child: Child): Codec {
+/** A list whose items all have the type of `child`. */
+export function list(options: FieldOptions, { limits }: CodecSettings, child: Child): Codec<FieldValue[]> {
   const items = itemsOf(child, limits.errors);
   const {
     allowEmpty,
@@ -97,7 +104,12 @@ export function list(options: FieldOptions, { limits }: CodecSettings, child: Ch
   };
 }
 
-export function dict(options: FieldOptions, { limits }: CodecSettings, child: Child): Codec {
+/** An object with any keys, whose values all have the type of `child`. */
+export function dict(
+  options: FieldOptions,
+  { limits }: CodecSettings,
+  child: Child,
+): Codec<Record<string, FieldValue>> {
   const items = itemsOf(child, limits.errors);
   return {
     parse(input, ctx, form) {
@@ -107,7 +119,7 @@ export function dict(options: FieldOptions, { limits }: CodecSettings, child: Ch
         checkCount(keys.length, options, limits.listItems) ??
         items.parse(Object.values(input), keys, ctx, form);
       if (values instanceof Failure) return values;
-      const result: Row = {};
+      const result: Record<string, FieldValue> = {};
       keys.forEach((key, index) => {
         put(result, key, values[index]);
       });
@@ -131,7 +143,8 @@ function checkJson(value: unknown, levels: number, max: number): Failure | undef
   return undefined;
 }
 
-export const json: CodecFactory = ({ allowNull }, { limits }) => ({
+/** Any JSON within the limit on nesting. In a form it is sent as text. */
+export const json: CodecFactory<JsonValue> = ({ allowNull }, { limits }) => ({
   parse(input, _, form) {
     let value = input;
     if (form && typeof input === 'string') {
@@ -142,11 +155,11 @@ export const json: CodecFactory = ({ allowNull }, { limits }) => ({
       }
       if (value === null && !allowNull) return fail('null');
     }
-    return checkJson(value, 0, limits.nesting) ?? value;
+    return checkJson(value, 0, limits.nesting) ?? (value as JsonValue);
   },
   format: (value) => toWire(value),
   schema: {},
 });
 
-/** For a value of no declared type. */
-export const untyped: Codec = { parse: (input) => input, format: (value) => toWire(value), schema: {} };
+/** The codec of a field with no declared type, which takes any input as it is. */
+export const untyped: Codec<OpaqueValue> = { parse: opaque, format: (value) => toWire(value), schema: {} };

@@ -31,12 +31,15 @@ function offsetOf(zone: string): number | undefined {
 
 const isValidDate = (input: unknown): input is Date => types.isDate(input) && !Number.isNaN(input.getTime());
 
-/** A value that a handler made may be text already. What cannot be read is shown as it is. */
-function temporal<T>(
+/**
+ * What dates, times and datetimes share. On output a value may be text already, if a handler made it, and text that
+ * cannot be read is shown as it is.
+ */
+function temporal<T extends Date | string>(
   options: FieldOptions,
   place: string,
   kind: { read(input: unknown): T | Failure; write(value: T): string; format: string | undefined },
-): Codec {
+): Codec<T> {
   const checked = checker(boundChecks(options, place, (bound) => kind.read(bound), ascending));
   return {
     parse(input) {
@@ -52,7 +55,7 @@ function temporal<T>(
 }
 
 /** A date is a `Date` at midnight UTC, as Prisma has it, whatever zone the process is in. */
-export const date: CodecFactory = (options, { place }) => {
+export const date: CodecFactory<Date> = (options, { place }) => {
   const pattern = datePattern(options.format, place);
   return temporal<Date>(options, place, {
     read(input) {
@@ -65,7 +68,8 @@ export const date: CodecFactory = (options, { place }) => {
   });
 };
 
-export const datetime: CodecFactory = (options, { place, timeZone }) => {
+/** An instant. Input without an offset is read in the module's `timeZone`. */
+export const datetime: CodecFactory<Date> = (options, { place, timeZone }) => {
   const pattern = datePattern(options.format, place);
   return temporal<Date>(options, place, {
     read(input) {
@@ -86,7 +90,7 @@ export const datetime: CodecFactory = (options, { place, timeZone }) => {
 };
 
 /** A time of day is text, `hh:mm:ss` with microseconds where it has any. */
-export const time: CodecFactory = (options, { place }) => {
+export const time: CodecFactory<string> = (options, { place }) => {
   const pattern = datePattern(options.format, place);
   const clock = (value: Date, fraction = isoString(value).slice(-4, -1)): string => {
     const microseconds = fraction.padEnd(6, '0').slice(0, 6);

@@ -5,7 +5,7 @@ import { checker, type CodecFactory, fail, Failure } from './codec.js';
 import { NUMBER, numberText } from './numbers.js';
 import { isDecimal } from './wire.js';
 
-/** Where no `maxDigits` is given: `1e999999999` would otherwise be written out in full. */
+/** The most digits where a field sets no `maxDigits`. Without a bound, `1e999999999` would be written out in full. */
 const MAX_DIGITS = 1000;
 
 function readDecimal(
@@ -49,7 +49,8 @@ function writeDecimal(value: Decimal, places: number | undefined): string {
     : whole;
 }
 
-export const decimal: CodecFactory = (options, { place }) => {
+/** An exact number, which is text on the wire. Input with too many digits is refused and never rounded. */
+export const decimal: CodecFactory<Decimal | null> = (options, { place }) => {
   const { maxDigits, decimalPlaces, allowNull } = options;
   const maxWhole =
     maxDigits === undefined || decimalPlaces === undefined ? undefined : maxDigits - decimalPlaces;

@@ -46,6 +46,7 @@ function readDuration(input: unknown): number | Failure {
   return Math.abs(total) > MAX_MICROSECONDS ? fail('overflow') : total / 1000 + 0;
 }
 
+/** A duration as it is on the wire, such as `3 08:32:01`. */
 export function writeDuration(milliseconds: number): string {
   const total = Math.round(milliseconds * 1000);
   const rest = ((total % DAY) + DAY) % DAY;
@@ -57,7 +58,7 @@ export function writeDuration(milliseconds: number): string {
 }
 
 /** The value is a number of milliseconds. On the wire a bare number is seconds, as in DRF. */
-export const duration: CodecFactory = (options, { place }) => {
+export const duration: CodecFactory<number> = (options, { place }) => {
   const checked = checker(boundChecks(options, place, readDuration, ascending));
   return {
     parse(input) {

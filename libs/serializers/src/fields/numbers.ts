@@ -40,7 +40,8 @@ function readWhole(input: unknown): bigint | Failure {
 
 const numeric = (bound: unknown): number | undefined => (bound === undefined ? undefined : Number(bound));
 
-export const integer: CodecFactory = (options, { place }) => {
+/** A whole number that a JavaScript number holds exactly. */
+export const integer: CodecFactory<number> = (options, { place }) => {
   const minimum = numeric(options.min);
   const maximum = numeric(options.max);
   const min = Math.max(minimum ?? -Infinity, Number.MIN_SAFE_INTEGER);
@@ -49,7 +50,7 @@ export const integer: CodecFactory = (options, { place }) => {
   return {
     parse(input) {
       // Adding 0 turns -0 into 0.
-      if (Number.isSafeInteger(input)) return checked((input as number) + 0);
+      if (typeof input === 'number' && Number.isSafeInteger(input)) return checked(input + 0);
       const whole = readWhole(input);
       return whole instanceof Failure ? whole : checked(Number(whole));
     },
@@ -59,7 +60,8 @@ export const integer: CodecFactory = (options, { place }) => {
   };
 };
 
-export const bigint: CodecFactory = (options, { place }) => {
+/** A whole number of any size, which is text on the wire. */
+export const bigint: CodecFactory<bigint> = (options, { place }) => {
   const checked = checker(boundChecks(options, place, readWhole, ascending));
   return {
     parse(input) {
@@ -82,7 +84,8 @@ function readFloat(input: unknown): number | Failure {
   return typeof value === 'number' && Number.isFinite(value) ? value : fail('invalid.number');
 }
 
-export const float: CodecFactory = (options, { place }) => {
+/** A finite number. */
+export const float: CodecFactory<number> = (options, { place }) => {
   const checked = checker(boundChecks(options, place, readFloat, ascending));
   return {
     parse(input) {

@@ -3,7 +3,7 @@ import type { FieldMessages } from '../common/messages.js';
 import type { Class, MaybePromise } from '../common/types.js';
 import type { Model } from '../schema/model.js';
 import type { Where } from '../schema/model.types.js';
-import type { FieldType } from './codec.js';
+import type { FieldType } from './field-type.js';
 
 export type TypeName =
   | 'string'
@@ -120,3 +120,6 @@ export interface FieldOptions<Value = unknown> {
   /** Lets a nested item with a key change a shared row. */
   readonly allowUpdate?: boolean;
 }
+
+/** The name of a field option. */
+export type OptionName = keyof FieldOptions;

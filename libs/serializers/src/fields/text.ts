@@ -1,15 +1,7 @@
 import { checkNames, DeclarationError } from '../common/declaration-error.js';
 import { canonicalIp, isEmail, isUrl } from './addresses.js';
-import {
-  type Check,
-  checker,
-  type Codec,
-  type CodecFactory,
-  fail,
-  type JsonSchema,
-  refine,
-  schemaOf,
-} from './codec.js';
+import { type Check, checker, type CodecFactory, fail, refine, schemaOf } from './codec.js';
+import type { JsonSchema } from './field-type.js';
 import { toText } from './wire.js';
 
 /** Characters as a database counts them: an emoji is one, though it takes two code units. */
@@ -48,7 +40,8 @@ function compilePattern(pattern: string | RegExp, place: string): RegExp {
   throw new DeclarationError(place, `pattern '${pattern}' is not a regular expression.`);
 }
 
-function textType(check?: Check<string>, keywords?: JsonSchema): CodecFactory {
+/** Makes a type of text. `check` is its own rule, and `keywords` say the same in JSON Schema. */
+function textType(check?: Check<string>, keywords?: JsonSchema): CodecFactory<string> {
   return ({ allowBlank, trim = true, minLength, maxLength, pattern }, { place }) => {
     const expression = pattern === undefined ? undefined : compilePattern(pattern, place);
     const checked = checker<string>([
@@ -100,16 +93,21 @@ function textType(check?: Check<string>, keywords?: JsonSchema): CodecFactory {
 
 const SLUG = /^[\w-]+$/;
 
+/** Any text that a database can store. */
 export const string = textType();
+/** An email address. */
 export const email = textType((text) => (isEmail(text) ? undefined : { key: 'invalid.email' }), {
   format: 'email',
 });
+/** An absolute HTTP or FTP address. */
 export const url = textType((text) => (isUrl(text) ? undefined : { key: 'invalid.url' }), { format: 'uri' });
+/** Letters, digits, hyphens and underscores. */
 export const slug = textType((text) => (SLUG.test(text) ? undefined : { key: 'invalid.slug' }), {
   pattern: SLUG.source,
 });
 
-export const ip: CodecFactory = (options, settings) => {
+/** An IP address, which is validated into its shortest spelling. */
+export const ip: CodecFactory<string | null> = (options, settings) => {
   const only = typeof options.format === 'string' ? options.format : undefined;
   if (only) checkNames(settings.place, 'format', [only], ['ipv4', 'ipv6']);
   const versions = only?.replace('ip', 'IP') ?? 'IPv4/IPv6';
@@ -121,10 +119,11 @@ export const ip: CodecFactory = (options, settings) => {
   const check: Check<string> = (text) =>
     canonical(text) ? undefined : { key: 'invalid.ip', params: { versions } };
   const codec = textType(check, only ? { format: only } : undefined)(options, settings);
-  return refine(codec, (text) => canonical(text as string) ?? '');
+  return refine(codec, (text) => canonical(text) ?? '');
 };
 
-export const uuid: CodecFactory = ({ format, allowBlank }, { place }): Codec => {
+/** A UUID in any usual spelling, which is validated into lower case with hyphens. */
+export const uuid: CodecFactory<string> = ({ format, allowBlank }, { place }) => {
   const style = typeof format === 'string' ? format : 'hyphens';
   checkNames(place, 'format', [style], ['hyphens', 'hex', 'urn']);
   return {

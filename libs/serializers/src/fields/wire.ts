@@ -4,11 +4,15 @@ import { put } from '../common/properties.js';
 import { isList } from '../common/type-checks.js';
 import type { Row } from '../common/types.js';
 
+/** Bytes as they are on the wire. */
 export function toBase64(bytes: Uint8Array): string {
   return Buffer.from(bytes.buffer, bytes.byteOffset, bytes.byteLength).toString('base64');
 }
 
-/** decimal.js goes by one property alone, which a client's JSON can have. */
+/**
+ * Whether a value is a `Decimal`. The test of decimal.js looks at one property only, which a client's JSON could
+ * have too.
+ */
 export const isDecimal = (value: unknown): value is Decimal =>
   Decimal.isDecimal(value) && typeof value.toFixed === 'function';
 

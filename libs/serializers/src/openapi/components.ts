@@ -1,7 +1,7 @@
 import { cached } from '../common/cache.js';
 import { isList, isPlainObject, must } from '../common/type-checks.js';
 import type { Row } from '../common/types.js';
-import type { JsonSchema } from '../fields/codec.js';
+import type { JsonSchema } from '../fields/field-type.js';
 
 const PREFIX = '#/components/schemas/';
 

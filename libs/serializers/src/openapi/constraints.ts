@@ -1,6 +1,7 @@
 import { own } from '../common/properties.js';
 import type { Class } from '../common/types.js';
-import { type JsonSchema, schemaOf } from '../fields/codec.js';
+import { schemaOf } from '../fields/codec.js';
+import type { JsonSchema } from '../fields/field-type.js';
 import { type ValidatorRule, validatorRules } from '../interop/class-validator.js';
 import { TEXT } from './components.js';
 

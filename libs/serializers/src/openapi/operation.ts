@@ -2,7 +2,7 @@ import { STATUS_CODES } from 'node:http';
 import type { SerializerContext } from '../common/context.js';
 import { isList, isRecord } from '../common/type-checks.js';
 import type { Row } from '../common/types.js';
-import type { JsonSchema } from '../fields/codec.js';
+import type { JsonSchema } from '../fields/field-type.js';
 import { type BodyRules, uploadAllowance } from '../nest/body/bodies.js';
 import { BODY_TYPES, JSON_TYPE, MULTIPART } from '../nest/http.js';
 import type { SerializeOptions } from '../nest/marks.js';

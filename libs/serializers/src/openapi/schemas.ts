@@ -1,7 +1,7 @@
 import { must } from '../common/type-checks.js';
-import type { JsonSchema } from '../fields/codec.js';
 import { comparisonCodec } from '../fields/column.js';
 import { nullable } from '../fields/containers.js';
+import type { JsonSchema } from '../fields/field-type.js';
 import { toWire } from '../fields/wire.js';
 import type { Identity } from '../plan/identity.js';
 import {

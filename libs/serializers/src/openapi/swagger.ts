@@ -1,7 +1,7 @@
 import { HTTP_CODE_METADATA } from '@nestjs/common/constants.js';
 import { groupBy } from '../common/lists.js';
 import type { Row } from '../common/types.js';
-import type { JsonSchema } from '../fields/codec.js';
+import type { JsonSchema } from '../fields/field-type.js';
 import { argumentsOf, type RouteInput } from '../nest/inputs.js';
 import { metadataList, SERIALIZE } from '../nest/marks.js';
 import { type Route, versionsOf } from '../nest/routing/route-table.js';

@@ -1,5 +1,5 @@
 import { humanize } from '../common/names.js';
-import type { JsonSchema } from '../fields/codec.js';
+import type { JsonSchema } from '../fields/field-type.js';
 import { type Route, routeParams } from '../nest/routing/route-table.js';
 import { bodyRules } from '../nest/serializer.pipe.js';
 import type { Plan } from '../plan/plan.js';

@@ -1,10 +1,12 @@
 import type { SerializerContext } from '../common/context.js';
 import { DeclarationError } from '../common/declaration-error.js';
 import { isRecord } from '../common/type-checks.js';
+import { checkOptions } from '../fields/check-options.js';
 import { Failure } from '../fields/codec.js';
-import { columnCodec, columnOptions } from '../fields/column.js';
+import { columnOptions } from '../fields/column-options.js';
+import { columnCodec } from '../fields/column.js';
 import type { FieldOptions } from '../fields/options.js';
-import { checkOptions, COUNT_OPTIONS, createCodec, typeOptions } from '../fields/registry.js';
+import { COUNT_OPTIONS, createCodec, typeOptions } from '../fields/registry.js';
 import { isConcealed } from '../runtime/columns.js';
 import { codecSettings } from '../runtime/runtime.js';
 import { type Column, columnOf, isAutomatic, isRequired, type Relation } from '../schema/model.js';

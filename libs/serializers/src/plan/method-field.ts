@@ -1,8 +1,10 @@
 import { checkNames } from '../common/declaration-error.js';
 import type { MethodOptions } from '../declare/registry.js';
-import type { Codec, JsonSchema } from '../fields/codec.js';
-import { columnOptions } from '../fields/column.js';
-import { checkOptions, createCodec } from '../fields/registry.js';
+import { checkOptions } from '../fields/check-options.js';
+import type { Codec } from '../fields/codec.js';
+import { columnOptions } from '../fields/column-options.js';
+import type { JsonSchema } from '../fields/field-type.js';
+import { createCodec } from '../fields/registry.js';
 import { codecSettings } from '../runtime/runtime.js';
 import { type Column, columnOf } from '../schema/model.js';
 import { type Draft, planBase } from './field-base.js';

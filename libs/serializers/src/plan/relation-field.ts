@@ -1,7 +1,8 @@
 import { lazy } from '../common/cache.js';
 import { DeclarationError } from '../common/declaration-error.js';
+import { checkOptions } from '../fields/check-options.js';
 import type { FieldOptions } from '../fields/options.js';
-import { checkOptions, COUNT_OPTIONS } from '../fields/registry.js';
+import { COUNT_OPTIONS } from '../fields/registry.js';
 import { isRequiredRelation, type Relation } from '../schema/model.js';
 import { COMMON_OPTIONS, type Draft, planBase } from './field-base.js';
 import type { Plan, RelationField } from './plan.js';

@@ -3,7 +3,7 @@ import { checkNames, DeclarationError } from '../common/declaration-error.js';
 import { BuiltInError } from '../common/errors.js';
 import { isList, isRecord } from '../common/type-checks.js';
 import type { Row } from '../common/types.js';
-import type { JsonSchema } from '../fields/codec.js';
+import type { JsonSchema } from '../fields/field-type.js';
 import { queryValue } from '../session/context.js';
 import type { Position, RowSource } from './row-source.js';
 

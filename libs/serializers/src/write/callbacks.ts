@@ -2,7 +2,7 @@ import type { SerializerContext } from '../common/context.js';
 import { isList, isRecord, isThenable } from '../common/type-checks.js';
 import type { MaybePromise } from '../common/types.js';
 import { fail, Failure, type PlacedMessage } from '../fields/codec.js';
-import { toFailure } from '../fields/registry.js';
+import { toFailure } from '../fields/custom.js';
 import type { Callback } from '../plan/plan.js';
 
 /** The callback's result, or the `Failure` that it threw. It is a promise only if the callback made it one. */

@@ -2,7 +2,7 @@ import { randomBytes, randomInt, randomUUID } from 'node:crypto';
 import { must } from '../common/type-checks.js';
 import type { Row } from '../common/types.js';
 import { keyOf, sameValue } from '../database/keys.js';
-import { columnOptions } from '../fields/column.js';
+import { columnOptions } from '../fields/column-options.js';
 import { type Column, columnOf, holderOf, type Model } from '../schema/model.js';
 import { type Candidate, tupleOf } from './uniqueness.js';
 

@@ -1,0 +1,91 @@
+import { checkNames, DeclarationError } from '../common/declaration-error.js';
+import { isClass, isList, isRecord } from '../common/type-checks.js';
+import type { FieldOptions, OptionName } from './options.js';
+
+const is = (kind: string) => (value: unknown) => typeof value === kind;
+const either =
+  (...kinds: string[]) =>
+  (value: unknown) =>
+    kinds.includes(typeof value);
+const FLAG = ['true or false', is('boolean')] as const;
+const TEXT_VALUE = ['a string', is('string')] as const;
+const COUNT = [
+  'a whole number',
+  (value: unknown) => Number.isInteger(value) && (value as number) >= 0,
+] as const;
+const FUNCTION = ['a function', is('function')] as const;
+const THUNK = [
+  'a function that returns the class, as in () => UserDto',
+  (value: unknown) => typeof value === 'function' && !isClass(value),
+] as const;
+const ANY = ['', () => true] as const;
+
+/** What each option takes. Annotations in the schema are not compiled, so this is their only check. */
+const EXPECTED: Readonly<Record<OptionName, readonly [string, (value: unknown) => boolean]>> = {
+  type: [
+    'the name of a type, or an object with parse and format',
+    (type) =>
+      is('string')(type) || (isRecord(type) && is('function')(type.parse) && is('function')(type.format)),
+  ],
+  source: TEXT_VALUE,
+  readOnly: FLAG,
+  writeOnly: FLAG,
+  required: FLAG,
+  default: ANY,
+  allowNull: FLAG,
+  validators: ['a list', isList],
+  errorMessages: ['an object of messages by code', isRecord],
+  label: TEXT_VALUE,
+  helpText: TEXT_VALUE,
+  visible: FUNCTION,
+  allowBlank: FLAG,
+  trim: FLAG,
+  pattern: ['a string or a regular expression', either('string', 'object')],
+  minLength: COUNT,
+  maxLength: COUNT,
+  min: ANY,
+  max: ANY,
+  maxDigits: COUNT,
+  decimalPlaces: COUNT,
+  choices: ['a list or an enum', is('object')],
+  display: FLAG,
+  child: ['an object of field options', isRecord],
+  allowEmpty: FLAG,
+  format: ['a string or a function', either('string', 'function')],
+  maxSize: COUNT,
+  contentTypes: ['a list', isList],
+  slug: TEXT_VALUE,
+  link: ['true or the name of a route', either('boolean', 'string')],
+  serializer: THUNK,
+  expand: THUNK,
+  many: FLAG,
+  model: ['a model, such as models.User', (model) => isRecord(model) && 'delegate' in model],
+  where: FUNCTION,
+  orderBy: ['a field name, a Prisma orderBy, or a list of them', either('string', 'object')],
+  writeAs: ["'key'", (value) => value === 'key'],
+  owned: FLAG,
+  onOmit: [
+    "'delete', 'detach' or 'keep'",
+    (value) => value === 'delete' || value === 'detach' || value === 'keep',
+  ],
+  allowCreate: FLAG,
+  allowUpdate: FLAG,
+};
+
+const OPTION_NAMES = Object.keys(EXPECTED);
+
+/** Refuses an option that is unknown, of the wrong kind, or, where `allowed` is given, without effect here. */
+export function checkOptions(place: string, options: FieldOptions, allowed?: readonly OptionName[]): void {
+  const names = Object.keys(options) as OptionName[];
+  checkNames(place, 'option', names, OPTION_NAMES);
+  for (const name of names) {
+    const value = options[name];
+    if (value === undefined) continue;
+    const [expected, accepts] = EXPECTED[name];
+    if (!accepts(value)) throw new DeclarationError(place, `option '${name}' takes ${expected}.`);
+    if (allowed && !allowed.includes(name)) {
+      const kind = typeof options.type === 'string' ? `a field of type '${options.type}'` : 'this field';
+      throw new DeclarationError(place, `option '${name}' does nothing on ${kind}. Remove it.`);
+    }
+  }
+}
