@@ -1,6 +1,5 @@
 import type { ExecutionContext } from '@nestjs/common';
 import type { ApplicationConfig, ModuleRef, ModulesContainer } from '@nestjs/core';
-import { Attachment } from '../common/attachment.js';
 import { cached, lazy } from '../common/cache.js';
 import type { HttpRequest } from '../common/context.js';
 import { DeclarationError } from '../common/declaration-error.js';
@@ -51,7 +50,7 @@ export class NestRuntime implements Runtime {
   readonly serializers = new Map<Class, Serializer<Class>>();
   private readonly injector: Injector;
   private readonly scopes = new Map<string, WhereFunction>();
-  private readonly sessions = new Attachment<Session>();
+  private readonly sessions = new WeakMap<object, Session>();
   private readonly routeContexts = new WeakMap<object, Map<object, Row>>();
   private client: Database | undefined;
 

@@ -2,7 +2,7 @@ import type { AuthUser, Db, HttpRequest, RouteParams, SerializerContext } from '
 import { DeclarationError } from '../common/declaration-error.js';
 import { BuiltInError } from '../common/errors.js';
 import { own } from '../common/properties.js';
-import type { Row } from '../common/types.js';
+import type { FieldData, Row } from '../common/types.js';
 import { toText } from '../fields/wire.js';
 import type { Runtime } from '../runtime/runtime.js';
 
@@ -102,7 +102,7 @@ export function inputContext(
   ctx: SerializerContext,
   instance: Row | undefined,
   partial: boolean,
-  data: () => Row,
+  data: () => FieldData,
 ): SerializerContext {
   return Object.create(ctx, {
     instance: { value: instance, enumerable: true },
