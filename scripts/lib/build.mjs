@@ -1,6 +1,5 @@
 import { cpSync, existsSync, readFileSync, writeFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
-import { withQuickSpreads } from './spreads.mjs';
 import { at, run, runTool, step } from './steps.mjs';
 
 /**
@@ -44,10 +43,11 @@ export function bundle(entry, outfile, format) {
     packages: 'external',
     platform: 'node',
     target: 'node20',
+    // The map embeds the sources, since the package does not hold them.
+    sourcemap: true,
     // Jest refuses import() in a CommonJS module.
     supported: { 'dynamic-import': format === 'esm' },
   });
-  writeFileSync(at(outfile), withQuickSpreads(readFileSync(at(outfile), 'utf8')));
 }
 
 /** Both module formats: Jest on Node 20 cannot require an ES module, nor load Nest 12 from a CommonJS one. */
