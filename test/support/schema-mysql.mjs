@@ -91,8 +91,9 @@ export function mysqlTables({ models, enums, indexes }, schema) {
 
   const lists = tables.flatMap(({ fields }) => fields.filter((field) => field.isList && tableOf(field)));
   for (const field of lists) {
-    const back = lists.find((other) => other !== field && other.relationName === field.relationName);
-    if (!back || `${field.type} ${field.name}` > `${back.type} ${back.name}`) continue;
+    const isBack = (other) => other !== field && other.relationName === field.relationName && tableOf(other)?.fields.includes(field);
+ const back = tableOf(field).fields.find(isBack);
+    if (!back?.isList || `${field.type} ${field.name}` > `${back.type} ${back.name}`) continue;
     const table = `_${field.relationName}`;
     const ends = Object.entries({ A: tableOf(field), B: tableOf(back) }).map(([column, model]) => {
       return { column, model, key: model.fields.find(({ isId }) => isId) };
