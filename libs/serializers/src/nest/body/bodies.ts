@@ -1,4 +1,3 @@
-import { Attachment } from '../../common/attachment.js';
 import { BuiltInError } from '../../common/errors.js';
 import type { Limits } from '../../common/limits.js';
 import { toList } from '../../common/lists.js';
@@ -68,7 +67,7 @@ function rawUpload(request: PlatformRequest, field: string, bytes: Buffer): obje
 
 /** Reads each request's body once. A failure is kept for the route, where guards have had their say. */
 export class Bodies {
-  private readonly bodies = new Attachment<Promise<unknown>>();
+  private readonly bodies = new WeakMap<object, Promise<unknown>>();
 
   constructor(private readonly limits: Limits) {}
 
