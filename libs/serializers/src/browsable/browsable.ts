@@ -55,7 +55,12 @@ export class Browsable implements Presenter {
     return ctx.request?.headers['x-browsable'] !== undefined;
   }
 
-  page(session: Session, response: object, body: unknown, bare: unknown): Promise<string> | undefined {
+  page(
+    session: Session,
+    response: object,
+    body: unknown,
+    withoutEnvelope: unknown,
+  ): Promise<string> | undefined {
     const { runtime, responder } = this.resources;
     const { request } = session.ctx;
     if (request?.method !== 'GET') return undefined;
@@ -67,10 +72,10 @@ export class Browsable implements Presenter {
       .table()
       .match('GET', path)
       .find((address) => endpointOf(address.route.handler) ?? API_ROOT.get(address.route.handler))?.route;
-    return route && this.build(session, request, response, route, body, bare);
+    return route && this.build(session, request, response, route, body, withoutEnvelope);
   }
 
-  /** Served below the global prefix, by no route, so that the app's guards leave them alone. */
+  /** Sends the pages' script, styles or icon, if the request is for one. They have no route, so no guard applies. */
   serveAsset(request: PlatformRequest, response: object): boolean {
     const { path } = splitUrl(request);
     const at = path.lastIndexOf(`${FOLDER}/`);
@@ -90,7 +95,7 @@ export class Browsable implements Presenter {
     response: object,
     route: Route,
     body: unknown,
-    bare: unknown,
+    withoutEnvelope: unknown,
   ): Promise<string> {
     const { resources } = this;
     const { runtime, responder } = resources;
@@ -98,7 +103,7 @@ export class Browsable implements Presenter {
     const { statusCode: status } = rawResponse(response);
     const [resource, endpoint] = [resources.byController.get(route.controller), endpointOf(route.handler)];
     const listUrl = resource && (await listLink(resource, session));
-    // There is a call only once the guards and the permissions have let the request through.
+    // A request that a guard or a permission refused has no call, and so its page has no controls or forms.
     const call = resources.calls.get(request);
     let controls: Content;
     let forms: Content;
@@ -140,7 +145,7 @@ export class Browsable implements Presenter {
       })),
       url: request.originalUrl ?? request.url,
       answer: isFormOnly ? undefined : { status, body },
-      controls: [controls, pager(bare)],
+      controls: [controls, pager(withoutEnvelope)],
       forms,
     });
     for (const [header, value] of Object.entries(HEADERS)) responder.setHeader(response, header, value);

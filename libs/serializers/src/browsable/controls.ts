@@ -1,13 +1,14 @@
 import { humanize } from '../common/names.js';
 import { isList, isRecord } from '../common/type-checks.js';
 import type { JsonSchema } from '../fields/field-type.js';
-import { describeFilter } from '../openapi/viewset-operation.js';
+import { describeFilter } from '../query/filters.js';
 import type { ListQuery } from '../query/list-query.js';
-import { isOpen } from '../query/paths.js';
+import { isPathVisible } from '../query/paths.js';
 import type { ActionCall } from '../viewsets/action-call.js';
 import { attributes, type Content, markup } from './html.js';
 
-export function options(
+/** The `<option>`s of a `<select>`. */
+export function optionTags(
   choices: readonly (readonly [value: string, label: string])[],
   chosen: string,
 ): Content {
@@ -19,7 +20,7 @@ export function options(
 function control(name: string, label: string, schema: JsonSchema, value: string): Content {
   const values = schema.type === 'boolean' ? [true, false] : isList(schema.enum) ? schema.enum : undefined;
   const input = values
-    ? markup`<select name="${name}">${options([['', 'Any'], ...values.map((each) => [String(each), String(each)] as const)], value)}</select>`
+    ? markup`<select name="${name}">${optionTags([['', 'Any'], ...values.map((each) => [String(each), String(each)] as const)], value)}</select>`
     : markup`<input${attributes({ name, value, type: schema.format === 'date' && 'date', placeholder: schema.type === 'array' && 'a,b' })}>`;
   return markup`<label>${label}${input}</label>`;
 }
@@ -29,23 +30,23 @@ export function listControls({ ctx }: ActionCall, query: ListQuery): Content {
   const current = (name: string): string => ctx.query.getAll(name).join(',');
   const filters = [
     ...query.fieldFilters
-      .filter(({ path }) => isOpen(path, ctx))
+      .filter(({ path }) => isPathVisible(path, ctx))
       .map((filter) => ({
         name: filter.name,
         label: describeFilter(filter),
-        schema: filter.lookup === 'in' || filter.lookup === 'range' ? { type: 'array' } : filter.schema,
+        schema: filter.rule.takes === 'one' ? filter.codec.schema : { type: 'array' },
       })),
     ...query.filters
       .flatMap(({ parameters = [] }) => parameters)
       .map(({ name, schema }) => ({ name, label: humanize(name), schema })),
   ];
   const orders = query.sortables
-    .filter(({ path }) => isOpen(path, ctx))
+    .filter(({ path }) => isPathVisible(path, ctx))
     .flatMap(({ path: { name } }) => [
       [name, `${humanize(name)} ↑`] as const,
       [`-${name}`, `${humanize(name)} ↓`] as const,
     ]);
-  const searches = query.search.some(({ path }) => isOpen(path, ctx));
+  const searches = query.search.some(({ path }) => isPathVisible(path, ctx));
   if (!filters.length && !orders.length && !searches) return undefined;
   // A new search starts from the first page, and keeps whatever else the address says.
   const replaced = ['search', 'ordering', 'page', 'offset', 'cursor', ...filters.map(({ name }) => name)];
@@ -54,7 +55,7 @@ export function listControls({ ctx }: ActionCall, query: ListQuery): Content {
 ${kept.map(([name, value]) => markup`<input type="hidden" name="${name}" value="${value}">`)}
 <div class="row">
 ${searches && markup`<input type="search" name="search" placeholder="Search" aria-label="Search" value="${current('search')}">`}
-${orders.length > 0 && markup`<select name="ordering" aria-label="Ordering">${options([['', 'Default order'], ...orders], current('ordering'))}</select>`}
+${orders.length > 0 && markup`<select name="ordering" aria-label="Ordering">${optionTags([['', 'Default order'], ...orders], current('ordering'))}</select>`}
 <button>Apply</button>
 </div>
 ${
@@ -65,6 +66,7 @@ ${
 </form>`;
 }
 
+/** The links to the previous and the next page, if the body is a page. */
 export function pager(page: unknown): Content {
   if (!isRecord(page) || !isList(page.results)) return undefined;
   const link = (href: unknown, rel: string, label: string): Content =>

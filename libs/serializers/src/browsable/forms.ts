@@ -9,7 +9,7 @@ import { listLink } from '../viewsets/api-root.js';
 import { knownFields, labelOf, permitted } from '../viewsets/metadata.js';
 import { parentColumns } from '../viewsets/parents.js';
 import type { Resources } from '../viewsets/resources.js';
-import { options } from './controls.js';
+import { optionTags } from './controls.js';
 import { attributes, type Content, markup } from './html.js';
 
 type Attributes = Record<string, string | boolean | undefined>;
@@ -38,7 +38,7 @@ async function choiceSource(
   return {};
 }
 
-/** `kind` tells the script how to read the control. */
+/** How the page's script reads a field's control. */
 function controlKind(field: Field): 'text' | 'keys' | 'json' | 'file' {
   const { type } = field.options;
   if (field.kind === 'value')
@@ -52,8 +52,8 @@ function controlKind(field: Field): 'text' | 'keys' | 'json' | 'file' {
   return field.many ? 'keys' : 'text';
 }
 
-/** What an empty box for JSON shows of the shape that it takes. */
-function sketch(call: ActionCall, field: Field): string {
+/** The hint in an empty box for JSON, which shows the keys that it takes. */
+function jsonPlaceholder(call: ActionCall, field: Field): string {
   const back = field.kind === 'relation' ? field.relation.back : undefined;
   const members = field.nested ? knownFields(call, field.nested()) : [];
   const pairs = members
@@ -84,7 +84,7 @@ function input(field: Field, value: unknown, shared: Attributes, isNew: boolean)
           ['true', 'Yes'],
           ['false', 'No'],
         ] as const);
-    return markup`<select${common}>${options([...(isNew || field.allowNull || text === '' ? [['', '—'] as const] : []), ...listed], text)}</select>`;
+    return markup`<select${common}>${optionTags([...(isNew || field.allowNull || text === '' ? [['', '—'] as const] : []), ...listed], text)}</select>`;
   }
   if (!field.readable && /pass|secret/i.test(field.name))
     return markup`<input type="password" autocomplete="new-password"${common}>`;
@@ -108,7 +108,7 @@ async function fieldsOf(resources: Resources, call: ActionCall, values: Row | un
       name: field.wire,
       'aria-describedby': `${id}-errors`,
       'data-null': field.allowNull,
-      placeholder: controlKind(field) === 'json' && sketch(call, field),
+      placeholder: controlKind(field) === 'json' && jsonPlaceholder(call, field),
       ...(isReference && (await choiceSource(resources, call, field))),
     };
     const { helpText } = field.options;
@@ -125,6 +125,7 @@ function form(title: string, settings: Attributes, fields: Content, button: Cont
 <ul class="errors" data-errors="" role="alert"></ul>${button}</form>`;
 }
 
+/** The form that creates a row, if the caller may. */
 export async function createForm(resources: Resources, call: ActionCall): Promise<Content> {
   const creating = await permitted(call, 'create');
   return (
@@ -138,6 +139,7 @@ export async function createForm(resources: Resources, call: ActionCall): Promis
   );
 }
 
+/** The forms that edit and delete a row, as far as the caller may. */
 export async function detailForms(
   resources: Resources,
   call: ActionCall,

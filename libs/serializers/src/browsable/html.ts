@@ -6,6 +6,7 @@ class Markup {
 }
 
 export type { Markup };
+/** What can be put into `markup`. Text is escaped, and false, null and undefined give nothing. */
 export type Content = Markup | string | number | false | null | undefined | readonly Content[];
 
 function write(content: Content): string {
@@ -20,7 +21,7 @@ export function markup(strings: TemplateStringsArray, ...values: readonly Conten
   return new Markup(strings.reduce((text, part, index) => text + write(values[index - 1]) + part));
 }
 
-/** True gives a bare attribute, and false or nothing gives none. */
+/** The attributes of a tag. True gives a bare attribute, and false or undefined gives none. */
 export function attributes(values: Readonly<Record<string, string | boolean | undefined>>): Content {
   return Object.entries(values).map(([name, value]) =>
     value === true ? markup` ${name}` : typeof value === 'string' && markup` ${name}="${value}"`,

@@ -16,6 +16,7 @@ interface PageParts {
   readonly forms: Content;
 }
 
+/** The HTML of a whole page. */
 export function pageOf({
   title,
   description,

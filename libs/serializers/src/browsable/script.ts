@@ -168,4 +168,5 @@ function enhancePage(): void {
 }
 
 // A bundler that keeps function names wraps each of them in a helper of this name.
+/** The script of every page. */
 export const SCRIPT = `'use strict';\nconst __name = (value) => value;\n(${enhancePage.toString()})();\n`;

@@ -1,3 +1,4 @@
+/** The style sheet of every page. */
 export const STYLES = `
 :root {
   color-scheme: light dark;

@@ -3,12 +3,13 @@ import { isList } from '../common/type-checks.js';
 import type { Class, Row } from '../common/types.js';
 import { lineage } from '../declare/registry.js';
 
-/** class-transformer's `TransformationType`. */
+/** The direction of input, as class-transformer's `TransformationType` numbers it. */
 export const TO_CLASS = 0;
+/** The direction of output. */
 export const TO_PLAIN = 1;
 type Direction = typeof TO_CLASS | typeof TO_PLAIN;
 
-interface Options {
+interface DecoratorOptions {
   readonly name?: string;
   readonly groups?: readonly string[];
   readonly since?: number;
@@ -18,7 +19,7 @@ interface Options {
 }
 
 interface Decoration {
-  readonly options?: Options;
+  readonly options?: DecoratorOptions;
 }
 
 type ByClass = ReadonlyMap<Class, ReadonlyMap<string | undefined, unknown>>;
@@ -40,7 +41,7 @@ export interface TransformerStorage {
   readonly _transformMetadatas: ByClass;
 }
 
-/** One small file of the package, and nothing where it is not installed. */
+/** Loads just the file of class-transformer that holds its decorators. Gives nothing if it is not installed. */
 export async function loadTransformerStorage(): Promise<TransformerStorage | undefined> {
   const path = 'class-transformer/cjs/storage.js';
   const loaded = (await import(path).catch(() => undefined)) as
@@ -61,11 +62,12 @@ export function decoratedNames(storage: TransformerStorage, dto: Class): (string
   ];
 }
 
+/** The groups of this request, from `@Serialize` or the caller's `context`. */
 export const groupsOf = (ctx: SerializerContext): readonly string[] =>
   isList(ctx.groups) ? (ctx.groups as string[]) : [];
 
 /** Whether the request's groups and version meet a decorator's. */
-export function applies({ groups, since, until }: Options, ctx: SerializerContext): boolean {
+export function applies({ groups, since, until }: DecoratorOptions, ctx: SerializerContext): boolean {
   if (groups?.length && !groups.some((group) => groupsOf(ctx).includes(group))) return false;
   const version = since === undefined && until === undefined ? NaN : Number(ctx.version);
   return !(version < (since ?? -Infinity)) && !(version >= (until ?? Infinity));
@@ -76,6 +78,7 @@ function covers(decoration: Decoration | undefined, direction: Direction): boole
   return !!decoration && (toClassOnly === toPlainOnly || toClassOnly === (direction === TO_CLASS));
 }
 
+/** Whether `@Expose` and `@Exclude` let a member through in one direction. */
 export function passes(storage: TransformerStorage, dto: Class, name: string, direction: Direction): boolean {
   if (covers(storage.findExcludeMetadata(dto, name), direction)) return false;
   return (
@@ -83,6 +86,7 @@ export function passes(storage: TransformerStorage, dto: Class, name: string, di
   );
 }
 
+/** A member's `@Transform` functions for one direction, as one function. Gives nothing if it has none. */
 export function transformer(storage: TransformerStorage, dto: Class, key: string, type: Direction) {
   const steps = storage.findTransformMetadatas(dto, key, type);
   if (!steps.length) return undefined;

@@ -36,6 +36,7 @@ function memberOf(dto: Class, name: string): PropertyDescriptor | undefined {
   return undefined;
 }
 
+/** Makes the function that tells the planner what the two packages' decorators say of a class and its members. */
 export function createInterop(storage: TransformerStorage | undefined): Interop {
   const isDecorated = (type: Class): boolean =>
     validatorRules(type).length > 0 || (!!storage && decoratedNames(storage, type).length > 0);

@@ -5,9 +5,9 @@ import { BuiltInError } from '../common/errors.js';
 import { quote } from '../common/messages.js';
 import type { Class } from '../common/types.js';
 import { isSafeMethod, type PlatformRequest, splitUrl } from '../nest/http.js';
-import { adopt, type RouteInput, wireInputs } from '../nest/inputs.js';
-import { MOUNTED, SERIALIZE } from '../nest/marks.js';
-import { installEarly, installLate, type Interposer } from '../nest/platform.js';
+import { addEnhancers, type RouteInput, wireInputs } from '../nest/inputs.js';
+import { MOUNTED, SERIALIZE } from '../nest/metadata-keys.js';
+import { installEarly, installLate, type PlatformHooks } from '../nest/platform.js';
 import type { Route } from '../nest/routing/route-table.js';
 import { checkRawUpload } from '../nest/serializer.pipe.js';
 import { documentRoutes } from '../openapi/swagger.js';
@@ -20,7 +20,7 @@ import { allowedMethods } from '../viewsets/unrouted.js';
 import type { SerializersOptions } from './options.js';
 
 /** Joins the library to the app: routes when Nest makes its providers, and checks when it starts. */
-export class Wiring implements OnModuleInit, Interposer {
+export class Wiring implements OnModuleInit, PlatformHooks {
   private readonly inputs = new Map<Route, readonly RouteInput[]>();
   private readonly browsable: Browsable | undefined;
 
@@ -39,7 +39,7 @@ export class Wiring implements OnModuleInit, Interposer {
       if (MOUNTED.get(route.handler)) continue;
       const inViewSet = byController.has(route.controller);
       if (inViewSet) addPermissionGuard(route.handler);
-      if (inViewSet || inputs.some(({ standard }) => !standard)) adopt(route, runtime, responder);
+      if (inViewSet || inputs.some(({ standard }) => !standard)) addEnhancers(route, runtime, responder);
     }
     documentRoutes(resources, this.inputs);
     this.browsable = browsable ? new Browsable(resources) : undefined;

@@ -2,7 +2,7 @@ import { type ArgumentsHost, Catch, type ExceptionFilter, HttpException, Inject 
 import { ApiError } from '../common/errors.js';
 import { Responder } from './responder.js';
 
-/** For the whole app: our own errors, wherever they are thrown. */
+/** Answers the library's own errors, wherever in the app they are thrown. */
 @Catch(ApiError)
 export class ApiErrorFilter implements ExceptionFilter {
   constructor(@Inject(Responder) private readonly responder: Responder) {}
@@ -14,6 +14,6 @@ export class ApiErrorFilter implements ExceptionFilter {
   }
 }
 
-/** For routes that use something of ours: Nest's exceptions too, such as a guard's. */
+/** Answers Nest's exceptions too, such as a guard's, on the routes that use the library. */
 @Catch(ApiError, HttpException)
 export class RouteErrorFilter extends ApiErrorFilter {}

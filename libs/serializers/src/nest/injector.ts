@@ -12,7 +12,7 @@ import { DeclarationError } from '../common/declaration-error.js';
 import { isRecord } from '../common/type-checks.js';
 import type { Class, Row } from '../common/types.js';
 import { lineage } from '../declare/registry.js';
-import { metadataList } from './marks.js';
+import { metadataList } from './metadata-keys.js';
 
 const nameOf = (token: unknown): string => (typeof token === 'function' ? token.name : String(token));
 
@@ -51,6 +51,7 @@ export class Injector {
     }
   }
 
+  /** The one instance of a class: the app's own if it is a provider, and else one that is made here. */
   instantiate<T>(type: Class<T>): T {
     return cached(this.instances, type, () =>
       this.provided().has(type) ? this.get(type, type.name) : this.create(type as Class),

@@ -8,7 +8,7 @@ import { RouteParamtypes } from '@nestjs/common/enums/route-paramtypes.enum.js';
 import type { Class } from '../common/types.js';
 import { isDeclared } from '../declare/registry.js';
 import { RouteErrorFilter } from './error.filter.js';
-import { metadataList } from './marks.js';
+import { metadataList } from './metadata-keys.js';
 import type { Responder } from './responder.js';
 import type { Route } from './routing/route-table.js';
 import type { NestRuntime } from './runtime.js';
@@ -30,12 +30,13 @@ type RouteArguments = Readonly<Record<string, RouteArgument>>;
 /** A parameter that one of our DTOs validates. */
 export interface RouteInput extends PipeOptions {
   readonly dto: Class;
-  /** Absent where it is only a part of either. */
+  /** Where the value comes from. It is absent where the parameter is only a part of the body or the query string. */
   readonly source: InputSource | undefined;
   /** Whether Nest's own pipe does the validating, so that the body and the errors stay Nest's. */
   readonly standard: boolean;
 }
 
+/** Nest's metadata for the parameters of a handler. */
 export const argumentsOf = (controller: Class, key: string): RouteArguments =>
   (Reflect.getMetadata(ROUTE_ARGS_METADATA, controller, key) as RouteArguments | undefined) ?? {};
 
@@ -55,8 +56,10 @@ function addEnhancer(key: string, handler: object, enhancer: object): void {
   );
 }
 
-/** Does for a route what `@ValidBody` would have, had it been there. */
-export function adopt({ handler }: Route, runtime: NestRuntime, responder: Responder): void {
+/**
+ * Gives a route our interceptor and error filter, as `@ValidBody` does. A bare `SerializerPipe` cannot bring them.
+ */
+export function addEnhancers({ handler }: Route, runtime: NestRuntime, responder: Responder): void {
   addEnhancer(INTERCEPTORS_METADATA, handler, new SerializerInterceptor(runtime, responder));
   addEnhancer(EXCEPTION_FILTERS_METADATA, handler, new RouteErrorFilter(responder));
 }

@@ -2,28 +2,37 @@ import type { AbstractHttpAdapter } from '@nestjs/core';
 import { hasBody } from './body/bytes.js';
 import { type PlatformRequest, rawRequest } from './http.js';
 
-/** The two places where we step into a request outside any route. */
-export interface Interposer {
+/**
+ * What the library does for a request outside its route: it reads the body first, and answers where no route does.
+ */
+export interface PlatformHooks {
   /** Whether the route that this request is for reads its body through us. */
   ownsBody(request: PlatformRequest): boolean;
-  /** Gives nothing for a body that is left for the route to read. */
+  /** Reads the body before the platform's parsers can. Gives nothing for one that is left for the route to read. */
   readEarly(request: PlatformRequest): Promise<unknown> | undefined;
   /** Answers a request that no route took, or gives nothing to leave it to Nest. */
   fallBack(request: PlatformRequest, response: object): Promise<void> | undefined;
 }
 
 type Next = (error?: unknown) => void;
-type Hook = (request: PlatformRequest & { readonly is404?: boolean }, response: object, next: Next) => void;
+type Middleware = (
+  request: PlatformRequest & { readonly is404?: boolean },
+  response: object,
+  next: Next,
+) => void;
 
 interface Fastify {
-  addHook(name: 'onRequest' | 'preHandler', hook: Hook): void;
+  addHook(name: 'onRequest' | 'preHandler', hook: Middleware): void;
   addContentTypeParser(
     type: string,
     parser: (request: PlatformRequest, payload: unknown, done: (error: null, body: unknown) => void) => void,
   ): void;
 }
 
-/** A type that only our parser knows, which keeps the platform's own parsers and their limits off a body. */
+/**
+ * A media type that only our parser knows. A request has it for a moment, to keep the platform's parsers off its
+ * body.
+ */
 const DISGUISE = 'application/x-nest-serializers';
 const disguised = new WeakMap<object, { readonly type: string | undefined; readonly body: unknown }>();
 
@@ -40,30 +49,32 @@ function reveal(request: PlatformRequest): unknown {
 }
 
 const fallbackHook =
-  (interposer: Interposer): Hook =>
+  (hooks: PlatformHooks): Middleware =>
   (request, response, next) => {
-    const answer = request.is404 === false ? undefined : interposer.fallBack(request, response);
+    const answer = request.is404 === false ? undefined : hooks.fallBack(request, response);
     if (answer) answer.catch(next);
     else next();
   };
 
-/** Runs before Nest adds its body parsers. */
-export function installEarly(adapter: AbstractHttpAdapter, interposer: Interposer): void {
+/**
+ * Installs the hook that reads bodies, and on Fastify the fallback too. Call it before Nest adds its body parsers.
+ */
+export function installEarly(adapter: AbstractHttpAdapter, hooks: PlatformHooks): void {
   const isFastify = adapter.getType() === 'fastify';
-  const early: Hook = (request, _, next) => {
+  const early: Middleware = (request, _, next) => {
     const raw = rawRequest(request);
     const mayHaveBody =
       hasBody(raw) || (isFastify && raw.headers['content-type'] !== undefined && raw.method !== 'GET');
-    if (!mayHaveBody || !interposer.ownsBody(request)) {
+    if (!mayHaveBody || !hooks.ownsBody(request)) {
       next();
       return;
     }
     const proceed = (): void => {
-      // Express's parsers pass over a body that has been read, which leaves one that was refused unread.
+      // Express's parsers skip a body that was read to its end, so there only one that we stopped reading is disguised.
       if (isFastify || (reading && !raw.readableEnded)) disguise(request);
       next();
     };
-    const reading = interposer.readEarly(request);
+    const reading = hooks.readEarly(request);
     if (reading) reading.then(proceed, proceed);
     else proceed();
   };
@@ -76,10 +87,10 @@ export function installEarly(adapter: AbstractHttpAdapter, interposer: Interpose
   fastify.addContentTypeParser(DISGUISE, (request, _, done) => {
     done(null, reveal(request));
   });
-  fastify.addHook('preHandler', fallbackHook(interposer));
+  fastify.addHook('preHandler', fallbackHook(hooks));
 }
 
-/** Runs after Nest has added the routes, and before its 404. */
-export function installLate(adapter: AbstractHttpAdapter, interposer: Interposer): void {
-  if (adapter.getType() !== 'fastify') adapter.use(fallbackHook(interposer));
+/** Installs the fallback on Express. Call it after Nest has added the routes, and before it adds its 404. */
+export function installLate(adapter: AbstractHttpAdapter, hooks: PlatformHooks): void {
+  if (adapter.getType() !== 'fastify') adapter.use(fallbackHook(hooks));
 }

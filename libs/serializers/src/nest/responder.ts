@@ -11,7 +11,7 @@ import { rawResponse } from './http.js';
 import type { Envelope, ErrorReport } from './options.js';
 import { NestRuntime } from './runtime.js';
 
-/** Shows responses to a person, where the request comes from one. */
+/** Turns a response into a page, where the request comes from a browser. The browsable API is the only one. */
 export interface Presenter {
   /** The page for a result or an error, or nothing if the request does not ask for one. */
   page(
@@ -29,7 +29,7 @@ const DEFAULT_ENVELOPE: Required<Envelope> = {
   error: ({ status, message, errors }) => ({ code: status, message, errors }),
 };
 
-const KEYS: Readonly<Partial<Record<number, MessageKey>>> = {
+const MESSAGE_KEYS: Readonly<Partial<Record<number, MessageKey>>> = {
   400: 'invalid',
   401: 'not_authenticated',
   403: 'permission_denied',
@@ -40,14 +40,14 @@ const KEYS: Readonly<Partial<Record<number, MessageKey>>> = {
 };
 
 /** What Nest says when the app gave no message of its own. */
-const STOCK = ['Forbidden resource', 'ThrottlerException: Too Many Requests'];
+const NEST_MESSAGES = ['Forbidden resource', 'ThrottlerException: Too Many Requests'];
 
 function fromNest(error: HttpException): ApiError {
   const status = error.getStatus();
   const response = error.getResponse();
   const message = toList(isRecord(response) ? response.message : response).join(' ');
-  const key = KEYS[status];
-  if (key && (message === STATUS_CODES[status] || STOCK.includes(message)))
+  const key = MESSAGE_KEYS[status];
+  if (key && (message === STATUS_CODES[status] || NEST_MESSAGES.includes(message)))
     return new BuiltInError(status, key);
   return new ApiError(
     status,
@@ -71,6 +71,7 @@ export class Responder {
     this.envelope = envelope ? { ...DEFAULT_ENVELOPE, ...(envelope === true ? {} : envelope) } : undefined;
   }
 
+  /** Sets a header on Express's response or Fastify's. */
   setHeader(response: object, name: string, value: string): void {
     this.host.httpAdapter.setHeader(response, name, value);
   }
@@ -83,12 +84,13 @@ export class Responder {
     this.host.httpAdapter.reply(response, body, status);
   }
 
+  /** Adds to the `Vary` header. */
   vary(response: object, header: string): void {
     const before = toList(this.host.httpAdapter.getHeader(response, 'Vary') as string | undefined);
     this.setHeader(response, 'Vary', [...before, header].join(', '));
   }
 
-  /** What a handler of ours returns to Nest. */
+  /** What a handler's result is sent as: itself, in the envelope, or as a page. */
   result(session: Session, response: object, body: unknown): unknown {
     const status = rawResponse(response).statusCode;
     if (body instanceof StreamableFile || status === 204 || status === 304) return body;
@@ -96,12 +98,16 @@ export class Responder {
     return this.presenter?.page(session, response, wrapped, body) ?? wrapped;
   }
 
-  /** Under an envelope even a crash must be answered in it. Otherwise that is left to the app's own filters. */
+  /**
+   * Passes on a handler's error. Under an envelope an unknown error becomes our 500, so that it is answered in the
+   * envelope too. Otherwise it is left to the app's own filters.
+   */
   readonly rethrow = (error: unknown): never => {
     const isKnown = error instanceof ApiError || error instanceof HttpException;
     throw isKnown || !this.envelope ? error : new BuiltInError(500, 'server_error', undefined, error);
   };
 
+  /** Sends an error, in the caller's language and the module's format. */
   async fail(request: object, response: object, thrown: ApiError | HttpException): Promise<void> {
     if (rawResponse(response).headersSent) {
       rawResponse(response).destroy();

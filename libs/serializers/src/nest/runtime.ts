@@ -23,7 +23,7 @@ import { Session } from '../session/session.js';
 import { Bodies } from './body/bodies.js';
 import { checkedLimits, checkedZone, checkOptionTypes, PLACE } from './check-options.js';
 import { Injector } from './injector.js';
-import { MOUNTED, SERIALIZE } from './marks.js';
+import { MOUNTED, SERIALIZE } from './metadata-keys.js';
 import type { CommonOptions } from './options.js';
 import { Links, signatureOf } from './routing/links.js';
 import { RouteTable } from './routing/route-table.js';

@@ -14,11 +14,21 @@ import type { Class } from '../common/types.js';
 import { shapeFromQuery } from '../read/shape.js';
 import { toOutput } from '../serializer/output.js';
 import { RouteErrorFilter } from './error.filter.js';
-import { MOUNTED, SERIALIZE, type SerializeOptions } from './marks.js';
+import { MOUNTED, SERIALIZE, type SerializeOptions } from './metadata-keys.js';
 import { Responder } from './responder.js';
 import { NestRuntime } from './runtime.js';
 
-/** Serializes what a handler returns with the DTO of its `@Serialize`, and puts it in the module's envelope. */
+/**
+ * Serializes what a handler returns with the DTO of its `@Serialize`, and puts it in the module's envelope.
+ * `@Serialize` and `@ValidBody` bring it along. Name it yourself to give the envelope to a route that has neither.
+ *
+ * @example
+ * @Get('health')
+ * @UseInterceptors(SerializerInterceptor)
+ * health() {
+ *   return { ok: true };
+ * }
+ */
 @Injectable()
 export class SerializerInterceptor implements NestInterceptor {
   private static readonly handled = new WeakSet<object>();
@@ -29,6 +39,7 @@ export class SerializerInterceptor implements NestInterceptor {
     @Inject(Responder) private readonly responder: Responder,
   ) {}
 
+  /** Nest calls this for each request. */
   intercept(context: ExecutionContext, next: CallHandler): Observable<unknown> {
     const { runtime, responder } = this;
     const { handled } = SerializerInterceptor;
@@ -55,11 +66,21 @@ export class SerializerInterceptor implements NestInterceptor {
   }
 }
 
-/** What makes a route one of ours: its errors have our shape, and its result our envelope. */
-export const ours = (): ClassDecorator & MethodDecorator =>
+/** Has the `Responder` answer for a route, so that its errors get our format and its result the envelope. */
+export const UseResponder = (): ClassDecorator & MethodDecorator =>
   applyDecorators(UseInterceptors(SerializerInterceptor), UseFilters(RouteErrorFilter));
 
-/** Serializes the row, list or page that a handler returns, loading whatever it lacks in batches. */
+/**
+ * Serializes the row, list or page that a handler returns. Whatever the rows lack is loaded first, with one query for
+ * each relation. On a controller it applies to every handler.
+ *
+ * @example
+ * @Get()
+ * @Serialize(PostDto, { many: true })
+ * list() {
+ *   return this.prisma.post.findMany();
+ * }
+ */
 export function Serialize(dto: Class, options: SerializeOptions = {}): ClassDecorator & MethodDecorator {
-  return applyDecorators(SERIALIZE.decorator({ ...options, dto }), ours());
+  return applyDecorators(SERIALIZE.decorator({ ...options, dto }), UseResponder());
 }

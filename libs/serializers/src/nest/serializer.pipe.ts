@@ -15,21 +15,29 @@ import { Session } from '../session/session.js';
 import { validData } from '../write/validate.js';
 import type { BodyRules } from './body/bodies.js';
 import { nestPairs } from './body/form.js';
-import { ACCEPTS, Mark, RAW_UPLOAD } from './marks.js';
+import { ACCEPTS, MetadataKey, RAW_UPLOAD } from './metadata-keys.js';
 import { NestRuntime } from './runtime.js';
-import { ours } from './serializer.interceptor.js';
+import { UseResponder } from './serializer.interceptor.js';
 
+/** The options of `@ValidBody` and `SerializerPipe`. */
 export interface PipeOptions {
+  /** Lets any field be left out, and applies no defaults, as for a PATCH. */
   readonly partial?: boolean;
+  /** Takes a list of objects. */
   readonly many?: boolean;
 }
 
-export const PIPE = new Mark<PipeOptions & { readonly dto: Class }>('pipe');
+/** What `SerializerPipe` was given, on the class that it made. */
+export const PIPE = new MetadataKey<PipeOptions & { readonly dto: Class }>('pipe');
 
+/** The part of a request that a parameter is validated from. */
 export type InputSource = 'body' | 'query';
 
-/** Stands in for the value on its way to our pipe. It shows nothing that a global pipe could strip or convert. */
-class Pending {
+/**
+ * Carries the request to our pipe, in place of the parameter's value. Its members are private, so that a global pipe
+ * which runs first finds nothing to strip or convert.
+ */
+class PendingInput {
   readonly #context: ExecutionContext;
   readonly #source: InputSource;
 
@@ -43,13 +51,16 @@ class Pending {
   }
 }
 
+/** The factory of our parameter decorators. `wireInputs` knows them by it. */
 export const pendingInput = (source: InputSource, context: ExecutionContext): unknown =>
-  new Pending(context, source);
+  new PendingInput(context, source);
 
+/** What `@Accepts` and `@RawUpload` say of a route. */
 export function bodyRules(handler: object, controller: object): BodyRules {
   return { accepts: ACCEPTS.get(handler, controller), rawField: RAW_UPLOAD.get(handler) };
 }
 
+/** Checks at start-up that `@RawUpload` names a field of the route's DTO. */
 export function checkRawUpload(handler: object, { fields }: Plan, place: string): void {
   checkNames(
     place,
@@ -59,7 +70,13 @@ export function checkRawUpload(handler: object, { fields }: Plan, place: string)
   );
 }
 
-/** A pipe that validates with a DTO: `@Body(SerializerPipe(Dto))`. */
+/**
+ * Makes a pipe that validates with a DTO. `@ValidBody` and `@ValidQuery` are short for its usual uses.
+ *
+ * @example
+ * @Post()
+ * create(@Body(SerializerPipe(PostDto)) data: Input<typeof PostDto>) {}
+ */
 export function SerializerPipe(dto: Class, options: PipeOptions = {}): Type<PipeTransform> {
   checkNames('SerializerPipe', 'option', Object.keys(options), ['partial', 'many']);
 
@@ -70,7 +87,7 @@ export function SerializerPipe(dto: Class, options: PipeOptions = {}): Type<Pipe
     async transform(value: unknown): Promise<unknown> {
       const { runtime } = this;
       const plan = runtime.planner.plan(dto);
-      const { context, source } = value instanceof Pending ? value.open() : {};
+      const { context, source } = value instanceof PendingInput ? value.open() : {};
       const session = context ? runtime.sessionOf(context) : Session.open(runtime);
       const { request, query } = session.ctx;
       let input: unknown = value === undefined ? {} : value;
@@ -88,18 +105,33 @@ export function SerializerPipe(dto: Class, options: PipeOptions = {}): Type<Pipe
   return DtoPipe;
 }
 
-const asOurs: ParameterDecorator = (target, key = '') => {
-  ours()(target, key, Object.getOwnPropertyDescriptor(target, key) ?? {});
+const useResponderOnHandler: ParameterDecorator = (target, key = '') => {
+  UseResponder()(target, key, Object.getOwnPropertyDescriptor(target, key) ?? {});
 };
 
-const validated = createParamDecorator(pendingInput, [asOurs]);
+const validated = createParamDecorator(pendingInput, [useResponderOnHandler]);
 
-/** The request's body, validated: JSON, a form or multipart. */
+/**
+ * Gives a handler the request's body, validated by a DTO. It may be JSON, a form or multipart. Bad input is a 400
+ * with the messages of each field.
+ *
+ * @example
+ * @Post()
+ * create(@ValidBody(PostDto) data: Input<typeof PostDto>) {
+ *   return this.serializers.of(PostDto).save(data);
+ * }
+ */
 export function ValidBody(dto: Class, options?: PipeOptions): ParameterDecorator {
   return validated('body', SerializerPipe(dto, options));
 }
 
-/** The request's query string, validated. */
+/**
+ * Gives a handler the request's query string, validated by a DTO. Bad input is a 400.
+ *
+ * @example
+ * @Get('report')
+ * report(@ValidQuery(PeriodDto) period: Input<typeof PeriodDto>) {}
+ */
 export function ValidQuery(dto: Class, options?: Pick<PipeOptions, 'partial'>): ParameterDecorator {
   return validated('query', SerializerPipe(dto, options));
 }
@@ -108,12 +140,21 @@ export function ValidQuery(dto: Class, options?: Pick<PipeOptions, 'partial'>): 
 class ContextPipe implements PipeTransform {
   constructor(@Inject(NestRuntime) private readonly runtime: NestRuntime) {}
 
-  transform(pending: Pending): SerializerContext {
+  transform(pending: PendingInput): SerializerContext {
     return this.runtime.sessionOf(pending.open().context).ctx;
   }
 }
 
-/** The request's `ctx`, in a hand-written handler. */
+/**
+ * Gives a hand-written handler the request's `ctx`, to pass on so that scopes and hooks know the caller.
+ *
+ * @example
+ * @Get()
+ * @Serialize(PostDto)
+ * list(@Ctx() ctx: SerializerContext) {
+ *   return this.serializers.of(PostDto).findMany({}, { context: ctx });
+ * }
+ */
 export function Ctx(): ParameterDecorator {
   return createParamDecorator(pendingInput)('query', ContextPipe);
 }

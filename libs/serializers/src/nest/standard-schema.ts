@@ -8,7 +8,13 @@ import type { Validated } from '../write/validate.js';
 /** The DTO behind each schema, and the app that it was last found in. */
 const schemas = new WeakMap<object, { readonly dto: Class; serializer?: Serializer<Class> }>();
 
-/** A DTO as a Standard Schema, for Nest's own pipe: `@Body({ schema: standardSchema(Dto) })`. */
+/**
+ * Makes a Standard Schema of a DTO, for Nest's own validation pipe. The body's parsing and the errors stay Nest's.
+ *
+ * @example
+ * @Post()
+ * create(@Body({ schema: standardSchema(PostDto) }) data: Input<typeof PostDto>) {}
+ */
 export function standardSchema<Dto extends Class>(dto: Dto): StandardSchema<Input<Dto>> {
   const schema: StandardSchema<Input<Dto>> = {
     '~standard': standardProperties(async (input) => {
@@ -25,9 +31,10 @@ export function standardSchema<Dto extends Class>(dto: Dto): StandardSchema<Inpu
   return schema;
 }
 
+/** The DTO behind a schema that `standardSchema` made. */
 export const dtoOfSchema = (schema: object): Class | undefined => schemas.get(schema)?.dto;
 
-/** Gives a schema found on a route the app that its hooks and lookups need. Returns its DTO, if it is one of ours. */
+/** Connects a schema that was found on a route to the app, which its validation needs. Gives its DTO, if it has one. */
 export function bindSchema(
   schema: object,
   serializerOf: (dto: Class) => Serializer<Class>,

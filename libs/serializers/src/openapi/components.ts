@@ -5,7 +5,7 @@ import type { JsonSchema } from '../fields/field-type.js';
 
 const PREFIX = '#/components/schemas/';
 
-/** What input must meet, and a row that was stored some other way need not. */
+/** The keywords that input has to meet. A row that was stored some other way need not meet them. */
 const BOUNDS = [
   'minLength',
   'maxLength',
@@ -18,7 +18,7 @@ const BOUNDS = [
   'maxProperties',
 ];
 
-/** A value's schema as a response can promise it. */
+/** A value's schema without its bounds, which is all that a response can promise. */
 export function unbounded(schema: JsonSchema): JsonSchema {
   // Text that is either well-formed or blank is just text.
   if (schema.type === 'string' && schema.anyOf) return { type: 'string' };
@@ -31,7 +31,7 @@ export function unbounded(schema: JsonSchema): JsonSchema {
   };
 }
 
-/** The alternatives of a schema that says nothing else, and those of each of them. */
+/** Flattens nested `anyOf`s into one list. */
 function alternatives(schema: Row): Row[] {
   const { anyOf, type: _, ...rest } = schema;
   return isList(anyOf) && !Object.keys(rest).length ? (anyOf as Row[]).flatMap(alternatives) : [schema];
@@ -76,7 +76,10 @@ export class Components {
   private readonly schemas = new Map<string, JsonSchema>();
   private readonly ids = new Map<object, number>();
 
-  /** A reference to the schema that `key` identifies. It may refer to itself. */
+  /**
+   * A reference to the schema that `key` identifies. The first call creates it, under the name `wanted` or, if that
+   * is taken, under that name with a number. The schema may refer to itself.
+   */
   ref(
     key: readonly (object | string | boolean | undefined)[],
     wanted: string,
@@ -99,6 +102,7 @@ export class Components {
     return { $ref: PREFIX + name };
   }
 
+  /** The schema that a reference from `ref` stands for. */
   resolve({ $ref }: JsonSchema): JsonSchema {
     return must(this.schemas.get(String($ref).slice(PREFIX.length)));
   }
@@ -113,9 +117,12 @@ export class Components {
   }
 }
 
+/** The schema of a string. */
 export const TEXT = { type: 'string' };
+/** The schema of a list. */
 export const arrayOf = (items: JsonSchema): JsonSchema => ({ type: 'array', items });
 
+/** The schema of an object with these properties. */
 export function objectOf(
   properties: readonly { name: string; schema: JsonSchema; required: boolean }[],
   description?: string,

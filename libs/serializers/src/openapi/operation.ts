@@ -5,22 +5,23 @@ import type { Row } from '../common/types.js';
 import type { JsonSchema } from '../fields/field-type.js';
 import { type BodyRules, uploadAllowance } from '../nest/body/bodies.js';
 import { BODY_TYPES, JSON_TYPE, MULTIPART } from '../nest/http.js';
-import type { SerializeOptions } from '../nest/marks.js';
+import type { SerializeOptions } from '../nest/metadata-keys.js';
 import type { Responder } from '../nest/responder.js';
 import type { NestRuntime } from '../nest/runtime.js';
 import { type Plan, reachablePlans } from '../plan/plan.js';
 import type { QueryParameter } from '../query/pagination.js';
 import { Session } from '../session/session.js';
 import { arrayOf, type Components, objectOf, TEXT } from './components.js';
-import { Schemas } from './schemas.js';
+import { DtoSchemas } from './schemas.js';
 
+/** A parameter of an operation, as OpenAPI describes it. */
 export interface Parameter extends QueryParameter {
   readonly in: 'query' | 'path' | 'header';
   readonly required: boolean;
   readonly explode?: boolean;
 }
 
-/** What we add to a route's place in the document. */
+/** What the library adds to the description of one route. */
 export interface Operation {
   readonly summary?: string | undefined;
   readonly parameters: readonly Parameter[];
@@ -28,6 +29,7 @@ export interface Operation {
   readonly responses: Readonly<Record<number, Row>>;
 }
 
+/** Describes an optional parameter of the query string. */
 export const inQuery = (parameter: QueryParameter): Parameter => ({
   ...parameter,
   in: 'query',
@@ -50,9 +52,9 @@ function schemaOfSample(sample: unknown, known: ReadonlyMap<unknown, JsonSchema>
   return ['string', 'number', 'boolean'].includes(typeof sample) ? { type: typeof sample } : {};
 }
 
-/** The parts that operations are made of. */
-export class Parts {
-  readonly schemas: Schemas;
+/** Describes the pieces of one route's operation: its body, its responses and its common parameters. */
+export class OperationBuilder {
+  readonly schemas: DtoSchemas;
 
   constructor(
     readonly runtime: NestRuntime,
@@ -61,9 +63,10 @@ export class Parts {
     /** The route's version, if it has just one: an envelope may depend on it. */
     private readonly version: string | undefined,
   ) {
-    this.schemas = new Schemas(runtime, components);
+    this.schemas = new DtoSchemas(runtime, components);
   }
 
+  /** The schema of a paginator's page of a DTO. */
   page(plan: Plan, { parameters = [], properties = {} }: NonNullable<SerializeOptions['page']>): JsonSchema {
     const byCursor = (parameters as QueryParameter[]).some(({ name }) => name === 'cursor');
     const beside = Object.entries(properties as Record<string, JsonSchema>).map(([name, schema]) => ({
@@ -82,6 +85,7 @@ export class Parts {
     );
   }
 
+  /** A successful response, in the module's envelope. */
   success(status: number, schema: JsonSchema | undefined): Row {
     const description = STATUS_CODES[status];
     if (!schema || status === 204) return { description };
@@ -89,7 +93,8 @@ export class Parts {
     return { description, content: { [JSON_TYPE]: { schema: wrapped } } };
   }
 
-  failures(statuses: readonly number[]): Record<number, Row> {
+  /** The responses for these error statuses, in the module's error format and envelope. */
+  errorResponses(statuses: readonly number[]): Record<number, Row> {
     const { components } = this;
     const detailed = (): JsonSchema =>
       objectOf(['message', 'code'].map((name) => ({ name, schema: TEXT, required: true })));
@@ -116,6 +121,7 @@ export class Parts {
     return Object.fromEntries(entries);
   }
 
+  /** A request body, under each media type that the route takes. */
   body(plan: Plan, schema: JsonSchema, { accepts, rawField }: BodyRules, isList = false): Row {
     const hasFiles = uploadAllowance(plan, this.runtime.limits) > 0;
     const raw = plan.fields.find(({ wire }) => wire === rawField);
@@ -132,7 +138,8 @@ export class Parts {
     return { required: true, content: Object.fromEntries(content) };
   }
 
-  shaping(plan: Plan): Parameter[] {
+  /** `fields` and `omit`, and `expand` if any relation can be expanded. */
+  shapeParameters(plan: Plan): Parameter[] {
     const expandable = ({ fields }: Plan): string[] =>
       fields.flatMap((field) => (field.kind === 'relation' && field.expand ? [field.wire] : []));
     const expands = [...reachablePlans(plan)].some((each) => expandable(each).length);
@@ -149,7 +156,10 @@ export class Parts {
     ].map((parameter) => inQuery({ ...parameter, schema: TEXT }));
   }
 
-  /** An envelope is a function, so its shape is learnt by calling it. One that needs a real request stays unknown. */
+  /**
+   * The schema of a body in the envelope. An envelope is a function, so we call it with a sample and describe what
+   * comes back. One that throws without a real request is described as any value.
+   */
   private enveloped(
     schema: JsonSchema,
     wrap: (inner: object, ctx: SerializerContext) => unknown,

@@ -40,13 +40,15 @@ function annotated({ options }: Field, schema: JsonSchema): JsonSchema {
 }
 
 /** Whether every caller must send the field. */
-export const isAsked = ({ dto }: Plan, field: Field): boolean =>
+export const isAlwaysRequired = ({ dto }: Plan, field: Field): boolean =>
   !field.options.visible &&
   (field.required || (!field.default && constraintsOn(dto, field.name).required && !storedIn(field)));
 
-/** How an item of input is told from the others, where the plan is nested or written in bulk. */
+/** How an item of input differs from the plain DTO, where it is nested in a parent or written in bulk. */
 interface ItemRole {
+  /** What is added to the name of its schema. */
   readonly name: string;
+  /** The fields or columns by which it names a stored row. */
   readonly identity?: Identity | undefined;
   /** Whether the item is nothing but its key, which it must then have. */
   readonly onlyKey?: boolean;
@@ -56,13 +58,16 @@ interface ItemRole {
 }
 
 /** The schemas of what DTOs give and take. */
-export class Schemas {
+export class DtoSchemas {
   constructor(
     private readonly runtime: Runtime,
     private readonly components: Components,
   ) {}
 
-  /** A DTO inside one that it nests shows that one as a key, so it has a schema of its own there. */
+  /**
+   * The schema of a DTO's output. A nested DTO shows the DTOs around it as keys, so where it leads back to one of
+   * `outer` it gets a schema of its own.
+   */
   output(plan: Plan, outer: Trail = { plans: [] }): JsonSchema {
     const reachable = plan.model ? reachablePlans(plan) : new Set();
     const around = [...new Set(outer.plans)].filter((other) => reachable.has(other));
@@ -76,7 +81,7 @@ export class Schemas {
           .filter(({ readable }) => readable)
           .map((each) => ({
             name: each.wire,
-            schema: annotated(each, this.shown(each, trail)),
+            schema: annotated(each, this.outputField(each, trail)),
             required: this.isAlwaysShown(each),
           }));
         return objectOf(properties, plan.model?.doc);
@@ -84,6 +89,7 @@ export class Schemas {
     );
   }
 
+  /** The schema of a DTO's input. */
   input(plan: Plan, partial: boolean, role: ItemRole = { name: '' }): JsonSchema {
     const { name, identity, onlyKey = false, supplied = [], back } = role;
     return this.components.ref(
@@ -105,16 +111,16 @@ export class Schemas {
           })),
           ...fields.map((field) => ({
             name: field.wire,
-            schema: annotated(field, this.taken(plan, field, partial)),
-            required: onlyKey || (!partial && isAsked(plan, field)),
+            schema: annotated(field, this.inputField(plan, field, partial)),
+            required: onlyKey || (!partial && isAlwaysRequired(plan, field)),
           })),
         ]);
       },
     );
   }
 
-  /** One field of input. */
-  taken(plan: Plan, field: Field, partial: boolean): JsonSchema {
+  /** The schema of one field of input. */
+  inputField(plan: Plan, field: Field, partial: boolean): JsonSchema {
     const { keywords, items, required } = constraintsOn(plan.dto, field.name);
     const allowNull = field.allowNull && !required;
     const { default: fallback, type, child, minLength, maxLength } = field.options;
@@ -164,7 +170,9 @@ export class Schemas {
     return !relation.list && (!!relation.nullable || !!this.runtime.scopeOf(relation.target));
   }
 
-  /** The schema at the end of a path, as its start sees it. */
+  /**
+   * The schema of a value that lies across relations: a list if any of them is one, and nullable if any can be null.
+   */
   private along(
     via: readonly Relation[],
     end: JsonSchema,
@@ -178,7 +186,7 @@ export class Schemas {
     return orNull(arrayOf(orNull(end, endIsNullable || isNullable(after))), isNullable(before));
   }
 
-  private shown(field: Field, trail: Trail): JsonSchema {
+  private outputField(field: Field, trail: Trail): JsonSchema {
     if (field.transform?.output) return {};
     const isNullable = ({ column }: Source): boolean => (column ? !!column.nullable : field.allowNull);
     switch (field.kind) {
@@ -203,7 +211,7 @@ export class Schemas {
         );
       }
       case 'relation':
-        return this.shownRelation(field, trail);
+        return this.outputRelation(field, trail);
       default: {
         const item = field.kind === 'object' ? this.output(field.nested()) : referenceSchema(field.reference);
         return this.along(field.via, field.many ? arrayOf(item) : item, isNullable(field));
@@ -211,7 +219,7 @@ export class Schemas {
     }
   }
 
-  private shownRelation(field: RelationField, trail: Trail): JsonSchema {
+  private outputRelation(field: RelationField, trail: Trail): JsonSchema {
     const { relation, via, options, reference } = field;
     const nested = field.nested?.();
     const plain =

@@ -3,7 +3,7 @@ import { groupBy } from '../common/lists.js';
 import type { Row } from '../common/types.js';
 import type { JsonSchema } from '../fields/field-type.js';
 import { argumentsOf, type RouteInput } from '../nest/inputs.js';
-import { metadataList, SERIALIZE } from '../nest/marks.js';
+import { metadataList, SERIALIZE } from '../nest/metadata-keys.js';
 import { type Route, versionsOf } from '../nest/routing/route-table.js';
 import { dtoOfSchema } from '../nest/standard-schema.js';
 import type { StandardSchema } from '../serializer/standard-schema.js';
@@ -12,8 +12,8 @@ import { endpointOf } from '../viewsets/endpoints.js';
 import type { Resources } from '../viewsets/resources.js';
 import { Components, TEXT, toOpenApi } from './components.js';
 import { inputOperation, outputOperation } from './handler-operation.js';
-import { type Operation, type Parameter, Parts } from './operation.js';
-import { Schemas } from './schemas.js';
+import { type Operation, OperationBuilder, type Parameter } from './operation.js';
+import { DtoSchemas } from './schemas.js';
 import { viewSetOperation } from './viewset-operation.js';
 
 // The metadata that @nestjs/swagger's own decorators write. Writing it directly keeps the package optional.
@@ -25,19 +25,25 @@ const EXTENSION = 'swagger/apiExtension';
 const EXCLUDE_HANDLER = 'swagger/apiExcludeEndpoint';
 const EXCLUDE_CONTROLLER = 'swagger/apiExcludeController';
 
-/** For each value that we wrote, what the app's own decorators had put there. */
+/** For each metadata value that we wrote, what the app's own decorators had put there. */
 const originals = new WeakMap<object, unknown>();
 
-/** Writes metadata over the app's own, and never over what an earlier document made of that. */
-function rewrite<T extends object>(key: string, target: object, create: (theirs: T | undefined) => T): void {
+/** Replaces metadata with what `create` makes of the app's own. A second document starts from the app's own again. */
+function rewrite<T extends object>(
+  key: string,
+  target: object,
+  create: (declared: T | undefined) => T,
+): void {
   const current = Reflect.getMetadata(key, target) as T | undefined;
-  const theirs = current && originals.has(current) ? (originals.get(current) as T | undefined) : current;
-  const value = create(theirs);
-  originals.set(value, theirs);
+  const declared = current && originals.has(current) ? (originals.get(current) as T | undefined) : current;
+  const value = create(declared);
+  originals.set(value, declared);
   Reflect.defineMetadata(key, value, target);
 }
 
-/** A class that swagger takes for a model. Its "extensions" are laid over the empty schema that it finds there. */
+/**
+ * A class that swagger takes for a model. It has no properties, and swagger lays `schema` over it as an extension.
+ */
 function modelOf(name: string, schema: unknown): object {
   const model = function (): void {
     return undefined;
@@ -47,16 +53,18 @@ function modelOf(name: string, schema: unknown): object {
   return model;
 }
 
-/** The app's word on a response wins. One that says nothing of the body, as the CLI plugin's does, keeps ours. */
-function mergeResponses(ours: Row, theirs: Row = {}): Row {
-  const merged = { ...ours };
-  for (const [status, given] of Object.entries(theirs as Record<string, Row>)) {
+/**
+ * A response that the app declares wins. If it says nothing of the body, as the CLI plugin's do, our body is kept.
+ */
+function mergeResponses(generated: Row, declared: Row = {}): Row {
+  const merged = { ...generated };
+  for (const [status, given] of Object.entries(declared as Record<string, Row>)) {
     const { type, description, ...rest } = given;
     const saysBody = (type !== undefined && type !== Object) || 'schema' in given || 'content' in given;
     merged[status] =
-      saysBody || !ours[status]
+      saysBody || !generated[status]
         ? given
-        : { ...ours[status], ...rest, ...(description ? { description } : {}) };
+        : { ...generated[status], ...rest, ...(description ? { description } : {}) };
   }
   return merged;
 }
@@ -69,7 +77,7 @@ function operationOf(
 ): Operation {
   const { handler, controller, method } = route;
   const [version, another] = [versionsOf(handler), versionsOf(controller)].find(({ length }) => length) ?? [];
-  const parts = new Parts(
+  const builder = new OperationBuilder(
     resources.runtime,
     resources.responder,
     components,
@@ -82,15 +90,15 @@ function operationOf(
     return {
       summary: 'The resources',
       parameters: [],
-      responses: { 200: parts.success(200, { type: 'object', additionalProperties: TEXT }) },
+      responses: { 200: builder.success(200, { type: 'object', additionalProperties: TEXT }) },
     };
   }
   const [endpoint, resource] = [endpointOf(handler), resources.byController.get(controller)];
   const base =
     endpoint && resource
-      ? viewSetOperation(parts, resource, route, endpoint, status)
-      : outputOperation(parts, route, status);
-  const input = inputOperation(parts, route, inputs);
+      ? viewSetOperation(builder, resource, route, endpoint, status)
+      : outputOperation(builder, route, status);
+  const input = inputOperation(builder, route, inputs);
   return {
     summary: base.summary,
     parameters: [
@@ -102,7 +110,7 @@ function operationOf(
   };
 }
 
-/** Swagger describes a parameter that has a Standard Schema by asking the schema. Gives what the answers refer to. */
+/** Gives each `standardSchema` on a route the JSON Schema that swagger will ask it for, and returns those schemas. */
 function documentStandardSchemas(
   components: Components,
   { runtime }: Resources,
@@ -112,7 +120,7 @@ function documentStandardSchemas(
     const dto = schema && dtoOfSchema(schema);
     if (!dto) return [];
     const described = components.resolve(
-      new Schemas(runtime, components).input(runtime.planner.plan(dto), false),
+      new DtoSchemas(runtime, components).input(runtime.planner.plan(dto), false),
     );
     Object.assign((schema as StandardSchema<unknown>)['~standard'], {
       jsonSchema: { input: () => toOpenApi(described) },
@@ -123,22 +131,22 @@ function documentStandardSchemas(
 
 function documentOperation({ handler, controller }: Route, operation: Operation): void {
   const { summary = '', requestBody, parameters, responses } = operation;
-  rewrite<Row>(OPERATION, handler, (theirs) => ({
+  rewrite<Row>(OPERATION, handler, (declared) => ({
     ...(requestBody && { requestBody }),
-    ...theirs,
-    summary: theirs?.summary === '' ? summary : (theirs?.summary ?? summary),
+    ...declared,
+    summary: declared?.summary === '' ? summary : (declared?.summary ?? summary),
   }));
   // Swagger lets a handler's metadata win over its controller's, and ours must win over neither.
-  rewrite<object[]>(PARAMETERS, handler, (theirs = []) => {
-    const taken = [...theirs, ...metadataList(PARAMETERS, controller)] as Row[];
-    const isFree = (ours: Parameter): boolean =>
-      !taken.some((other) => other.name === ours.name && other.in === ours.in);
-    return [...theirs, ...parameters.filter(isFree)];
+  rewrite<object[]>(PARAMETERS, handler, (declared = []) => {
+    const taken = [...declared, ...metadataList(PARAMETERS, controller)] as Row[];
+    const isFree = (generated: Parameter): boolean =>
+      !taken.some((other) => other.name === generated.name && other.in === generated.in);
+    return [...declared, ...parameters.filter(isFree)];
   });
-  rewrite<Row>(RESPONSES, handler, (theirs) =>
+  rewrite<Row>(RESPONSES, handler, (declared) =>
     mergeResponses(responses, {
       ...(Reflect.getMetadata(RESPONSES, controller) as Row | undefined),
-      ...theirs,
+      ...declared,
     }),
   );
 }
@@ -155,14 +163,14 @@ function documentRoute(
   // The schemas of a route that is left out would take names from those that are shown.
   if ((Reflect.getMetadata(EXCLUDE_HANDLER, handler) as Row | undefined)?.disable) return;
   const inputs = all.filter(({ standard }) => !standard);
-  const parts: unknown[] = documentStandardSchemas(components, resources, route);
+  const described: unknown[] = documentStandardSchemas(components, resources, route);
   if (endpoint || inputs.length || SERIALIZE.get(handler, controller) || API_ROOT.get(handler)) {
     const operation = toOpenApi(operationOf(components, resources, route, inputs)) as Operation;
     documentOperation(route, operation);
-    parts.push(operation);
+    described.push(operation);
   }
-  const models = [...components.usedBy(parts)].map(([name, schema]) => modelOf(name, toOpenApi(schema)));
-  if (models.length) rewrite<object[]>(MODELS, handler, (theirs = []) => [...theirs, ...models]);
+  const models = [...components.usedBy(described)].map(([name, schema]) => modelOf(name, toOpenApi(schema)));
+  if (models.length) rewrite<object[]>(MODELS, handler, (declared = []) => [...declared, ...models]);
 }
 
 /**
@@ -176,9 +184,9 @@ export function documentRoutes(
 ): void {
   const components = new Components();
   for (const [controller, routes] of groupBy(inputs, ([route]) => route.controller)) {
-    rewrite<{ readonly 0: unknown }>(EXCLUDE_CONTROLLER, controller, (theirs) => ({
+    rewrite<{ readonly 0: unknown }>(EXCLUDE_CONTROLLER, controller, (declared) => ({
       get 0() {
-        if (theirs?.[0] === true) return true;
+        if (declared?.[0] === true) return true;
         for (const [route, all] of routes) documentRoute(components, resources, route, all);
         return false;
       },

@@ -3,7 +3,7 @@ import type { JsonSchema } from '../fields/field-type.js';
 import { type Route, routeParams } from '../nest/routing/route-table.js';
 import { bodyRules } from '../nest/serializer.pipe.js';
 import type { Plan } from '../plan/plan.js';
-import type { FieldFilter, Lookup } from '../query/filters.js';
+import { describeFilter, type FieldFilter } from '../query/filters.js';
 import type { ListQuery } from '../query/list-query.js';
 import { identitiesOf } from '../viewsets/bulk.js';
 import { declaresSerializer } from '../viewsets/dispatch.js';
@@ -11,42 +11,16 @@ import type { Endpoint } from '../viewsets/endpoints.js';
 import { parentColumns } from '../viewsets/parents.js';
 import type { Resource } from '../viewsets/resource.js';
 import { arrayOf, TEXT } from './components.js';
-import { inQuery, type Operation, type Parameter, type Parts } from './operation.js';
-
-const LOOKUP_WORDS: Readonly<Record<Lookup, string>> = {
-  exact: '',
-  iexact: '(any case)',
-  contains: 'contains',
-  icontains: 'contains (any case)',
-  startswith: 'starts with',
-  endswith: 'ends with',
-  in: 'is one of',
-  gt: 'is more than',
-  gte: 'is at least',
-  lt: 'is less than',
-  lte: 'is at most',
-  range: 'is between',
-  isnull: 'is null',
-};
-
-export const describeFilter = ({ path, lookup }: FieldFilter): string =>
-  `${humanize(path.name.replaceAll('__', ' '))} ${LOOKUP_WORDS[lookup]}`.trim();
+import { inQuery, type Operation, type OperationBuilder, type Parameter } from './operation.js';
 
 function filterParameter(filter: FieldFilter): Parameter {
-  const { name, lookup, schema, path } = filter;
-  const description = describeFilter(filter);
-  if (lookup === 'in' || lookup === 'range') {
-    return {
-      ...inQuery({
-        name,
-        description,
-        schema: { ...arrayOf(schema), ...(lookup === 'range' && { minItems: 2, maxItems: 2 }) },
-      }),
-      explode: false,
-    };
-  }
-  const repeats = lookup === 'exact' && !path.column && path.steps.at(-1)?.relation.list;
-  return inQuery({ name, description, schema: repeats ? arrayOf(schema) : schema });
+  const { name, rule, codec } = filter;
+  const described = (schema: JsonSchema): Parameter =>
+    inQuery({ name, description: describeFilter(filter), schema });
+  if (rule.takes === 'one')
+    return described(rule.repeats?.(filter) && !filter.column.list ? arrayOf(codec.schema) : codec.schema);
+  const length = rule.takes === 'pair' && { minItems: 2, maxItems: 2 };
+  return { ...described({ ...arrayOf(codec.schema), ...length }), explode: false };
 }
 
 function listParameters(
@@ -98,7 +72,7 @@ function pathParameters(resource: Resource, route: Route): Parameter[] {
 }
 
 function requestBody(
-  parts: Parts,
+  builder: OperationBuilder,
   resource: Resource,
   route: Route,
   { action, bulk, method }: Endpoint,
@@ -109,14 +83,14 @@ function requestBody(
   const role = { name: supplied.length ? 'InParent' : '', supplied };
   if (bulk) {
     const [identity] = identitiesOf({ resource, plan: () => plan });
-    const item = parts.schemas.input(plan, action !== 'destroy', {
+    const item = builder.schemas.input(plan, action !== 'destroy', {
       ...role,
       identity,
       onlyKey: action === 'destroy',
       name: action === 'destroy' ? 'Key' : 'Item',
     });
     const [only, more] = resource.urlParts().filter(({ name }) => resource.detailParams.includes(name));
-    return parts.body(
+    return builder.body(
       plan,
       arrayOf(action === 'destroy' && only && !more ? { anyOf: [only.codec.schema, item] } : item),
       rules,
@@ -128,8 +102,8 @@ function requestBody(
     method !== 'DELETE' &&
     (!resource.extraActions.has(action) || declaresSerializer(resource, action));
   if (!takesBody || !plan.fields.some(({ writable }) => writable)) return undefined;
-  const one = parts.schemas.input(plan, method === 'PATCH', role);
-  const body = parts.body(plan, one, rules);
+  const one = builder.schemas.input(plan, method === 'PATCH', role);
+  const body = builder.body(plan, one, rules);
   if (action !== 'create' || !resource.options.bulk) return body;
   const content = Object.keys(body.content as object).map(
     (type) => [type, { schema: type.includes('json') ? { anyOf: [one, arrayOf(one)] } : one }] as const,
@@ -137,20 +111,26 @@ function requestBody(
   return { ...body, content: Object.fromEntries(content) };
 }
 
-function resultSchema(parts: Parts, resource: Resource, { action, bulk }: Endpoint, plan: Plan): JsonSchema {
+function resultSchema(
+  builder: OperationBuilder,
+  resource: Resource,
+  { action, bulk }: Endpoint,
+  plan: Plan,
+): JsonSchema {
   const extra = resource.extraActions.get(action);
   if (extra && !declaresSerializer(resource, action) && !extra.many) return {};
-  const one = parts.schemas.output(plan);
+  const one = builder.schemas.output(plan);
   if (action === 'list' || (extra?.many && !declaresSerializer(resource, action))) {
     const { paginator } = resource.listQuery(plan);
-    return paginator ? parts.page(plan, paginator) : arrayOf(one);
+    return paginator ? builder.page(plan, paginator) : arrayOf(one);
   }
   if (action === 'create' && resource.options.bulk) return { anyOf: [one, arrayOf(one)] };
   return bulk || extra?.many ? arrayOf(one) : one;
 }
 
+/** Describes one route of a viewset. */
 export function viewSetOperation(
-  parts: Parts,
+  builder: OperationBuilder,
   resource: Resource,
   route: Route,
   endpoint: Endpoint,
@@ -163,12 +143,12 @@ export function viewSetOperation(
   const lists = action === 'list' || (!!extra?.many && !declaresSerializer(resource, action));
   const hasTag = !!options.etag && detail && !extra;
   const header = method === 'GET' ? 'If-None-Match' : 'If-Match';
-  const body = requestBody(parts, resource, route, endpoint, plan);
+  const body = requestBody(builder, resource, route, endpoint, plan);
   const headers = [
     ...(action === 'create' && resource.actions.includes('retrieve') ? ['Location'] : []),
     ...(hasTag && status !== 204 ? ['ETag'] : []),
   ];
-  const failures = {
+  const errorStatuses = {
     400: status !== 204 || bulk,
     401: !!resource.ruleFor(action),
     403: !!resource.ruleFor(action),
@@ -183,19 +163,24 @@ export function viewSetOperation(
     parameters: [
       ...pathParameters(resource, route),
       ...(lists ? listParameters(resource.listQuery(plan), resource) : []),
-      ...(status === 204 ? [] : parts.shaping(plan)),
+      ...(status === 204 ? [] : builder.shapeParameters(plan)),
       ...(hasTag ? [{ name: header, in: 'header' as const, required: false, schema: TEXT }] : []),
     ],
     requestBody: body,
     responses: {
       [status]: {
-        ...parts.success(status, status === 204 ? undefined : resultSchema(parts, resource, endpoint, plan)),
+        ...builder.success(
+          status,
+          status === 204 ? undefined : resultSchema(builder, resource, endpoint, plan),
+        ),
         headers: headers.length
           ? Object.fromEntries(headers.map((name) => [name, { schema: TEXT }]))
           : undefined,
       },
-      ...Object.fromEntries(hasTag && method === 'GET' ? [[304, parts.success(304, undefined)]] : []),
-      ...parts.failures(Object.entries(failures).flatMap(([code, occurs]) => (occurs ? [Number(code)] : []))),
+      ...Object.fromEntries(hasTag && method === 'GET' ? [[304, builder.success(304, undefined)]] : []),
+      ...builder.errorResponses(
+        Object.entries(errorStatuses).flatMap(([code, occurs]) => (occurs ? [Number(code)] : [])),
+      ),
     },
   };
 }

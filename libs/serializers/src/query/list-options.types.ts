@@ -1,21 +1,22 @@
 import type { Class } from '../common/types.js';
 import type { NamesOf, TypesOfDto } from '../declare/checks.types.js';
 import type { CheckedPath, ModelTypes } from '../schema/model.types.js';
-import type { Lookup } from './filters.js';
 import type { Filter } from './list-query.js';
+import type { Lookup } from './lookups.js';
 import type { Paginator } from './pagination.js';
 
+/** The generated types of a DTO's model, or loose ones for a DTO that has none. */
 export type ModelOf<Dto extends Class> = [TypesOfDto<InstanceType<Dto>>] extends [never]
   ? ModelTypes
   : TypesOfDto<InstanceType<Dto>>;
 
 /** `Path` itself if it leads through the model or names a field of the DTO, and else what it might have been. */
-export type PathOf<Dto extends Class, Path, Mark extends string = never> = string extends
+export type PathOf<Dto extends Class, Path, Prefix extends string = never> = string extends
   Path | ModelOf<Dto>['name']
   ? string
   : Path extends NamesOf<InstanceType<Dto>>
     ? Path
-    : Path extends `${infer First extends Mark}${infer Rest}`
+    : Path extends `${infer First extends Prefix}${infer Rest}`
       ? `${First}${PathOf<Dto, Rest> & string}`
       : CheckedPath<ModelOf<Dto>, Path>;
 
@@ -23,12 +24,25 @@ export type PathOf<Dto extends Class, Path, Mark extends string = never> = strin
  * Infers `Path` where it is right, and has the compiler list the alternatives where it is not.
  * Without the brackets it would infer `string`, and check nothing.
  */
-export type Checked<Dto extends Class, Path extends string, Mark extends string = never> = [Path] extends [
-  PathOf<Dto, Path, Mark>,
+export type Checked<Dto extends Class, Path extends string, Prefix extends string = never> = [Path] extends [
+  PathOf<Dto, Path, Prefix>,
 ]
   ? Path
-  : NoInfer<PathOf<Dto, Path, Mark>>;
+  : NoInfer<PathOf<Dto, Path, Prefix>>;
 
+/**
+ * What clients may ask of a list. A path leads through the model's relations, or names a field of the DTO.
+ *
+ * @example
+ * class PostsController extends ModelViewSet(PostDto, {
+ *   filter: { price: ['gte', 'lte'], 'author.username': ['exact'] },
+ *   search: ['title', '^author.username'],
+ *   ordering: ['price', 'title'],
+ *   defaultOrdering: '-price',
+ *   pagination: cursor({ size: 20 }),
+ * }) {}
+ * // GET /posts?price__gte=5&search=seed&ordering=title
+ */
 export interface ListOptions<
   Dto extends Class,
   Filtered extends string,
@@ -43,11 +57,19 @@ export interface ListOptions<
           : `'${Path}' is not a path in ${ModelOf<Dto>['name']}`;
       }
     | readonly Checked<Dto, Filtered>[];
-  /** Filters of the app's own. */
+  /** Filters of the app's own, as objects or as injectable classes. */
   readonly filters?: readonly (Filter | Class<Filter>)[];
+  /**
+   * The paths in which `?search=` looks for each term. `^path` matches the start of the text, and `=path` all of it.
+   */
   readonly search?: readonly Checked<Dto, Searched, '^' | '='>[];
+  /** The paths that `?ordering=` may name. Clients put a minus before one to reverse it. */
   readonly ordering?: readonly Checked<Dto, Ordered>[];
+  /** The order when the client asks for none, as in `'-createdAt'`. The key always ends the order. */
   // The template keeps a list from being inferred as one path.
   readonly defaultOrdering?: `${Checked<Dto, Ordered, '-'>}` | readonly Checked<Dto, Ordered, '-'>[];
+  /**
+   * `pageNumber()`, `limitOffset()`, `cursor()` or a paginator of your own. With `false` the list is a bare array.
+   */
   readonly pagination?: Paginator | Class<Paginator> | false;
 }

@@ -13,22 +13,35 @@ import type { Model } from '../schema/model.js';
 import type { Where } from '../schema/model.types.js';
 import { queryValue } from '../session/context.js';
 import type { Session } from '../session/session.js';
-import { applyFilter, type FieldFilter, type Lookup, planFilter } from './filters.js';
-import type { Match } from './match.js';
+import type { Criterion } from './criterion.js';
+import { applyFilter, type FieldFilter, planFilter } from './filters.js';
+import type { Lookup } from './lookups.js';
 import { keyTerms, type OrderTerm, planSortable, reachesHiddenRows, type Sortable } from './ordering.js';
 import type { Paginator, QueryParameter } from './pagination.js';
-import { isOpen, resolveQueryPath } from './paths.js';
-import { Listing } from './row-source.js';
+import { isPathVisible, resolveQueryPath } from './paths.js';
+import { ListedRows } from './row-source.js';
 import { applySearch, planSearch, type SearchPath } from './search.js';
 
-/** A filter of the app's own. */
+/**
+ * A filter of the app's own, for the `filters` option of a list. It may be an object or an injectable class.
+ *
+ * @example
+ * class Mine implements Filter {
+ *   readonly parameters = [{ name: 'mine', schema: { type: 'boolean' } }];
+ *
+ *   where(ctx: SerializerContext) {
+ *     return ctx.query.get('mine') === 'true' ? { authorId: currentUser(ctx).id } : undefined;
+ *   }
+ * }
+ */
 export interface Filter {
   /** The condition that the request asks for, if any. Throw a `ValidationError` for a bad parameter. */
   where(ctx: SerializerContext): MaybePromise<Where | undefined>;
+  /** The query parameters that it reads, for OpenAPI and the browsable API. */
   readonly parameters?: readonly QueryParameter[];
 }
 
-/** A list's options, once their types have done their work. */
+/** `ListOptions` as the library reads them, without the types that check their paths. */
 export interface ListDefinition {
   readonly filter?: Readonly<Record<string, readonly Lookup[] | undefined>> | readonly string[] | undefined;
   readonly filters?: readonly (Filter | Class<Filter>)[] | undefined;
@@ -38,15 +51,16 @@ export interface ListDefinition {
   readonly pagination?: Paginator | Class<Paginator> | false | undefined;
 }
 
+/** The names of a list's options, against which a misspelt one is reported. */
 export const LIST_OPTIONS = ['filter', 'filters', 'search', 'ordering', 'defaultOrdering', 'pagination'];
 
-/** A filter or a paginator that the app gave, which has to have `method`. */
-function checked<T extends object>(given: T, method: keyof T & string, what: string, place: string): T {
+/** Checks that a filter or a paginator of the app's has the method that will be called. */
+function withMethod<T extends object>(given: T, method: keyof T & string, what: string, place: string): T {
   if (typeof (given as T | undefined)?.[method] === 'function') return given;
   throw new DeclarationError(place, `${what} has a ${method} method.`);
 }
 
-/** What a list lets clients ask of it. */
+/** A list's options, checked and resolved at start-up. `open` applies them to one request. */
 export class ListQuery {
   readonly fieldFilters: readonly FieldFilter[];
   readonly filters: readonly Filter[];
@@ -70,7 +84,7 @@ export class ListQuery {
       return toList<Lookup>(list).map((lookup) => planFilter(runtime, path, lookup, place));
     });
     this.filters = filters.map((given) =>
-      checked(instanceOf(runtime, given), 'where', 'a filter of your own', place),
+      withMethod(instanceOf(runtime, given), 'where', 'a filter of your own', place),
     );
     this.search = search.map((path) => planSearch(runtime, plans, path, place));
     this.sortables = ordering.map(sortable);
@@ -82,61 +96,64 @@ export class ListQuery {
       }));
     this.keyOrder = keyTerms(runtime, this.model);
     this.paginator = pagination
-      ? checked(instanceOf(runtime, pagination), 'paginate', 'a paginator', place)
+      ? withMethod(instanceOf(runtime, pagination), 'paginate', 'a paginator', place)
       : undefined;
   }
 
   /** The rows within `scope` that the request asks for. */
-  async open(session: Session, load: Load, scope: Condition | undefined): Promise<Listing> {
+  async open(session: Session, load: Load, scope: Condition | undefined): Promise<ListedRows> {
     const { ctx } = session;
-    const matches = ctx.query.size ? await this.matches(session) : [];
+    const criteria = ctx.query.size ? await this.criteria(session) : [];
     for (const filter of this.filters) {
       const where = await filter.where(ctx);
       const place = `The filter ${filter.constructor.name}`;
-      if (where) matches.push({ where: keepEmptyOr(this.model, checkCondition(where, place)) });
+      if (where) criteria.push({ where: keepEmptyOr(this.model, checkCondition(where, place)) });
     }
     const inScope = allOf(scope && keepEmptyOr(this.model, scope), await session.scopeWhere(this.model));
-    const where = allOf(inScope, ...matches.map((match) => match.where));
-    return new Listing(
+    const where = allOf(inScope, ...criteria.map((criterion) => criterion.where));
+    return new ListedRows(
       session,
       load,
       where,
-      matches.flatMap(({ sieve }) => sieve ?? []),
+      criteria.flatMap(({ recheck }) => recheck ?? []),
       await this.order(session, inScope),
     );
   }
 
-  private async matches(session: Session): Promise<Match[]> {
+  /** What the request's filters and search ask for. Throws one `ValidationError` for all their bad values. */
+  private async criteria(session: Session): Promise<Criterion[]> {
     const { ctx } = session;
-    const matches: Match[] = [];
+    const criteria: Criterion[] = [];
     const errors: PlacedError[] = [];
-    const take = (name: string, result: Match | Match[] | Failure | undefined): void => {
+    const take = (name: string, result: Criterion | Criterion[] | Failure | undefined): void => {
       if (result instanceof Failure)
         errors.push(...result.messages.map((message) => ({ path: [name], detail: session.say(message) })));
-      else matches.push(...toList(result));
+      else criteria.push(...toList(result));
     };
     for (const filter of this.fieldFilters) {
       const given = ctx.query.getAll(filter.name);
-      if (given.length && isOpen(filter.path, ctx))
+      if (given.length && isPathVisible(filter.path, ctx))
         take(filter.name, await applyFilter(session, filter, given));
     }
     const text = queryValue(ctx, 'search');
     if (text && this.search.length) take('search', await applySearch(session, this.model, this.search, text));
     if (errors.length) throw new ValidationError(errorTree(errors));
-    return matches;
+    return criteria;
   }
 
-  /** As in DRF, a term that is not allowed is ignored. */
+  /** The terms to order by, which end with the key. As in DRF, a term that is not allowed is ignored. */
   private async order(session: Session, inScope: Condition | undefined): Promise<OrderTerm[]> {
     const asked = (queryValue(session.ctx, 'ordering')?.split(',') ?? []).flatMap((given) => {
       const term = given.trim();
       const name = term.replace(/^-/, '').replaceAll('.', '__');
       const sortable = this.sortables.find(({ path }) => path.name === name);
-      return sortable && isOpen(sortable.path, session.ctx)
+      return sortable && isPathVisible(sortable.path, session.ctx)
         ? [{ ...sortable, descending: term.startsWith('-') }]
         : [];
     });
-    const chosen = asked.length ? asked : this.defaultOrder.filter(({ path }) => isOpen(path, session.ctx));
+    const chosen = asked.length
+      ? asked
+      : this.defaultOrder.filter(({ path }) => isPathVisible(path, session.ctx));
     const chain = ({ steps, column }: Sortable): string =>
       [...steps.map(({ relation }) => relation.name), column.name].join('.');
     const terms = new Map<string, OrderTerm>();

@@ -10,20 +10,24 @@ import { comparisonCodec } from '../fields/column.js';
 import { codecSettings, type Runtime } from '../runtime/runtime.js';
 import { type Column, columnOf, type Model } from '../schema/model.js';
 import type { Session } from '../session/session.js';
-import { across, isScoped, notAcross, type QueryPath, shortcut, type Step } from './paths.js';
+import { across, isScoped, notAcross, type PathStep, type QueryPath, withoutLastJoin } from './paths.js';
 
+/** A path that a list can be ordered by. */
 export interface Sortable {
   readonly path: QueryPath;
-  readonly steps: readonly Step[];
+  /** The relations to join and the column to sort by. A last join is left out where a foreign key does as well. */
+  readonly steps: readonly PathStep[];
   readonly column: Column;
+  /** Reads the column's value back from a cursor. */
   readonly codec: Codec;
 }
 
+/** One term of an order, such as `-price`. */
 export interface OrderTerm extends Sortable {
   readonly descending: boolean;
 }
 
-/** A relation sorts by its key. */
+/** Checks at start-up that a path gives each row one value that sorts. A relation sorts by its key. */
 export function planSortable(runtime: Runtime, path: QueryPath, place: string): Sortable {
   const key = path.steps.at(-1)?.relation.target.key;
   const end =
@@ -35,21 +39,25 @@ export function planSortable(runtime: Runtime, path: QueryPath, place: string): 
       `cannot order by '${path.name}': it does not give each row one value that sorts.`,
     );
   }
-  const { steps, column } = shortcut(path.steps, end);
+  const { steps, column } = withoutLastJoin(path.steps, end);
   // A position has to hold the column's whole value, however a field may show it.
   const exact = { ...column, options: {}, ...(column.type === 'DateTime' && { native: undefined }) };
   const codec = comparisonCodec(exact, { ...codecSettings(runtime, place), timeZone: 'UTC' });
   return { path, steps, column, codec };
 }
 
+/** The terms that end every order, so that no two rows tie. */
 export function keyTerms(runtime: Runtime, model: Model): OrderTerm[] {
   return model.key.map((name) => {
-    const path = { name, steps: [], column: columnOf(model, name), field: undefined, gates: [] };
+    const path = { name, steps: [], column: columnOf(model, name), field: undefined, conditionalFields: [] };
     return { ...planSortable(runtime, path, model.name), descending: false };
   });
 }
 
-/** An order is no filter, so a related row out of scope would still place its holder, and a cursor would carry its value. */
+/**
+ * Whether any listed row would be sorted by a related row that is out of scope. Such a term must not be used: the
+ * order would tell of the hidden value, and a cursor would carry it.
+ */
 export async function reachesHiddenRows(
   session: Session,
   model: Model,
@@ -69,17 +77,22 @@ export async function reachesHiddenRows(
       (await database.findMany(model, { where: hidden, select: selectOf(model.key), take: 1 })).length > 0
     );
   }
-  // A one-to-one has no subquery to ask through.
+  // Prisma has no subquery for a one-to-one, so the rows that have a related row are counted with and without the scope.
   const visible = allOf(where, await across(session, steps, {}));
   return (await database.count(model, joined)) > (await database.count(model, visible));
 }
 
+/** The names of the relations that lead to a term's column. */
 export const relationNames = ({ steps }: Sortable): string[] => steps.map(({ relation }) => relation.name);
 
-/** Nulls sort as the least of values. Prisma can ask for that only of a nullable column, so PostgreSQL has its way otherwise. */
+/**
+ * Whether nulls sort before every value. We ask for that everywhere, but Prisma can only say it of a nullable column.
+ * So PostgreSQL keeps them last for a required column of an optional relation.
+ */
 export const nullsAreLeast = ({ column }: Sortable): boolean =>
   !!column.nullable || !dialectOf(column.model).nullsLast;
 
+/** The terms as Prisma's `orderBy`. */
 export function orderBy(terms: readonly OrderTerm[], reverse: boolean): Row[] {
   return terms.map((term) => {
     const { column } = term;

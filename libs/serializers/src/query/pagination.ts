@@ -7,29 +7,46 @@ import type { JsonSchema } from '../fields/field-type.js';
 import { queryValue } from '../session/context.js';
 import type { Position, RowSource } from './row-source.js';
 
-/** `results` are serialized. Anything beside them is sent as it is. */
+/** One page of a list. Its `results` are serialized, and anything beside them, such as `next`, is sent as it is. */
 export interface Page<Item = Row> {
+  /** The rows of the page. */
   readonly results: readonly Item[];
   readonly [key: string]: unknown;
 }
 
 /** A query parameter, for OpenAPI and the browsable API. */
 export interface QueryParameter {
+  /** Its name in the query string. */
   readonly name: string;
+  /** A sentence on what it does. */
   readonly description?: string | undefined;
+  /** The JSON Schema of its value, such as `{ type: 'integer' }`. */
   readonly schema: JsonSchema;
 }
 
+/**
+ * Cuts a list into pages. `pageNumber()`, `limitOffset()` and `cursor()` make the built-in ones.
+ *
+ * @example
+ * const topTen: Paginator = {
+ *   properties: { total: { type: 'integer' } },
+ *   async paginate(rows) {
+ *     return { total: await rows.count(), results: await rows.fetch({ take: 10 }) };
+ *   },
+ * };
+ */
 export interface Paginator {
-  /** The page's `results` must be rows that `rows.fetch` gave. */
+  /** Gives the page that the request asks for. Its `results` must be rows that `rows.fetch` gave. */
   paginate(rows: RowSource, ctx: SerializerContext): Promise<Page>;
+  /** The query parameters that it reads, for OpenAPI. */
   readonly parameters?: readonly QueryParameter[];
   /** The JSON Schemas of what a page has beside `results`. */
   readonly properties?: Readonly<Record<string, JsonSchema>>;
 }
 
+/** The options of the built-in paginators. */
 export interface PageOptions {
-  /** Rows on a page when the client does not say. */
+  /** The number of rows on a page when the client does not say. The default is 50. */
   readonly size?: number;
   /** The most that a client can ask for. The default is the module's `limits.pageSize`. */
   readonly maxSize?: number;
@@ -41,7 +58,7 @@ const LINK = { anyOf: [{ type: 'string', format: 'uri' }, { type: 'null' }] };
 const LINKS = { next: LINK, previous: LINK };
 const COUNTED = { count: { type: 'integer' }, ...LINKS };
 
-const whole = (name: string, description: string, minimum: number): QueryParameter => ({
+const integerParameter = (name: string, description: string, minimum: number): QueryParameter => ({
   name,
   description,
   schema: { type: 'integer', minimum },
@@ -52,8 +69,11 @@ function wholeNumber(ctx: SerializerContext, name: string): number | undefined {
   return text && /^\+?\d+$/.test(text) ? Number(text) : undefined;
 }
 
-/** As in DRF, a size that makes no sense is ignored, and one that is too large is cut down. */
-function sizer(
+/**
+ * Checks a paginator's options, and makes the function that gives a request's page size. As in DRF, a size that makes
+ * no sense is ignored, and one that is too large is cut down.
+ */
+function pageSizeReader(
   paginator: string,
   parameter: string,
   options: PageOptions,
@@ -69,8 +89,10 @@ function sizer(
   };
 }
 
-/** A page that ends short is the last, and tells the count without a query. */
-async function slice(
+/**
+ * Fetches a page and the length of the whole list. A page that ends short is the last, so it needs no query to count.
+ */
+async function countedPage(
   rows: RowSource,
   skip: number,
   take: number,
@@ -80,13 +102,19 @@ async function slice(
   return { results, count: isLast ? skip + results.length : await rows.count() };
 }
 
-/** `?page=` and `?page_size=`. */
+/**
+ * Pages by `?page=` and `?page_size=`, and answers `{ count, next, previous, results }`. A viewset uses it by
+ * default.
+ *
+ * @example
+ * class PostsController extends ModelViewSet(PostDto, { pagination: pageNumber({ size: 20, maxSize: 100 }) }) {}
+ */
 export function pageNumber(options: PageOptions = {}): Paginator {
-  const sizeOf = sizer('pageNumber', 'page_size', options);
+  const sizeOf = pageSizeReader('pageNumber', 'page_size', options);
   return {
     parameters: [
-      whole('page', 'The number of the page, from 1.', 1),
-      whole('page_size', 'Rows on a page.', 1),
+      integerParameter('page', 'The number of the page, from 1.', 1),
+      integerParameter('page_size', 'Rows on a page.', 1),
     ],
     properties: COUNTED,
     async paginate(rows, ctx) {
@@ -99,7 +127,7 @@ export function pageNumber(options: PageOptions = {}): Paginator {
             ? 1
             : wholeNumber(ctx, 'page');
       if (!page) throw new BuiltInError(404, 'not_found.page');
-      const { results, count } = await slice(rows, (page - 1) * size, size);
+      const { results, count } = await countedPage(rows, (page - 1) * size, size);
       if (!results.length && page > 1) throw new BuiltInError(404, 'not_found.page');
       return {
         count,
@@ -111,16 +139,24 @@ export function pageNumber(options: PageOptions = {}): Paginator {
   };
 }
 
-/** `?limit=` and `?offset=`. */
+/**
+ * Pages by `?limit=` and `?offset=`, and answers `{ count, next, previous, results }`.
+ *
+ * @example
+ * class PostsController extends ModelViewSet(PostDto, { pagination: limitOffset({ size: 20 }) }) {}
+ */
 export function limitOffset(options: PageOptions = {}): Paginator {
-  const sizeOf = sizer('limitOffset', 'limit', options);
+  const sizeOf = pageSizeReader('limitOffset', 'limit', options);
   return {
-    parameters: [whole('limit', 'Rows on a page.', 1), whole('offset', 'Rows to skip.', 0)],
+    parameters: [
+      integerParameter('limit', 'Rows on a page.', 1),
+      integerParameter('offset', 'Rows to skip.', 0),
+    ],
     properties: COUNTED,
     async paginate(rows, ctx) {
       const limit = sizeOf(rows, ctx);
       const offset = Math.min(wholeNumber(ctx, 'offset') ?? 0, Number.MAX_SAFE_INTEGER);
-      const { results, count } = await slice(rows, offset, limit);
+      const { results, count } = await countedPage(rows, offset, limit);
       return {
         count,
         next: offset + limit < count ? ctx.withQuery({ limit, offset: offset + limit }) : null,
@@ -132,13 +168,14 @@ export function limitOffset(options: PageOptions = {}): Paginator {
   };
 }
 
-/** Clients keep cursors, so every later release has to read this format, or else a new `v`. */
+/** What a cursor holds, as JSON in Base64. Clients keep cursors, so a change to this format needs a new `v`. */
 interface Cursor {
   readonly v: 1;
   /** The ordering that it belongs to. */
   readonly o: string;
+  /** The position to go on from. */
   readonly p: Position;
-  /** Backwards. */
+  /** Whether to go in reverse, to the previous page. */
   readonly r?: true | undefined;
   /** The row at the position is included. */
   readonly i?: true | undefined;
@@ -162,9 +199,15 @@ function readCursor(text: string, ordering: string): Cursor {
   };
 }
 
-/** `?cursor=` and `?page_size=`. No row is missed or repeated when others come and go between pages. */
+/**
+ * Pages by `?cursor=` and `?page_size=`, and answers `{ next, previous, results }`. No row is missed or repeated when
+ * others come and go between pages, and the list is never counted.
+ *
+ * @example
+ * class PostsController extends ModelViewSet(PostDto, { defaultOrdering: '-createdAt', pagination: cursor() }) {}
+ */
 export function cursor(options: PageOptions = {}): Paginator {
-  const sizeOf = sizer('cursor', 'page_size', options);
+  const sizeOf = pageSizeReader('cursor', 'page_size', options);
   return {
     parameters: [
       {
@@ -172,7 +215,7 @@ export function cursor(options: PageOptions = {}): Paginator {
         description: 'From the link to the next or previous page.',
         schema: { type: 'string' },
       },
-      whole('page_size', 'Rows on a page.', 1),
+      integerParameter('page_size', 'Rows on a page.', 1),
     ],
     properties: LINKS,
     async paginate(rows, ctx) {

@@ -11,7 +11,8 @@ import type { Runtime } from '../runtime/runtime.js';
 import { type Column, columnOf, type ModelField, type Relation } from '../schema/model.js';
 import type { Session } from '../session/session.js';
 
-export interface Step {
+/** One relation on the way from a listed row to a column. */
+export interface PathStep {
   readonly relation: Relation;
   /** The `where` of the DTO's field for the relation. */
   readonly where: WhereFunction | undefined;
@@ -21,15 +22,16 @@ export interface Step {
 export interface QueryPath {
   /** As clients write it: `author__username`. */
   readonly name: string;
-  readonly steps: readonly Step[];
+  readonly steps: readonly PathStep[];
   /** Absent where the path ends at a relation, which is then the last step. */
   readonly column: Column | undefined;
   /** The DTO's field for the column, whose choices and type a filter's value goes by. */
   readonly field: Field | undefined;
   /** Fields that must be visible to the caller for the path to be of use. */
-  readonly gates: readonly Field[];
+  readonly conditionalFields: readonly Field[];
 }
 
+/** The relations and the column that a field's source passes, in order. */
 function chainOf(field: Field): readonly ModelField[] {
   if (field.kind === 'relation') return [...field.via, field.relation];
   return (field.kind === 'value' || field.kind === 'object') && field.column
@@ -37,24 +39,33 @@ function chainOf(field: Field): readonly ModelField[] {
     : [];
 }
 
-/** Whether a field's column or relation tells of one in a path: it is the same, or is the foreign key of it. */
-const tellsOf = (own: ModelField, other: ModelField | undefined): boolean =>
+/**
+ * Whether showing `own` shows `other` too: they are the same, or `own` is a foreign key column of the relation
+ * `other`.
+ */
+const reveals = (own: ModelField, other: ModelField | undefined): boolean =>
   own === other ||
   (other?.kind === 'relation' && own.model === other.model && !!other.fields?.includes(own.name));
 
-/** The fields, at any level of a DTO, that stand for a leading part of the chain, by how many of its steps they cover. */
+/**
+ * Finds the fields, at any level of a DTO, whose source is a leading part of the chain. `end` is the length of that
+ * part.
+ */
 function fieldsAlong(plan: Plan, chain: readonly ModelField[], start = 0): { field: Field; end: number }[] {
   const found: { field: Field; end: number }[] = [];
   for (const field of plan.fields) {
     const own = chainOf(field);
-    if (!own.length || !own.every((other, index) => tellsOf(other, chain[start + index]))) continue;
+    if (!own.length || !own.every((other, index) => reveals(other, chain[start + index]))) continue;
     const end = start + own.length;
     found.push({ field, end }, ...plansWithin(field).flatMap((inner) => fieldsAlong(inner, chain, end)));
   }
   return found;
 }
 
-/** `plans` are the DTOs whose word counts, and a path may start with a field of the first. */
+/**
+ * Resolves a filter, search or ordering path at start-up, and refuses one that would give a write-only value away.
+ * `plans` are the DTOs whose `visible`, `where` and `writeOnly` apply to it. `what` names the option in messages.
+ */
 export function resolveQueryPath(
   runtime: Runtime,
   plans: readonly Plan[],
@@ -77,7 +88,7 @@ export function resolveQueryPath(
     plans.some((each) =>
       fieldsAlong(each, modelFields).some(({ field, end }) => field.readable && end === modelFields.length),
     );
-  // A foreign key that no field shows is reached through its relation, whose scope and `visible` then hold.
+  // A foreign key that no field shows is reached through its relation, so that its scope and `visible` apply.
   const holder =
     named && !isConcealed(runtime, named) && !shows([...via, named])
       ? named.model.relations.find(({ fields }) => fields?.join() === named.name)
@@ -109,24 +120,34 @@ export function resolveQueryPath(
     steps: relations.map((step, index) => ({ relation: step, where: whereAt(index) })),
     column,
     field: fieldsAt.at(-1)?.find(({ options }) => !options.display),
-    gates: shownAt.filter((fields) => fields.every(({ options }) => options.visible)).flat(),
+    conditionalFields: shownAt.filter((fields) => fields.every(({ options }) => options.visible)).flat(),
   };
 }
 
-/** The same column without its last join, where the row before it holds that as a foreign key. */
-export function shortcut(steps: readonly Step[], column: Column): { steps: readonly Step[]; column: Column } {
+/**
+ * Replaces a related row's key with the foreign key that holds the same value, where there is one, to spare a join.
+ */
+export function withoutLastJoin(
+  steps: readonly PathStep[],
+  column: Column,
+): { steps: readonly PathStep[]; column: Column } {
   const relation = steps.at(-1)?.relation;
   return relation?.side === 'forward' && relation.to.join() === column.name
     ? { steps: steps.slice(0, -1), column: columnOf(relation.model, must(relation.from[0])) }
     : { steps, column };
 }
 
-export function isOpen({ gates }: QueryPath, ctx: SerializerContext): boolean {
-  return gates.every((field) => isVisible(field, ctx));
+/** Whether the caller may see every field on a path, and so may filter, search or order by it. */
+export function isPathVisible({ conditionalFields }: QueryPath, ctx: SerializerContext): boolean {
+  return conditionalFields.every((field) => isVisible(field, ctx));
 }
 
-/** The condition that some row at the end of the steps, within every bound on the way, meets `leaf`. */
-export async function across(session: Session, steps: readonly Step[], leaf: Condition): Promise<Condition> {
+/** The condition that some row at the end of the steps meets `leaf`. Only rows within scope count, at every step. */
+export async function across(
+  session: Session,
+  steps: readonly PathStep[],
+  leaf: Condition,
+): Promise<Condition> {
   let condition = leaf;
   for (const { relation, where } of steps.toReversed()) {
     const inner = allOf(condition, await session.scopeWhere(relation.target, where));
@@ -138,26 +159,31 @@ export async function across(session: Session, steps: readonly Step[], leaf: Con
   return condition;
 }
 
-export async function isScoped(session: Session, steps: readonly Step[]): Promise<boolean> {
+/** Whether a scope or a field's `where` narrows any of the steps for this request. */
+export async function isScoped(session: Session, steps: readonly PathStep[]): Promise<boolean> {
   for (const { relation, where } of steps) if (await session.scopeWhere(relation.target, where)) return true;
   return false;
 }
 
-/** The opposite of `across`. */
+/** The condition that no row at the end of the steps meets `leaf`. */
 export async function notAcross(
   session: Session,
-  steps: readonly Step[],
+  steps: readonly PathStep[],
   leaf: Condition,
 ): Promise<Condition> {
   const condition = await across(session, steps, leaf);
   const first = steps[0]?.relation;
   if (!first?.back.list || first.list || !(await isScoped(session, steps))) return { NOT: condition };
-  // A bound that compares a null is neither true nor false, and so is its NOT. A subquery is always one of them.
+  // In SQL a scope that compares a null is neither true nor false, and neither is its NOT. So it is asked through a
+  // subquery, which is always one of the two.
   return { NOT: { [first.name]: { is: { [first.back.name]: { some: condition } } } } };
 }
 
-/** How to load a path's values, and where they then are. */
-export function pathLoad(steps: readonly Step[], column: Column): { load: Load; keys: (string | symbol)[] } {
+/** The load for a path's values, and the properties that lead to them from a loaded row. */
+export function pathLoad(
+  steps: readonly PathStep[],
+  column: Column,
+): { load: Load; keys: (string | symbol)[] } {
   const slots = steps.map(({ relation }) => Symbol(relation.name));
   const load = steps.reduceRight(
     (inner, { relation, where }, index) =>

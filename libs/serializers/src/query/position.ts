@@ -7,6 +7,7 @@ import type { Model } from '../schema/model.js';
 import type { Session } from '../session/session.js';
 import { nullsAreLeast, orderBy, type OrderTerm, relationNames, type Sortable } from './ordering.js';
 
+/** The condition that a term's column, across its relations, meets `condition`. */
 function at(term: Sortable, condition: unknown): Condition {
   return nestUnder(
     relationNames(term).flatMap((name) => [name, 'is']),
@@ -44,7 +45,10 @@ function whenEqual(term: Sortable, value: unknown): Condition {
   return at(term, isFinerThanRead(term) ? { gte: value, lt: nextMillisecond(value) } : value);
 }
 
-/** Prisma has no `gt` for enums and booleans, so their later values are listed. */
+/**
+ * The ways in which a term can be greater than a value, or less. Prisma has no `gt` for enums and booleans, so for
+ * those the values that come later are listed.
+ */
 function whenBeyond(term: Sortable, value: unknown, upwards: boolean): Condition[] {
   const { type, values = [], model } = term.column;
   if (type === 'Boolean') return value === upwards ? [] : [at(term, upwards)];
@@ -79,6 +83,7 @@ function afterPosition(
   return inclusive ? [...alternatives, { AND: equal }] : alternatives;
 }
 
+/** Whether a term's column is nullable, or lies across an optional relation. */
 export const canBeNull = (term: Sortable): boolean => whenNull(term).length > 0;
 
 /** Where to go on from in an order: a value for each of its terms. */
@@ -90,8 +95,9 @@ interface Seek {
 }
 
 /**
- * Within the position's own millisecond, only the database can tell which rows come later, and only
- * while the position's row is there to compare with. Gives the next of them, or nothing if it is gone.
+ * Orders the rows that share the position's millisecond. Prisma reads no finer than that, so only the database can
+ * tell which of them come later, by comparing with the position's own row. Gives conditions for the next of them, or
+ * nothing if that row is gone.
  */
 async function tiedRows(
   session: Session,
@@ -117,7 +123,7 @@ async function tiedRows(
 }
 
 /** The condition for the rows after a position, or at least for the first `take` of those that match `where`. */
-export async function beyond(
+export async function afterCondition(
   session: Session,
   model: Model,
   seek: Seek,

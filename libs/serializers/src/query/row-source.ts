@@ -11,49 +11,57 @@ import { columnLoad, type Load, mergeLoads } from '../plan/load.js';
 import { Fetcher } from '../read/fetcher.js';
 import type { Where } from '../schema/model.types.js';
 import type { Session } from '../session/session.js';
-import type { Sieve } from './match.js';
+import type { Recheck } from './criterion.js';
 import { orderBy, type OrderTerm, relationNames } from './ordering.js';
-import { beyond, canBeNull } from './position.js';
+import { afterCondition, canBeNull } from './position.js';
 
 /** A row's place in an order: its values for each term, as text. */
 export type Position = readonly (string | null)[];
 
-export interface Window {
+/** Which rows of a list to fetch. */
+export interface FetchOptions {
+  /** The number of rows to pass over. */
   readonly skip?: number | undefined;
+  /** The most rows to give. Without it, all the rest are given. */
   readonly take?: number | undefined;
-  /** A further condition. */
+  /** A Prisma `where` that the rows have to meet too. */
   readonly where?: Where | undefined;
-  /** Start after this position, or at it under `inclusive`. The row that it came from need not exist any more. */
+  /** Start after this position. The row that it came from need not exist any more. */
   readonly after?: Position | undefined;
+  /** Start at the position `after`, and not after it. */
   readonly inclusive?: boolean | undefined;
-  /** Go against the order. */
+  /** Go against the list's order. The rows come in that reversed order too. */
   readonly reverse?: boolean | undefined;
 }
 
-/** A list that is already scoped, filtered and ordered, for a paginator to take rows from. */
+/** A list that is already scoped, filtered and ordered, for a `Paginator` to take rows from. */
 export interface RowSource {
   /** The order in force, as in `-price,id`. */
   readonly ordering: string;
-  /** The module's limit on a page. */
+  /** The most rows that a page should have: the module's `limits.pageSize`. */
   readonly maxSize: number;
+  /** The number of rows in the whole list. */
   count(): Promise<number>;
-  fetch(window?: Window): Promise<Row[]>;
-  /** For a row that `fetch` gave. */
+  /** Reads rows, with all that the DTO needs of them. */
+  fetch(options?: FetchOptions): Promise<Row[]>;
+  /** The position of a row that `fetch` gave, to pass as `after` in a later request. */
   positionOf(row: Row): Position;
 }
 
-/** Candidates that are read at a time, where a sieve has to see them. */
+/** How many rows are read at a time, where each has to be rechecked in memory. */
 const SCAN_SIZE = 5000;
 
-export class Listing implements RowSource {
+/** The rows of one request's list. */
+export class ListedRows implements RowSource {
   private readonly fetcher: Fetcher;
+  /** The values that a row was ordered by, where they are not the row's own properties. */
   private readonly relatedValues = new WeakMap<Row, readonly unknown[]>();
 
   constructor(
     private readonly session: Session,
     private readonly load: Load,
     private readonly where: Condition | undefined,
-    private readonly sieves: readonly Sieve[],
+    private readonly rechecks: readonly Recheck[],
     private readonly terms: readonly OrderTerm[],
   ) {
     this.fetcher = new Fetcher(session);
@@ -68,9 +76,9 @@ export class Listing implements RowSource {
   }
 
   async count(): Promise<number> {
-    if (!this.sieves.length) return this.session.database.count(this.load.model, this.where);
+    if (!this.rechecks.length) return this.session.database.count(this.load.model, this.where);
     let count = 0;
-    for await (const rows of this.sifted(this.where, false)) count += rows.length;
+    for await (const rows of this.rechecked(this.where, false)) count += rows.length;
     return count;
   }
 
@@ -81,16 +89,16 @@ export class Listing implements RowSource {
     after,
     inclusive = false,
     reverse = false,
-  }: Window = {}): Promise<Row[]> {
+  }: FetchOptions = {}): Promise<Row[]> {
     const { model } = this.load;
     const listed = allOf(this.where, extra && keepEmptyOr(model, extra));
     const where = after
-      ? await this.narrowed(listed, { after, reverse, inclusive, take: take && skip + take })
+      ? await this.whereAfter(listed, { after, reverse, inclusive, take: take && skip + take })
       : listed;
-    if (!this.sieves.length) return this.read(this.load, { where, skip: skip || undefined, take }, reverse);
+    if (!this.rechecks.length) return this.read(this.load, { where, skip: skip || undefined, take }, reverse);
     const keys: Row[] = [];
     let skipped = 0;
-    for await (const rows of this.sifted(where, reverse)) {
+    for await (const rows of this.rechecked(where, reverse)) {
       for (const row of rows) if (skipped++ >= skip && keys.length < (take ?? Infinity)) keys.push(row);
       if (keys.length === take) break;
     }
@@ -113,9 +121,10 @@ export class Listing implements RowSource {
     return this.relatedValues.get(row) ?? this.terms.map(read);
   }
 
-  private async narrowed(
+  /** Narrows `where` to the rows after a position. A position that does not fit the order is a 404. */
+  private async whereAfter(
     where: Condition | undefined,
-    { after: position = [], reverse = false, inclusive = false, take }: Window,
+    { after: position = [], reverse = false, inclusive = false, take }: FetchOptions,
   ): Promise<Condition | undefined> {
     const values = this.terms.map((term, index) => {
       const text = position[index];
@@ -126,10 +135,13 @@ export class Listing implements RowSource {
     if (position.length !== values.length || values.some((value) => value instanceof Failure))
       throw new BuiltInError(404, 'not_found.cursor');
     const seek = { terms: this.terms, values, reverse, inclusive };
-    return allOf(where, await beyond(this.session, this.load.model, seek, where, take));
+    return allOf(where, await afterCondition(this.session, this.load.model, seek, where, take));
   }
 
-  /** Reads the values of the order with the rows, and sets those of related rows aside before the DTO's own arrive. */
+  /**
+   * Fetches rows together with the values that they are ordered by. Those of related rows are then taken off the row,
+   * since the DTO may load the same relation with other columns and a scope.
+   */
   private read(
     load: Load,
     args: { where: Condition | undefined; skip?: number | undefined; take: number | undefined },
@@ -157,14 +169,18 @@ export class Listing implements RowSource {
     );
   }
 
-  private async *sifted(where: Condition | undefined, reverse: boolean): AsyncGenerator<Row[]> {
+  /** Goes through the list in order, and gives the keys of the rows that pass every recheck, some at a time. */
+  private async *rechecked(where: Condition | undefined, reverse: boolean): AsyncGenerator<Row[]> {
     const { model } = this.load;
-    const load = mergeLoads(model, [columnLoad(model, model.key), ...this.sieves.map((sieve) => sieve.load)]);
+    const load = mergeLoads(model, [
+      columnLoad(model, model.key),
+      ...this.rechecks.map((recheck) => recheck.load),
+    ]);
     for (let rest = where; ;) {
       const rows = await this.read(load, { where: rest, take: SCAN_SIZE }, reverse);
-      yield rows.filter((row) => this.sieves.every(({ keeps }) => keeps(row)));
+      yield rows.filter((row) => this.rechecks.every(({ keeps }) => keeps(row)));
       if (rows.length < SCAN_SIZE) return;
-      rest = await this.narrowed(where, {
+      rest = await this.whereAfter(where, {
         after: this.positionOf(must(rows.at(-1))),
         reverse,
         take: SCAN_SIZE,

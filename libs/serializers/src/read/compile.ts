@@ -1,35 +1,35 @@
-import type { SerializerContext } from '../common/context.js';
 import { generate, isIdentifier } from '../common/generate.js';
 import { put } from '../common/properties.js';
 import type { Row } from '../common/types.js';
 import type { Codec } from '../fields/codec.js';
+import type { Rendering } from './projection.js';
 
-/** How one key of the output gets its value. */
-export type Cell<Run> = { readonly key: string } & (
-  | { readonly property: string; readonly codec: Codec }
-  | { readonly get: (row: Row, run: Run) => unknown }
-  /** For a value that may have to wait, or be replaced: it is written into the object once that exists. */
-  | { readonly set: (output: Row, row: Row, run: Run) => void }
-);
+/** How one property of an output object gets its value. `key` is its name there. */
+export type OutputProperty = { readonly key: string } &
+  /** A column of the row, formatted by its codec. */
+  (
+    | { readonly column: string; readonly codec: Codec }
+    /** A value that a function gives at once. */
+    | { readonly get: (row: Row, rendering: Rendering) => unknown }
+    /** For a value that may have to wait, or be replaced: it is written into the object once that exists. */
+    | { readonly set: (output: Row, row: Row, rendering: Rendering) => void }
+  );
 
-interface HasContext {
-  readonly ctx: SerializerContext;
-}
+type Render = (row: Row, rendering: Rendering) => Row;
 
-type Render<Run> = (row: Row, run: Run) => Row;
-
-function interpret<Run extends HasContext>(cells: readonly Cell<Run>[]): Render<Run> {
-  return (row, run) => {
+/** Does what the generated function would, for a process that forbids generating code. */
+function interpret(properties: readonly OutputProperty[]): Render {
+  return (row, rendering) => {
     const output: Row = {};
-    for (const cell of cells) {
+    for (const property of properties) {
       let value: unknown = null;
-      if ('get' in cell) value = cell.get(row, run);
-      else if ('property' in cell) {
-        value = row[cell.property];
-        if (value !== null && value !== undefined) value = cell.codec.format(value, run.ctx);
+      if ('get' in property) value = property.get(row, rendering);
+      else if ('column' in property) {
+        value = row[property.column];
+        if (value !== null && value !== undefined) value = property.codec.format(value, rendering.ctx);
       }
-      if (value !== undefined) put(output, cell.key, value);
-      if ('set' in cell) cell.set(output, row, run);
+      if (value !== undefined) put(output, property.key, value);
+      if ('set' in property) property.set(output, row, rendering);
     }
     return output;
   };
@@ -39,49 +39,53 @@ function dropUndefined(output: Row): void {
   for (const key of Object.keys(output)) if (output[key] === undefined) Reflect.deleteProperty(output, key);
 }
 
-function sourceOf<Run>(cells: readonly Cell<Run>[]): string {
+function sourceOf(properties: readonly OutputProperty[]): string {
   const setup: string[] = [];
   const reads: string[] = [];
   const stores: string[] = [];
   const present: string[] = [];
   const finish: string[] = [];
-  cells.forEach((cell, index) => {
-    const [at, fn, value] = [`cells[${index}]`, `f${index}`, `v${index}`];
-    const stored = 'set' in cell ? 'null' : value;
+  properties.forEach((property, index) => {
+    const [at, fn, value] = [`properties[${index}]`, `f${index}`, `v${index}`];
+    const stored = 'set' in property ? 'null' : value;
     stores.push(
-      isIdentifier(cell.key) ? `this.${cell.key} = ${stored};` : `put(this, ${at}.key, ${stored});`,
+      isIdentifier(property.key) ? `this.${property.key} = ${stored};` : `put(this, ${at}.key, ${stored});`,
     );
-    if ('set' in cell) {
+    if ('set' in property) {
       setup.push(`const ${fn} = ${at}.set;`);
-      finish.push(`${fn}(this, row, run);`);
+      finish.push(`${fn}(this, row, rendering);`);
       return;
     }
     present.push(`${value} === undefined`);
-    if ('get' in cell) {
+    if ('get' in property) {
       setup.push(`const ${fn} = ${at}.get;`);
-      reads.push(`const ${value} = ${fn}(row, run);`);
+      reads.push(`const ${value} = ${fn}(row, rendering);`);
       return;
     }
-    const verbatim = cell.codec.verbatim ? `typeof ${value} !== '${cell.codec.verbatim}' && ` : '';
+    const verbatim = property.codec.verbatim ? `typeof ${value} !== '${property.codec.verbatim}' && ` : '';
     setup.push(`const ${fn} = ${at}.codec.format;`);
     reads.push(
-      `let ${value} = row${isIdentifier(cell.property) ? `.${cell.property}` : `[${at}.property]`};`,
-      `if (${verbatim}${value} !== null && ${value} !== undefined) ${value} = ${fn}(${value}, run.ctx);`,
+      `let ${value} = row${isIdentifier(property.column) ? `.${property.column}` : `[${at}.column]`};`,
+      `if (${verbatim}${value} !== null && ${value} !== undefined) ${value} = ${fn}(${value}, rendering.ctx);`,
     );
   });
   const tidy = present.length ? [`if (${present.join(' || ')}) dropUndefined(this);`] : [];
-  // Not a literal: V8 may learn to put a literal's objects in its old generation, which costs a third of the speed.
+  // This is a constructor because V8 may learn to put the objects of a literal in its old generation, which is slower.
   return [
     ...setup,
-    `function Output(row, run) {\n${[...reads, ...stores, ...tidy, ...finish].join('\n')}\n}`,
+    `function Output(row, rendering) {\n${[...reads, ...stores, ...tidy, ...finish].join('\n')}\n}`,
     'Output.prototype = Object.prototype;',
-    'return (row, run) => new Output(row, run);',
+    'return (row, rendering) => new Output(row, rendering);',
   ].join('\n');
 }
 
-/** One function for the whole object, so that V8 sees one shape of row and one of output in it. */
-export function compileObject<Run extends HasContext>(cells: readonly Cell<Run>[]): Render<Run> {
+/**
+ * Makes the function that renders one row. It is generated as one piece of source, so that V8 sees a single kind of
+ * row and of output in it, and can optimise for those.
+ */
+export function compileRender(properties: readonly OutputProperty[]): Render {
   return (
-    (generate(sourceOf(cells), { cells, dropUndefined, put }) as Render<Run> | undefined) ?? interpret(cells)
+    (generate(sourceOf(properties), { properties, dropUndefined, put }) as Render | undefined) ??
+    interpret(properties)
   );
 }

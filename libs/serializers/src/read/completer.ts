@@ -8,7 +8,7 @@ import { columnLoad, type Load, type LoadedRow, type RelationLoad } from '../pla
 import type { Model } from '../schema/model.js';
 import type { Session } from '../session/session.js';
 import { copyOf } from './copy.js';
-import { assign, Fetcher } from './fetcher.js';
+import { Fetcher, setRelation } from './fetcher.js';
 
 const hasKey = (model: Model, row: Row): boolean => keyOf(row, model.key) !== undefined;
 const rowsIn = (value: unknown): readonly Row[] => (value === null ? [] : toList<Row>(value as Row | Row[]));
@@ -37,6 +37,7 @@ export class Completer {
     this.fetcher = new Fetcher(session);
   }
 
+  /** Gives the rows with all that the load needs, in the same order. If they lack nothing, it gives the same list. */
   async complete(load: Load, given: readonly Row[]): Promise<readonly Row[]> {
     if (!this.hasChecks(load) && given.every((row) => isComplete(load, row))) return given;
     const rows = given.map(copyOf);
@@ -57,7 +58,7 @@ export class Completer {
     return rows;
   }
 
-  /** Whether rows that are already there have yet to be checked, or put in order. */
+  /** Whether related rows that the caller loaded still need a query, to apply a scope, a `where` or an order. */
   private needsCheck({ where, orderBy, window, relation }: RelationLoad): boolean {
     return !!(where ?? orderBy ?? window ?? this.session.runtime.scopeOf(relation.target));
   }
@@ -68,7 +69,9 @@ export class Completer {
     );
   }
 
-  /** What the handler gave for a relation, if it is enough to go on with. */
+  /**
+   * The related rows that the caller loaded. Gives nothing if there are none, or if they lack a key that is needed.
+   */
   private loadedValue(branch: RelationLoad, row: LoadedRow): unknown {
     const { relation, load } = branch;
     const value = row[branch.slot] ?? row[relation.name];
@@ -79,6 +82,7 @@ export class Completer {
     return rowsIn(value).every(usable) ? value : undefined;
   }
 
+  /** Fills in missing columns: foreign keys from the related rows that are there, and the rest with one query. */
   private async addColumns(load: Load, rows: readonly LoadedRow[]): Promise<void> {
     const { model } = load;
     for (const { name, side, from, to } of model.relations) {
@@ -136,7 +140,7 @@ export class Completer {
         parents.push(row);
         groups.push(rowsIn(value));
       } else if (canJoin(row)) missing.push(row);
-      else assign(load, branch, row, undefined);
+      else setRelation(load, branch, row, undefined);
     });
     if (missing.length) await this.fetcher.fill(load, branch, missing);
     if (!parents.length) return;
@@ -146,11 +150,14 @@ export class Completer {
     const byChild = new Map(children.map((child, index) => [child, completed[index]]));
     parents.forEach((parent, index) => {
       const value = (groups[index] ?? []).map((child) => byChild.get(child));
-      assign(load, branch, parent, relation.list ? value : (value[0] ?? null));
+      setRelation(load, branch, parent, relation.list ? value : (value[0] ?? null));
     });
   }
 
-  /** Asks the database only for keys. The handler's order stays, unless the field has one of its own. */
+  /**
+   * Narrows the related rows that the caller loaded to those within scope, by a query for their keys alone. The
+   * caller's order stays, unless the field has one of its own.
+   */
   private async withinScope(
     branch: RelationLoad,
     parents: readonly Row[],
@@ -171,7 +178,7 @@ export class Completer {
     const ordered = await this.fetcher.related({ ...branch, load: columnLoad(target, target.key) }, parents);
     return groups.map((group, index) => {
       const byId = new Map(group.map((row) => [idOf(row), row]));
-      // A window is the method's own question, which the handler's choice of rows does not answer.
+      // With `skip` or `take` a method asks for particular rows, so it gets them even if the handler left them out.
       return (ordered[index] ?? []).flatMap((row) =>
         [byId.get(idOf(row)) ?? (branch.window && row)].filter((found) => found !== undefined),
       );

@@ -8,9 +8,10 @@ import { columnLoad, type CountLoad, type Load, type LoadedRow, type RelationLoa
 import { keyOrder } from '../plan/source.js';
 import { joinValues } from '../schema/relations.js';
 import type { Session } from '../session/session.js';
-import { fixedSelect, joinedSelect, type Joins, joinsOf, NO_JOINS } from './joins.js';
+import { fixedSelect, nestedSelect, type Nesting, nestingOf, NO_NESTING } from './nested-select.js';
 
-function windowed(rows: Row[], { window }: RelationLoad): Row[] {
+/** Applies a relation's `skip` and `take` to the rows of one parent, as Prisma would. */
+function sliceOf(rows: Row[], { window }: RelationLoad): Row[] {
   if (!window) return rows;
   const { skip = 0, take = Infinity } = window;
   return take < 0
@@ -26,23 +27,24 @@ function shareChildren(branch: RelationLoad, parents: readonly LoadedRow[]): Row
     cached(shared, relation.side === 'reverse' ? child : keyOf(child, relation.to), () => child);
   for (const parent of parents) {
     const value = parent[slot];
-    if (relation.list) parent[slot] = windowed(value as Row[], branch).map(share);
+    if (relation.list) parent[slot] = sliceOf(value as Row[], branch).map(share);
     else if (value) parent[slot] = share(value as Row);
   }
   return [...shared.values()];
 }
 
-export function assign(load: Load, branch: RelationLoad, row: LoadedRow, value: unknown): void {
+/** Stores the related rows on their parent, in the slot where rendering looks for them. */
+export function setRelation(load: Load, branch: RelationLoad, row: LoadedRow, value: unknown): void {
   const { slot, relation } = branch;
   row[slot] = value;
-  // So that a caller who asked for rows finds the relation under its own name.
+  // A caller of `findMany` looks for the relation under its own name, so it is put there too if that is free.
   if (slot !== relation.name && !load.relations.some((other) => other.slot === relation.name))
     row[relation.name] = value;
 }
 
 /**
- * Up to this many rows, a further call to Prisma costs more than its mapping of shared rows over again.
- * Either way there is one statement for each relation.
+ * Up to this many rows, one nested `select` is quicker than a call to Prisma for each relation. Past it, Prisma loses
+ * more time by mapping a shared row again for each parent. Either way there is one statement for each relation.
  */
 const NESTED_ROWS = 25;
 
@@ -53,26 +55,30 @@ const NESTED_ROWS = 25;
 export class Fetcher {
   constructor(private readonly session: Session) {}
 
-  /** The rows that match `args`, with all that the load needs. `inspect` sees them first. */
+  /**
+   * The rows that match `args`, with all that the load needs. `inspect` is shown them before their relations are
+   * added.
+   */
   async find(load: Load, args: ReadArgs, inspect?: (rows: Row[]) => void): Promise<Row[]> {
     const { session } = this;
     const take = Math.abs(Number(args.take));
     const own = args.select as Row | undefined;
     // A query extension sees no nested read, and has to hide the same rows from a short list as from a long one.
     const nests = take <= NESTED_ROWS && !inspect && session.database.isUnextended;
-    // A third is left for the values in the relation's own conditions.
+    // Prisma binds the key of each parent in a nested read. A third of the limit is left for that read's own conditions.
     const isFew = take <= (dialectOf(load.model).maxBinds * 2) / 3;
-    const joins = isFew ? joinsOf(session.runtime, load, nests) : NO_JOINS;
-    const select = fixedSelect(load, joins) ?? (await joinedSelect(session, load, joins));
+    const nesting = isFew ? nestingOf(session.runtime, load, nests) : NO_NESTING;
+    const select = fixedSelect(load, nesting) ?? (await nestedSelect(session, load, nesting));
     const rows = await session.database.findMany(load.model, {
       ...args,
       select: own ? { ...select, ...own } : select,
     });
     inspect?.(rows);
-    await this.attach(load, rows, joins);
+    await this.attach(load, rows, nesting);
     return rows;
   }
 
+  /** The rows whose `columns` equal those of any of the tuples, with all that the load needs. */
   async findByKeys(
     load: Load,
     columns: readonly string[],
@@ -80,12 +86,12 @@ export class Fetcher {
     args: ReadArgs = {},
   ): Promise<Row[]> {
     const { session } = this;
-    // Keys are sent in chunks, but only unique ones bound the rows that a chunk finds.
+    // Keys are sent in chunks, but only unique keys limit how many rows a chunk finds, and so how many parents are bound.
     const isFew = load.model.uniques.some((key) => key.columns.every((name) => columns.includes(name)));
-    const joins = isFew ? joinsOf(session.runtime, load, false) : NO_JOINS;
-    const select = { ...(await joinedSelect(session, load, joins)), ...selectOf(columns) };
+    const nesting = isFew ? nestingOf(session.runtime, load, false) : NO_NESTING;
+    const select = { ...(await nestedSelect(session, load, nesting)), ...selectOf(columns) };
     const rows = await session.database.findByKeys(load.model, columns, tuples, { ...args, select });
-    await this.attach(load, rows, joins);
+    await this.attach(load, rows, nesting);
     return rows;
   }
 
@@ -104,17 +110,19 @@ export class Fetcher {
     const orderBy = relation.list ? (branch.orderBy ?? keyOrder(target)) : undefined;
     const rows = await this.findByKeys(load, to, tuples, { where, orderBy });
     const groups = groupBy(rows, (row) => keyOf(row, to));
-    return tuples.map((tuple) => windowed(groups.get(keyOf(tuple, to)) ?? [], branch));
+    return tuples.map((tuple) => sliceOf(groups.get(keyOf(tuple, to)) ?? [], branch));
   }
 
+  /** Loads one relation for all the parents, and stores each one's rows on it. */
   async fill(load: Load, branch: RelationLoad, parents: readonly LoadedRow[]): Promise<void> {
     const groups = await this.related(branch, parents);
     const { list } = branch.relation;
     parents.forEach((parent, index) => {
-      assign(load, branch, parent, list ? groups[index] : (groups[index]?.[0] ?? null));
+      setRelation(load, branch, parent, list ? groups[index] : (groups[index]?.[0] ?? null));
     });
   }
 
+  /** Counts one relation for all the parents, and stores each one's number on it. */
   async count({ slot, relation, where: own }: CountLoad, parents: readonly LoadedRow[]): Promise<void> {
     const { database } = this.session;
     const { model, target, name, from, to } = relation;
@@ -125,7 +133,7 @@ export class Fetcher {
       const rows = await database.findByKeys(model, from, parents, { select });
       counts = new Map(rows.map((row) => [keyOf(row, from), (row._count as Row)[name]]));
     } else {
-      // Prisma's own _count groups the whole table before it joins.
+      // Prisma's own _count groups the whole table before it nesting.
       const groups = await database.countByKeys(
         target,
         to,
@@ -137,12 +145,12 @@ export class Fetcher {
     for (const parent of parents) parent[slot] = counts.get(keyOf(parent, from)) ?? 0;
   }
 
-  /** Loads what the query for these rows left out. */
-  private attach(load: Load, rows: readonly LoadedRow[], joins: Joins): Promise<void> | undefined {
+  /** Loads the relations and counts that were not nested in the query for these rows, at every level. */
+  private attach(load: Load, rows: readonly LoadedRow[], nesting: Nesting): Promise<void> | undefined {
     if (!rows.length) return undefined;
     const tasks = load.counts.map((count) => () => this.count(count, rows));
     for (const branch of load.relations) {
-      const inner = joins.get(branch);
+      const inner = nesting.get(branch);
       if (!inner) tasks.push(() => this.fill(load, branch, rows));
       else {
         const children = shareChildren(branch, rows);

@@ -3,8 +3,8 @@ import { mergeLoads } from '../plan/load.js';
 import { type Field, isVisible, type Plan, reachablePlans, type RelationField } from '../plan/plan.js';
 import type { Runtime } from '../runtime/runtime.js';
 import type { Session } from '../session/session.js';
-import { readerOf, withTransform } from './cells.js';
-import { compileObject } from './compile.js';
+import { compileRender } from './compile.js';
+import { fieldOutput, withTransform } from './field-output.js';
 import type { Projection } from './projection.js';
 import { parseShape, type Shape, type ShapeOptions, splitPaths } from './shape.js';
 
@@ -25,8 +25,9 @@ export function nestsAt(field: RelationField, inner: Plan, { plans, field: previ
   return plans.indexOf(inner) === plans.length - 1 || (isTree && previous === field);
 }
 
+/** Builds the projection of a plan, and those that it nests, for one set of visible fields. */
 class ProjectionBuilder {
-  /** `depth` reaches one plan by many ways, and its projections are all alike. */
+  /** The `depth` option can reach one plan by many ways. Its projections would all be alike, so they are shared. */
   private readonly byDepth = new Map<Plan, Projection>();
 
   constructor(
@@ -45,17 +46,17 @@ class ProjectionBuilder {
     const fields = plan.fields
       .filter((field) => this.isShown(field) && (shape?.shows(field) ?? true))
       .map((field) => ({ field, inner: this.innerProjection(field, shape, trail, depth + 1) }));
-    const readers = fields.map(({ field, inner }) => {
-      const { cell, load } = readerOf(this.runtime, model, field, inner);
-      return { cell: withTransform(cell, field, depth), load };
+    const outputs = fields.map(({ field, inner }) => {
+      const { property, load } = fieldOutput(this.runtime, model, field, inner);
+      return { property: withTransform(property, field, depth), load };
     });
-    const loads = [...readers.map(({ load }) => load), afterLoad].filter((load) => load !== undefined);
+    const loads = [...outputs.map(({ load }) => load), afterLoad].filter((load) => load !== undefined);
     return {
       plan,
       depth,
       fields,
       load: model && mergeLoads(model, loads),
-      render: compileObject(readers.map(({ cell }) => cell)),
+      render: compileRender(outputs.map(({ property }) => property)),
     };
   }
 
@@ -73,7 +74,7 @@ class ProjectionBuilder {
   }
 }
 
-/** The compiled projections of each plan. Clients choose shapes freely, so only the latest are kept. */
+/** The compiled projections of each plan. Clients can ask for any number of shapes, so only the latest are kept. */
 export class Projections {
   private readonly entries = new Map<
     Plan,
@@ -82,7 +83,7 @@ export class Projections {
 
   constructor(private readonly runtime: Runtime) {}
 
-  /** Without a session, the projection that shows every field. */
+  /** The projection for this caller and shape. Without a session it shows every field, whoever may see it. */
   get(plan: Plan, session?: Session, shape?: ShapeOptions): Projection {
     const { conditional, projections } = cached(this.entries, plan, () => ({
       conditional: [...reachablePlans(plan)].flatMap(({ fields }) =>

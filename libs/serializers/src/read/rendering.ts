@@ -8,14 +8,15 @@ import type { AfterHook, MethodField } from '../plan/plan.js';
 import type { Linker } from '../runtime/web.js';
 import type { Session } from '../session/session.js';
 import { Completer } from './completer.js';
-import type { Projection } from './projection.js';
+import type { Projection, Rendering } from './projection.js';
 
-/** A place in the output. */
-interface Spot {
+/** Where a value goes in the output: `holder[key]`. */
+interface OutputSpot {
   readonly holder: Row;
   readonly key: string | number;
 }
 
+/** The rows that wait for one call of a batch method. */
 interface Batch {
   /** Where each row's result goes. A row that is shown twice is passed once. */
   readonly receivers: Map<Row, ((result: unknown) => void)[]>;
@@ -30,20 +31,16 @@ function checkRow(projection: Projection, value: unknown): Row {
   );
 }
 
-export const hasHooks = ({ plan }: Projection): boolean =>
-  plan.hooks.after.length + plan.hooks.afterList.length > 0;
-
-/** One response on its way out. Rendering is synchronous, and collects here the work that is not. */
-export class Rendering {
+/** Collects the work that rendering cannot do at once, and does it in `finish`. */
+class ResponseRendering implements Rendering {
   readonly ctx: SerializerContext;
-  /** The plain objects that are being rendered, so that one which holds itself is not followed. */
   readonly ancestors = new Set<unknown>();
   private readonly linkers = new Map<string, Linker>();
-  private unloaded = new Map<Projection, (Spot & { readonly value: unknown })[]>();
+  private unloaded = new Map<Projection, (OutputSpot & { readonly value: unknown })[]>();
   private batches = new Map<MethodField, Batch>();
   private waiting: PromiseLike<void>[] = [];
   private failure: { readonly error: unknown } | undefined;
-  private readonly hooks: (Spot & {
+  private readonly hooks: (OutputSpot & {
     readonly rank: number;
     readonly calls: readonly AfterHook[];
     readonly row: unknown;
@@ -59,8 +56,7 @@ export class Rendering {
     return link;
   }
 
-  /** Renders a loaded row, or a list of them, into `holder[key]`. */
-  place(projection: Projection, holder: Row, key: string | number, value: unknown): void {
+  renderInto(projection: Projection, holder: Row, key: string | number, value: unknown): void {
     const { after, afterList } = projection.plan.hooks;
     if (isList(value)) {
       const outputs = value.map((row) =>
@@ -89,19 +85,16 @@ export class Rendering {
     }
   }
 
-  /** The same for rows that may lack something. All that wait for one projection are completed together. */
-  placeUnloaded(projection: Projection, holder: Row, key: string, value: unknown): void {
+  loadAndRenderInto(projection: Projection, holder: Row, key: string, value: unknown): void {
     if (projection.load && value) cached(this.unloaded, projection, () => []).push({ holder, key, value });
-    else this.place(projection, holder, key, value);
+    else this.renderInto(projection, holder, key, value);
   }
 
-  /** Replaces a value once all that is inside it is finished. */
-  replace(depth: number, holder: Row, key: string, row: Row, call: AfterHook): void {
+  transformLater(depth: number, holder: Row, key: string, row: Row, call: AfterHook): void {
     this.hooks.push({ rank: depth + 0.75, calls: [call], holder, key, row });
   }
 
-  /** Hands the result to `receive`, now or once it has come. */
-  await(result: unknown, receive: (result: unknown) => void): void {
+  whenSettled(result: unknown, receive: (result: unknown) => void): void {
     if (!isThenable(result)) receive(result);
     else {
       // Caught at once: rendering may throw before anything waits for this.
@@ -110,14 +103,20 @@ export class Rendering {
     }
   }
 
-  batch(field: MethodField, row: Row, argument: Batch['argument'], receive: (result: unknown) => void): void {
+  addToBatch(
+    field: MethodField,
+    row: Row,
+    argument: Batch['argument'],
+    receive: (result: unknown) => void,
+  ): void {
     const { receivers } = cached(this.batches, field, () => ({ receivers: new Map(), argument }));
     cached(receivers, row, () => []).push(receive);
   }
 
+  /** Loads, awaits and calls batch methods until nothing is left, since each may add more. Then it runs the hooks. */
   async finish(): Promise<void> {
     while (this.unloaded.size || this.batches.size || this.waiting.length) {
-      if (this.unloaded.size) await this.load();
+      if (this.unloaded.size) await this.completeRows();
       else if (this.waiting.length) await Promise.all(this.waiting.splice(0));
       else await this.runBatches();
       if (this.failure) throw this.failure.error;
@@ -132,7 +131,7 @@ export class Rendering {
     }
   }
 
-  private async load(): Promise<void> {
+  private async completeRows(): Promise<void> {
     const { unloaded } = this;
     this.unloaded = new Map();
     for (const [projection, spots] of unloaded) {
@@ -146,7 +145,7 @@ export class Rendering {
       let next = 0;
       const completed = (row: unknown): unknown => (row ? rows[next++] : row);
       for (const { holder, key, value } of spots) {
-        this.place(
+        this.renderInto(
           projection,
           holder,
           key,
@@ -168,23 +167,26 @@ export class Rendering {
         );
       }
       [...receivers.values()].forEach((list, index) => {
-        for (const receive of list) this.await(results[index], receive);
+        for (const receive of list) this.whenSettled(results[index], receive);
       });
     }
   }
 }
 
-/** The output for a row or a list. Say `loaded` of rows that were fetched for this very projection. */
+/**
+ * The output for a row or a list. Pass `loaded` for rows that were fetched for this very projection, which spares the
+ * check for what they lack.
+ */
 export async function render(
   session: Session,
   projection: Projection,
   value: unknown,
   loaded = false,
 ): Promise<unknown> {
-  const rendering = new Rendering(session);
+  const rendering = new ResponseRendering(session);
   const root: Row = {};
-  if (loaded) rendering.place(projection, root, 'output', value);
-  else rendering.placeUnloaded(projection, root, 'output', value);
+  if (loaded) rendering.renderInto(projection, root, 'output', value);
+  else rendering.loadAndRenderInto(projection, root, 'output', value);
   await rendering.finish();
   return root.output;
 }

@@ -7,14 +7,17 @@ import type { Session } from '../session/session.js';
 
 type Names = string | readonly string[] | undefined;
 
-/** Dotted paths, as a list or with commas between them. */
+/** Which fields a response shows. Each option takes dotted paths, as a list or with commas between them. */
 export interface ShapeOptions {
+  /** Show only these fields, as in `'title,author.name'`. */
   readonly fields?: Names;
+  /** Show all fields but these. */
   readonly omit?: Names;
+  /** Show these relations as objects. Each needs the field option `expand`. */
   readonly expand?: Names;
 }
 
-/** What is asked of one object in a response. */
+/** What `?fields`, `?omit` and `?expand` ask of one object in a response. */
 export class Shape {
   /** The only fields to show, if any were named. */
   only: Set<Field> | undefined;
@@ -30,11 +33,13 @@ export class Shape {
 const PARAMETERS = ['expand', 'fields', 'omit'] as const;
 type Parameter = (typeof PARAMETERS)[number];
 
+/** The shape that a query string asks for, if it asks for any. */
 export function shapeFromQuery(query: URLSearchParams): ShapeOptions | undefined {
   if (!PARAMETERS.some((name) => query.has(name))) return undefined;
   return { fields: query.getAll('fields'), omit: query.getAll('omit'), expand: query.getAll('expand') };
 }
 
+/** The paths of one option, sorted and without repeats, so that equal shapes share a projection. */
 export function splitPaths(names: Names): string[] {
   const paths = toList(names).flatMap((list) => list.split(',').map((path) => path.trim()));
   return [...new Set(paths)].filter(Boolean).sort();
@@ -73,6 +78,7 @@ function addPath(
   return undefined;
 }
 
+/** Resolves the paths against a plan. Throws a `ValidationError` for those that name no field that is shown. */
 export function parseShape(
   plan: Plan,
   options: ShapeOptions,

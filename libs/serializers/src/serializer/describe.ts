@@ -69,6 +69,7 @@ function lines(plan: Plan, outer: readonly Plan[]): string[] {
   });
 }
 
+/** A plan as text, with a line for each field. This is what `Serializer.describe()` gives. */
 export function describePlan(plan: Plan): string {
   const heading = plan.model ? `${plan.name} (${plan.model.name})` : plan.name;
   return [heading, ...lines(plan, []).map((line) => `  ${line}`)].join('\n');

@@ -6,11 +6,12 @@ import type { Session } from '../session/session.js';
 
 const rendered = new WeakMap<object, Plan>();
 
-/** The plan that made this output, if it is output of ours. */
+/** The plan that made this value, if `toOutput` made it. Output must not be serialized a second time. */
 export function renderedBy(value: unknown): Plan | undefined {
   return typeof value === 'object' && value !== null ? rendered.get(value) : undefined;
 }
 
+/** Whether a value is a page of rows, and not a row that happens to have a field named `results`. */
 export function isPage(plan: Plan, value: unknown): value is { readonly results: readonly unknown[] } {
   return (
     isRecord(value) &&
@@ -20,7 +21,7 @@ export function isPage(plan: Plan, value: unknown): value is { readonly results:
   );
 }
 
-/** The output for a row, a list or a page. Say `loaded` of rows that were fetched for this very projection. */
+/** The output for a row, a list or a page. Pass `loaded` for rows that were fetched for this very projection. */
 export async function toOutput(
   session: Session,
   projection: Projection,

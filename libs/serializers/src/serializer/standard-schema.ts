@@ -9,16 +9,22 @@ interface Issue {
 type Result<Data> =
   { readonly value: Data; readonly issues?: undefined } | { readonly issues: readonly Issue[] };
 
-/** Version 1 of the Standard Schema interface. */
+/** Version 1 of the Standard Schema interface, by which other libraries can validate with a DTO. */
 export interface StandardSchema<Data> {
+  /** What the interface asks of a schema. It is meant for libraries, and not for an app's own code. */
   readonly '~standard': {
+    /** The version of the interface. */
     readonly version: 1;
+    /** The name of this package. */
     readonly vendor: string;
+    /** Gives the validated data as `value`, or else a list of `issues`. */
     readonly validate: (input: unknown) => Promise<Result<Data>>;
+    /** Only for the compiler, which infers the input and the output from it. */
     readonly types?: { readonly input: unknown; readonly output: Data } | undefined;
   };
 }
 
+/** Makes the `~standard` property of a schema from a function that validates. */
 export function standardProperties<Data>(
   validate: (input: unknown) => Promise<Validated<Data>>,
 ): StandardSchema<Data>['~standard'] {

@@ -3,7 +3,7 @@ import { PATH_METADATA, VERSION_METADATA } from '@nestjs/common/constants.js';
 import { MetadataScanner } from '@nestjs/core';
 import type { Class, Row } from '../common/types.js';
 import { RouteErrorFilter } from '../nest/error.filter.js';
-import { Mark, ROUTE_NAME } from '../nest/marks.js';
+import { MetadataKey, ROUTE_NAME } from '../nest/metadata-keys.js';
 import { controllersOf, pathsOf, versionsOf } from '../nest/routing/route-table.js';
 import { Session } from '../session/session.js';
 import { judgeOf } from './action-call.js';
@@ -11,7 +11,7 @@ import { Judge, ruleOf } from './permissions.js';
 import type { Resource } from './resource.js';
 import { Resources } from './resources.js';
 
-export const API_ROOT = new Mark<true>('api root');
+export const API_ROOT = new MetadataKey<true>('api root');
 
 const trimmed = (path: string): string => path.replace(/^\/+|\/+$/g, '');
 

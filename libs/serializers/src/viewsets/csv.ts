@@ -1,7 +1,6 @@
 import { valueAt } from '../common/properties.js';
 import type { Row } from '../common/types.js';
-import type { Projection } from '../read/projection.js';
-import { hasHooks } from '../read/rendering.js';
+import { hasHooks, type Projection } from '../read/projection.js';
 
 /** Without it, Excel reads the file in the system's code page and garbles anything but ASCII. */
 const BYTE_ORDER_MARK = '\ufeff';

@@ -3,7 +3,7 @@ import { checkNames } from '../common/declaration-error.js';
 import { toList } from '../common/lists.js';
 import type { Class } from '../common/types.js';
 import { lineage } from '../declare/registry.js';
-import { Mark } from '../nest/marks.js';
+import { MetadataKey } from '../nest/metadata-keys.js';
 import type { Checked, ListOptions, ModelOf } from '../query/list-options.types.js';
 import type { ListDefinition } from '../query/list-query.js';
 import type { ColumnName } from '../schema/model.types.js';
@@ -68,7 +68,7 @@ export interface Definition {
   readonly options: ListDefinition & OwnOptions<string, string, string>;
 }
 
-export const DEFINITION = new Mark<Definition>('viewset');
+export const DEFINITION = new MetadataKey<Definition>('viewset');
 
 type Method = 'get' | 'post' | 'put' | 'patch' | 'delete';
 

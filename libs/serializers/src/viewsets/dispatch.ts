@@ -4,7 +4,7 @@ import { isList, isRecord, must } from '../common/type-checks.js';
 import type { Row } from '../common/types.js';
 import type { BodyRules } from '../nest/body/bodies.js';
 import { isSafeMethod, type PlatformRequest } from '../nest/http.js';
-import { SERIALIZE } from '../nest/marks.js';
+import { SERIALIZE } from '../nest/metadata-keys.js';
 import { isConcealed, rowColumns } from '../runtime/columns.js';
 import { isPage, renderedBy, toOutput } from '../serializer/output.js';
 import { ActionCall, type Hooks } from './action-call.js';

@@ -1,6 +1,6 @@
 import { groupBy, toList } from '../common/lists.js';
 import { must } from '../common/type-checks.js';
-import { type Mounted, MOUNTED } from '../nest/marks.js';
+import { type Mounted, MOUNTED } from '../nest/metadata-keys.js';
 import type { Resource } from './resource.js';
 
 /** One route of a viewset. */

@@ -5,7 +5,7 @@ import { choicesOf } from '../fields/choices.js';
 import { schemaOf } from '../fields/codec.js';
 import { toWire } from '../fields/wire.js';
 import { BODY_TYPES, JSON_TYPE } from '../nest/http.js';
-import { ACCEPTS } from '../nest/marks.js';
+import { ACCEPTS } from '../nest/metadata-keys.js';
 import { type Field, isVisible, type Plan } from '../plan/plan.js';
 import { typeName } from '../serializer/describe.js';
 import { type ActionCall, judgeOf } from './action-call.js';

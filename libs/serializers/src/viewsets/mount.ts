@@ -15,7 +15,7 @@ import { lazy } from '../common/cache.js';
 import { DeclarationError } from '../common/declaration-error.js';
 import type { Row } from '../common/types.js';
 import { argumentsOf } from '../nest/inputs.js';
-import { metadataList, MOUNTED } from '../nest/marks.js';
+import { metadataList, MOUNTED } from '../nest/metadata-keys.js';
 import { SerializerInterceptor } from '../nest/serializer.interceptor.js';
 import { bodyRules } from '../nest/serializer.pipe.js';
 import { dispatch, type Mounting } from './dispatch.js';

@@ -5,7 +5,7 @@ import { lowerFirst } from '../common/names.js';
 import { own } from '../common/properties.js';
 import { isPlainObject } from '../common/type-checks.js';
 import type { Class, Row } from '../common/types.js';
-import { SERIALIZE } from '../nest/marks.js';
+import { SERIALIZE } from '../nest/metadata-keys.js';
 import { pathsOf, type Route } from '../nest/routing/route-table.js';
 import { paramsOf } from '../nest/routing/template.js';
 import type { NestRuntime } from '../nest/runtime.js';

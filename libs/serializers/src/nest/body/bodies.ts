@@ -65,13 +65,13 @@ function rawUpload(request: PlatformRequest, field: string, bytes: Buffer): obje
   return { [field]: new Upload(name, type || 'application/octet-stream', bytes) };
 }
 
-/** Reads each request's body once. A failure is kept for the route, where guards have had their say. */
+/** Reads each request's body once. An error in it is kept until the route asks, so that guards answer first. */
 export class Bodies {
   private readonly bodies = new WeakMap<object, Promise<unknown>>();
 
   constructor(private readonly limits: Limits) {}
 
-  /** JSON and forms are read before Nest's own parsers can, and are on `request.body` for guards to see. */
+  /** Reads JSON or a form before Nest's own parsers can, and puts it on `request.body` for guards to see. */
   readEarly(request: PlatformRequest): Promise<unknown> | undefined {
     const { type } = mediaTypeOf(headerOf(request, 'content-type'));
     if (!isJson(type) && type !== FORM) return undefined;
@@ -80,7 +80,7 @@ export class Bodies {
     return body;
   }
 
-  /** Throws what reading early came upon, for a handler that goes to `request.body` itself. */
+  /** Throws if the body could not be read or has a type that the route refuses. It does not read the body itself. */
   async check(request: PlatformRequest, { accepts, rawField }: BodyRules): Promise<void> {
     const raw = rawRequest(request);
     const early = this.bodies.get(raw);
@@ -97,6 +97,7 @@ export class Bodies {
     if (rawField === undefined || !request.rawBody) await early;
   }
 
+  /** The body for a DTO. Multipart and raw uploads are read only now, when the DTO's limits on files are known. */
   async read(request: PlatformRequest, plan: Plan, rules: BodyRules): Promise<unknown> {
     await this.check(request, rules);
     const raw = rawRequest(request);

@@ -12,6 +12,7 @@ const INFLATERS = {
   br: zlib.brotliDecompress,
 };
 
+/** Whether the headers announce a body. */
 export function hasBody({ headers }: IncomingMessage): boolean {
   return headers['transfer-encoding'] !== undefined || Number(headers['content-length']) > 0;
 }

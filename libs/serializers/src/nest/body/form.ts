@@ -6,9 +6,10 @@ import type { Upload } from '../../fields/upload.js';
 import { markAsForm } from '../../write/validate.js';
 import { decodeAs, decodeText, markedCharset, unescapedBytes, wideCharset } from './text.js';
 
+/** One entry of a form or a query string. */
 export type Pair = readonly [name: string, value: string | Upload];
 
-/** Splits `a=1&b=2`, held one byte to a character. Escapes are bytes too, of the same charset. */
+/** Splits `a=1&b=2`. Each character of `bytes` is one byte, and so is each escape. They are decoded in `charset`. */
 export function parsePairs(bytes: string, charset?: string): [string, string][] {
   const decode = (part: string): string => {
     const spaced = part.replaceAll('+', ' ');
@@ -23,6 +24,7 @@ export function parsePairs(bytes: string, charset?: string): [string, string][] 
     });
 }
 
+/** The entries of a URL-encoded form. JSON that was sent under that label is a 400 that says so. */
 export function parseUrlEncoded(bytes: Buffer, charset: string | undefined): Pair[] {
   // Text that was saved whole in UTF-16 has its ampersands in UTF-16 too.
   const whole = markedCharset(bytes) ?? wideCharset(bytes);

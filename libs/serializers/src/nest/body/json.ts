@@ -2,6 +2,7 @@ import { isDeeper } from '../../common/depth.js';
 import { BuiltInError } from '../../common/errors.js';
 import { decodeText, wideCharset } from './text.js';
 
+/** Parses a JSON body. An empty one gives `{}`, and one that nests deeper than `nesting` is a 400. */
 export function parseJson(bytes: Buffer, charset: string | undefined, nesting: number): unknown {
   const text = decodeText(bytes, wideCharset(bytes) ?? charset);
   let value: unknown;

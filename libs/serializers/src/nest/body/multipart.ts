@@ -5,7 +5,7 @@ import { mediaTypeOf, parameterOf } from '../http.js';
 import type { Pair } from './form.js';
 import { decodeText, unescapedBytes } from './text.js';
 
-interface Part {
+interface BodyPart {
   headers: Readonly<Partial<Record<string, readonly string[]>>>;
   readonly chunks: Buffer[];
 }
@@ -13,12 +13,15 @@ interface Part {
 /** Loaded on first use, which spares the start-up of an app that takes no uploads. */
 const busboy = lazy(() => import('@fastify/busboy'));
 
-const dispositionOf = ({ headers }: Part): string => headers['content-disposition']?.[0] ?? '';
+const dispositionOf = ({ headers }: BodyPart): string => headers['content-disposition']?.[0] ?? '';
 
 /** The fewest bytes in the boundary and the headers of a part. */
 const PART_OVERHEAD = 48;
 
-/** Asked before any part is parsed: what a file may have could otherwise be spent on a great many empty ones. */
+/**
+ * Counts the parts before any is parsed. The room that a body has for files could be spent on a great many empty
+ * parts.
+ */
 function hasMoreParts(bytes: Buffer, boundary: string, max: number): boolean {
   const delimiter = Buffer.from(`\r\n--${boundary}`, 'latin1');
   let count = 0;
@@ -27,16 +30,18 @@ function hasMoreParts(bytes: Buffer, boundary: string, max: number): boolean {
   return count > max;
 }
 
-/** Busboy's own fields come already decoded, with bad bytes replaced. Its splitter leaves them to us. */
-async function split(bytes: Buffer, boundary: string): Promise<Part[]> {
+/**
+ * Splits a body with busboy's splitter alone. Its full parser would decode the text, and replace bad bytes silently.
+ */
+async function split(bytes: Buffer, boundary: string): Promise<BodyPart[]> {
   const { Dicer } = await busboy();
   return new Promise((resolve, reject) => {
-    const parts: Part[] = [];
+    const parts: BodyPart[] = [];
     const splitter = new Dicer({ boundary });
     splitter.on('part', (stream) => {
-      const part: Part = { headers: {}, chunks: [] };
+      const part: BodyPart = { headers: {}, chunks: [] };
       parts.push(part);
-      stream.on('header', (headers) => (part.headers = headers as Part['headers']));
+      stream.on('header', (headers) => (part.headers = headers as BodyPart['headers']));
       stream.on('data', (chunk) => part.chunks.push(chunk as Buffer)).on('error', reject);
     });
     splitter.on('error', reject).on('finish', () => {
@@ -54,6 +59,7 @@ export function fileNameOf(disposition: string): string | undefined {
   return name && decodeText(Buffer.from(name, 'latin1'), undefined);
 }
 
+/** The entries of a multipart form. The parts that are not files may have `maxTextSize` bytes between them. */
 export async function parseMultipart(
   bytes: Buffer,
   contentType: string,

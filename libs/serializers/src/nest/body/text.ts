@@ -3,7 +3,7 @@ import iconv from 'iconv-lite';
 import { BuiltInError } from '../../common/errors.js';
 import { quote } from '../../common/messages.js';
 
-const MARKS: readonly (readonly [string, readonly number[]])[] = [
+const BYTE_ORDER_MARKS: readonly (readonly [string, readonly number[]])[] = [
   ['utf-8', [0xef, 0xbb, 0xbf]],
   ['utf-32le', [0xff, 0xfe, 0, 0]],
   ['utf-32be', [0, 0, 0xfe, 0xff]],
@@ -11,8 +11,9 @@ const MARKS: readonly (readonly [string, readonly number[]])[] = [
   ['utf-16be', [0xfe, 0xff]],
 ];
 
+/** The charset that a byte-order mark names, if the bytes start with one. */
 export function markedCharset(bytes: Buffer): string | undefined {
-  return MARKS.find(([, mark]) => mark.every((byte, index) => bytes[index] === byte))?.[0];
+  return BYTE_ORDER_MARKS.find(([, mark]) => mark.every((byte, index) => bytes[index] === byte))?.[0];
 }
 
 /** JSON starts with an ASCII character, so the zero bytes around it show UTF-16 or UTF-32 even without a mark. */
@@ -35,7 +36,9 @@ function decode(bytes: Buffer, charset: string): string | undefined {
   return text.includes('\ufffd') ? undefined : text;
 }
 
-/** Bytes that do not decode are refused, never replaced. */
+/**
+ * Decodes bytes in a charset, which is UTF-8 by default. Bytes that do not decode are a 400, and are never replaced.
+ */
 export function decodeAs(bytes: Buffer, charset = ''): string {
   const name = charset.toLowerCase() || 'utf-8';
   const text = decode(bytes, name);
@@ -43,7 +46,7 @@ export function decodeAs(bytes: Buffer, charset = ''): string {
   return text;
 }
 
-/** The bytes of a text that holds one to a character, or to a percent-escape. */
+/** The bytes of a text in which each character, and each percent-escape, stands for one byte. */
 export function unescapedBytes(text: string): Buffer {
   return Buffer.from(
     text.replace(/%([\da-f]{2})/gi, (_, hex: string) => String.fromCharCode(parseInt(hex, 16))),
@@ -51,7 +54,7 @@ export function unescapedBytes(text: string): Buffer {
   );
 }
 
-/** For a whole text, whose byte-order mark wins over the declared charset. */
+/** Decodes a whole text. A byte-order mark wins over the declared charset. */
 export function decodeText(bytes: Buffer, declared: string | undefined): string {
   const text = decodeAs(bytes, markedCharset(bytes) ?? declared);
   return text.startsWith('\ufeff') ? text.slice(1) : text;

@@ -8,7 +8,7 @@ import { must } from '../../common/type-checks.js';
 import type { Linker, RouteSignature, Web } from '../../runtime/web.js';
 import { parsePairs } from '../body/form.js';
 import { type PlatformRequest, splitUrl, withoutHost } from '../http.js';
-import { MOUNTED } from '../marks.js';
+import { MOUNTED } from '../metadata-keys.js';
 import { type Address, type Route, routeParams, type RouteTable } from './route-table.js';
 import { versionOf, versionParameter } from './versioning.js';
 
@@ -16,6 +16,7 @@ const HOST = /^(?:[\w.-]+|\[[\da-f:.]+\])(?::\d{1,5})?$/i;
 const escape = (text: string): string =>
   /^[\w-]*$/.test(text) ? text : encodeURIComponent(text.toWellFormed());
 
+/** The parameters that a link to a route needs, and for a viewset's route the columns that fill them. */
 export const signatureOf = (route: Route): RouteSignature =>
   MOUNTED.get(route.handler)?.signature() ?? { params: routeParams(route), sources: {} };
 
@@ -67,7 +68,10 @@ export class Links implements Web {
     return { params, link: this.linkTo(addresses, params, ctx) };
   }
 
-  /** Parameters of the path that are not among `params`, such as a tenant in the prefix, are this request's own. */
+  /**
+   * Makes the function that fills `params` into a route's path, in the request's version. Any other parameter of the
+   * path, such as a tenant in the prefix, is taken from this request.
+   */
   linkTo(addresses: readonly Address[], params: readonly string[], ctx: SerializerContext): Linker {
     const isAmbiguous = addresses.some(({ version }) => version !== addresses[0]?.version);
     const { template, route } =
@@ -100,7 +104,7 @@ export class Links implements Web {
     };
   }
 
-  /** As in DRF, only the path of a link counts. */
+  /** The parameters in a link to a named route, or why it is not one. As in DRF, only the link's path counts. */
   resolve(name: string, link: string): ReturnType<Web['resolve']> {
     const full = withoutHost(link.trim()).split(/[?#]/, 1)[0] ?? '';
     const { basePath } = this;

@@ -5,8 +5,8 @@ import { RoutePathFactory } from '@nestjs/core/router/route-path-factory.js';
 import { lazy } from '../../common/cache.js';
 import { groupBy, toList } from '../../common/lists.js';
 import type { Class, Row } from '../../common/types.js';
-import { MOUNTED, ROUTE_NAME } from '../marks.js';
-import { paramsOf, Template } from './template.js';
+import { MOUNTED, ROUTE_NAME } from '../metadata-keys.js';
+import { paramsOf, PathTemplate } from './template.js';
 
 interface Controller {
   readonly type: Class;
@@ -29,9 +29,10 @@ export interface Route {
 export interface Address {
   readonly route: Route;
   readonly version: string | undefined;
-  readonly template: Template;
+  readonly template: PathTemplate;
 }
 
+/** Every controller of the app, with its module. */
 export function controllersOf(modules: ModulesContainer): Controller[] {
   return [...modules.values()].flatMap(({ controllers, metatype }) =>
     [...controllers.values()].flatMap(({ metatype: type }) =>
@@ -40,12 +41,14 @@ export function controllersOf(modules: ModulesContainer): Controller[] {
   );
 }
 
+/** The paths that a controller or a handler declares. */
 export const pathsOf = (target: object): readonly string[] =>
   toList(Reflect.getMetadata(PATH_METADATA, target) as string | string[] | undefined);
 /** The parameters in the controller's path and the handler's. */
 export const routeParams = ({ controller, handler }: Route): string[] =>
   paramsOf(`${pathsOf(controller)[0] ?? ''}/${pathsOf(handler)[0] ?? ''}`);
 
+/** The versions that a controller or a handler declares. */
 export const versionsOf = (target: object): readonly (string | symbol)[] =>
   toList(Reflect.getMetadata(VERSION_METADATA, target) as string | undefined);
 
@@ -76,7 +79,9 @@ export class RouteTable {
     return this.byController().get(controller) ?? [];
   }
 
-  /** The addresses that a path matches, of those only the ones with the fewest parameters. */
+  /**
+   * The addresses that a path matches. Where several do, as `/posts/new` and `/posts/:id` might, the most exact win.
+   */
   match(method: string | undefined, path: string): Address[] {
     const all = this.byMethod();
     const candidates = method
@@ -129,7 +134,7 @@ export class RouteTable {
           .map((path) => ({
             route,
             version: typeof version === 'string' ? version : undefined,
-            template: new Template(path),
+            template: new PathTemplate(path),
           })),
       ),
     );

@@ -1,6 +1,7 @@
 const PARAMETER = /:([A-Za-z_$][\w$]*)(?:\([^)]*\))?|\*([A-Za-z_$][\w$]*)?/g;
 const OPTIONAL = /\{[^{}]*\}/g;
 
+/** The names of a path's parameters, but for those in its optional parts. */
 export function paramsOf(path: string): string[] {
   return [...path.replace(OPTIONAL, '').matchAll(PARAMETER)].flatMap(
     ([, name, wildcard]) => name ?? wildcard ?? [],
@@ -8,7 +9,7 @@ export function paramsOf(path: string): string[] {
 }
 
 /** A route's path, such as `/posts/:post/comments`, for matching and for filling in. */
-export class Template {
+export class PathTemplate {
   readonly params: readonly string[];
   /** The text around the parameters. Optional parts are left out. */
   readonly literals: readonly string[];

@@ -4,10 +4,11 @@ import { toList } from '../../common/lists.js';
 import { headerOf, parameterOf, type PlatformRequest, splitUrl } from '../http.js';
 import type { RouteTable } from './route-table.js';
 
+/** The options that every way of versioning takes. */
 interface Versions {
   /** The version of a request that names none. */
   readonly default?: string;
-  /** What a controller serves unless it names its own. Any other version is a 404. */
+  /** The versions that a controller serves unless it names its own. Any other version is a 404. */
   readonly allowed: readonly string[];
 }
 
@@ -34,8 +35,18 @@ function versioning(
   return { type: VersioningType.CUSTOM, extractor, defaultVersion: [...allowed] };
 }
 
-/** For `app.enableVersioning`: `?version=2`. */
-export function versionFromQuery(options: Versions & { readonly parameter?: string }): VersioningOptions {
+/**
+ * Reads the version from the query string, as in `?version=2`. Links in a response carry it too.
+ *
+ * @example
+ * app.enableVersioning(versionFromQuery({ allowed: ['1', '2'], default: '1' }));
+ */
+export function versionFromQuery(
+  options: Versions & {
+    /** The name of the query parameter. The default is `version`. */
+    readonly parameter?: string;
+  },
+): VersioningOptions {
   const { parameter = 'version' } = options;
   return versioning(
     options,
@@ -44,23 +55,54 @@ export function versionFromQuery(options: Versions & { readonly parameter?: stri
   );
 }
 
-/** For `app.enableVersioning`: `v2.example.com`, or whatever the first group of `pattern` finds in the host. */
-export function versionFromHost(options: Versions & { readonly pattern?: RegExp }): VersioningOptions {
+/**
+ * Reads the version from the host, as in `v2.example.com`.
+ *
+ * @example
+ * app.enableVersioning(versionFromHost({ allowed: ['1', '2'], default: '1' }));
+ */
+export function versionFromHost(
+  options: Versions & {
+    /** Its first group finds the version in the host. The default takes a first label such as `v2`. */
+    readonly pattern?: RegExp;
+  },
+): VersioningOptions {
   const { pattern = /^v(\d[\w-]*)\./i } = options;
   return versioning(options, (request) => pattern.exec(request.host ?? headerOf(request, 'host') ?? '')?.[1]);
 }
 
-/** For `app.enableVersioning`: Nest's header versioning, with a default for requests that lack the header. */
-export function versionFromHeader(options: Versions & { readonly header: string }): VersioningOptions {
+/**
+ * Reads the version from a header. Unlike Nest's own header versioning, it has a default for requests that lack it.
+ *
+ * @example
+ * app.enableVersioning(versionFromHeader({ header: 'X-Version', allowed: ['1', '2'], default: '1' }));
+ */
+export function versionFromHeader(
+  options: Versions & {
+    /** The name of the header. */
+    readonly header: string;
+  },
+): VersioningOptions {
   return versioning(options, (request) => headerOf(request, options.header.toLowerCase()));
 }
 
-/** For `app.enableVersioning`: `Accept: application/json;v=2`, with a default for requests that name none. */
-export function versionFromMediaType(options: Versions & { readonly parameter?: string }): VersioningOptions {
+/**
+ * Reads the version from `Accept: application/json;v=2`, with a default for requests that name none.
+ *
+ * @example
+ * app.enableVersioning(versionFromMediaType({ allowed: ['1', '2'], default: '1' }));
+ */
+export function versionFromMediaType(
+  options: Versions & {
+    /** The name of the media type's parameter. The default is `v`. */
+    readonly parameter?: string;
+  },
+): VersioningOptions {
   const { parameter = 'v' } = options;
   return versioning(options, (request) => parameterOf(headerOf(request, 'accept') ?? '', parameter));
 }
 
+/** The query parameter that holds the version, if the app uses `versionFromQuery`. */
 export function versionParameter(options: VersioningOptions | undefined): string | undefined {
   return options?.type === VersioningType.CUSTOM ? parameters.get(options.extractor) : undefined;
 }

@@ -6,8 +6,8 @@ import type { RouteSignature } from '../runtime/web.js';
 export const metadataList = (key: string, target: object): readonly unknown[] =>
   (Reflect.getMetadata(key, target) as unknown[] | undefined) ?? [];
 
-/** One kind of metadata on a handler or a controller. */
-export class Mark<T> {
+/** A typed key for one kind of metadata on a handler or a controller. */
+export class MetadataKey<T> {
   private readonly key: symbol;
 
   constructor(name: string) {
@@ -18,7 +18,7 @@ export class Mark<T> {
     Reflect.defineMetadata(this.key, value, target);
   }
 
-  /** From the first of the targets that has it. */
+  /** The value on the first of the targets that has one. Pass a handler before its controller. */
   get(...targets: readonly object[]): T | undefined {
     for (const target of targets) {
       const value = Reflect.getMetadata(this.key, target) as T | undefined;
@@ -27,6 +27,7 @@ export class Mark<T> {
     return undefined;
   }
 
+  /** A decorator that stores the value on a class or a method. */
   decorator(value: T): ClassDecorator & MethodDecorator {
     return (target: object, _key?: string | symbol, descriptor?: PropertyDescriptor) => {
       this.set((descriptor?.value as object | undefined) ?? target, value);
@@ -34,25 +35,34 @@ export class Mark<T> {
   }
 }
 
+/** The options of `@Serialize`. */
 export interface SerializeOptions {
   /** For OpenAPI: the handler returns a list. Without it, a return type that is an array says so. */
   readonly many?: boolean;
   /** For OpenAPI: the handler returns a page of this paginator. */
   readonly page?: { readonly parameters?: readonly object[]; readonly properties?: object };
-  /** class-transformer's groups. */
+  /** The groups that class-transformer's `@Expose` and `@Transform` go by on this route. */
   readonly groups?: readonly string[];
 }
 
-export const SERIALIZE = new Mark<SerializeOptions & { readonly dto: Class }>('serialize');
-export const ROUTE_NAME = new Mark<string>('route name');
-export const ACCEPTS = new Mark<readonly string[]>('accepts');
-export const RAW_UPLOAD = new Mark<string>('raw upload');
+/** What `@Serialize` was given. */
+export const SERIALIZE = new MetadataKey<SerializeOptions & { readonly dto: Class }>('serialize');
+/** What `@RouteName` was given. */
+export const ROUTE_NAME = new MetadataKey<string>('route name');
+/** What `@Accepts` was given. */
+export const ACCEPTS = new MetadataKey<readonly string[]>('accepts');
+/** What `@RawUpload` was given. */
+export const RAW_UPLOAD = new MetadataKey<string>('raw upload');
 
-/** What a viewset says of a handler that it mounted. It is one mark, since Nest copies each for every route. */
+/**
+ * What a viewset says of a handler that it mounted. It is all under one key, since Nest copies each key for each
+ * route.
+ */
 export interface Mounted {
   readonly action: string;
   readonly routeName: string | undefined;
   readonly signature: () => RouteSignature;
 }
 
-export const MOUNTED = new Mark<Mounted>('mounted');
+/** Present on every handler that a viewset mounted. */
+export const MOUNTED = new MetadataKey<Mounted>('mounted');

@@ -15,24 +15,23 @@ import { propertyPath } from '../plan/source.js';
 import { rowColumns } from '../runtime/columns.js';
 import type { Runtime } from '../runtime/runtime.js';
 import { columnOf, type Model } from '../schema/model.js';
-import { pathReader, referenceWriter, type Writer } from './access.js';
-import { type Cell, compileObject } from './compile.js';
-import { methodCell } from './method-cell.js';
-import type { Projection } from './projection.js';
-import { hasHooks, type Rendering } from './rendering.js';
+import { compileRender, type OutputProperty } from './compile.js';
+import { type Formatter, pathReader, referenceFormatter } from './formatters.js';
+import { methodProperty } from './method-output.js';
+import { hasHooks, type Projection, type Rendering } from './projection.js';
 
-/** What a field gives and what it loads, made together so that the two cannot disagree. */
-interface Reader {
-  readonly cell: Cell<Rendering>;
+/** What a field shows, and what has to be loaded for that. They are made together so that they cannot disagree. */
+interface FieldOutput {
+  readonly property: OutputProperty;
   readonly load: Load | undefined;
 }
 
-const each =
-  (write: Writer): Writer =>
+const forEachItem =
+  (format: Formatter): Formatter =>
   (value, rendering) =>
     isList(value)
-      ? value.map((item) => (item === null ? null : write(item, rendering)))
-      : write(value, rendering);
+      ? value.map((item) => (item === null ? null : format(item, rendering)))
+      : format(value, rendering);
 
 function loadOf(
   runtime: Runtime,
@@ -45,7 +44,7 @@ function loadOf(
     : sourceLoad(model, [field]);
 }
 
-function valueCell(field: ValueField): Cell<Rendering> {
+function valueProperty(field: ValueField): OutputProperty {
   const { wire: key, codec, column } = field;
   const keys = propertyPath(field);
   const transform = field.transform?.output;
@@ -61,11 +60,11 @@ function valueCell(field: ValueField): Cell<Rendering> {
     };
     return { key, get };
   }
-  if (column && keys.length === 1) return { key, property: column.name, codec };
+  if (column && keys.length === 1) return { key, column: column.name, codec };
   return { key, get: pathReader(keys, (value, { ctx }) => codec.format(value, ctx)) };
 }
 
-function objectCell(field: ObjectField, inner: () => Projection): Cell<Rendering> {
+function objectProperty(field: ObjectField, inner: () => Projection): OutputProperty {
   const { wire: key } = field;
   const keys = propertyPath(field);
   const read = pathReader(keys);
@@ -77,7 +76,7 @@ function objectCell(field: ObjectField, inner: () => Projection): Cell<Rendering
       if (entered) ancestors.add(row);
       const value = read(row, rendering);
       const isNew = (item: unknown): boolean => !keys.length || !ancestors.has(item);
-      rendering.placeUnloaded(
+      rendering.loadAndRenderInto(
         inner(),
         output,
         key,
@@ -88,8 +87,8 @@ function objectCell(field: ObjectField, inner: () => Projection): Cell<Rendering
   };
 }
 
-function referenceCell(field: ReferenceField): Cell<Rendering> {
-  const write = referenceWriter(field.reference);
+function referenceProperty(field: ReferenceField): OutputProperty {
+  const format = referenceFormatter(field.reference);
   const [only] = field.reference.parts;
   // The object may hold the row, or just the value that stands for it.
   const asRow = (value: unknown): unknown =>
@@ -98,12 +97,15 @@ function referenceCell(field: ReferenceField): Cell<Rendering> {
     key: field.wire,
     get: pathReader(
       propertyPath(field),
-      each((value, rendering) => write(asRow(value), rendering)),
+      forEachItem((value, rendering) => format(asRow(value), rendering)),
     ),
   };
 }
 
-/** The parts of a reference as columns of the row that refers, if it has them all: then nothing is joined. */
+/**
+ * The parts of a reference as foreign key columns of the row that holds the relation. Where it has them all, the
+ * related row need not be read. Gives nothing if it lacks one, or if a scope could hide the related row.
+ */
 function foreignKeyParts(runtime: Runtime, field: RelationField): Part[] | undefined {
   const { relation, reference } = field;
   if (relation.side !== 'forward' || field.options.where || runtime.scopeOf(relation.target))
@@ -117,7 +119,7 @@ function foreignKeyParts(runtime: Runtime, field: RelationField): Part[] | undef
   return isWhole && parts.every((part) => part !== undefined) ? parts : undefined;
 }
 
-function relationReader(runtime: Runtime, field: RelationField, inner: Projection | undefined): Reader {
+function relationOutput(runtime: Runtime, field: RelationField, inner: Projection | undefined): FieldOutput {
   const { wire: key, via, relation, slot, reference } = field;
   const viaKeys = via.map(({ name }) => name);
   const local = inner ? undefined : foreignKeyParts(runtime, field);
@@ -125,11 +127,14 @@ function relationReader(runtime: Runtime, field: RelationField, inner: Projectio
     const load = through(via, sourceLoad(relation.model, local));
     const [only] = local;
     if (only?.column && local.length === 1 && !via.length && reference.kind !== 'link') {
-      return { load, cell: { key, property: only.column.name, codec: only.codec } };
+      return { load, property: { key, column: only.column.name, codec: only.codec } };
     }
     return {
       load,
-      cell: { key, get: pathReader(viaKeys, each(referenceWriter({ ...reference, parts: local }))) },
+      property: {
+        key,
+        get: pathReader(viaKeys, forEachItem(referenceFormatter({ ...reference, parts: local }))),
+      },
     };
   }
   const { orderBy, options } = field;
@@ -143,61 +148,62 @@ function relationReader(runtime: Runtime, field: RelationField, inner: Projectio
   };
   if (inner && hasHooks(inner)) {
     const set = (output: Row, row: Row, rendering: Rendering): void => {
-      rendering.place(inner, output, key, read(row, rendering));
+      rendering.renderInto(inner, output, key, read(row, rendering));
     };
-    return { load, cell: { key, set } };
+    return { load, property: { key, set } };
   }
-  const one = inner ? (inner.render as Writer) : referenceWriter(reference);
-  const write = field.many ? each(one) : one;
+  const one = inner ? (inner.render as Formatter) : referenceFormatter(reference);
+  const format = field.many ? forEachItem(one) : one;
   const get = (row: Row, rendering: Rendering): unknown => {
     const value = read(row, rendering);
-    return value === null || value === undefined ? value : write(value, rendering);
+    return value === null || value === undefined ? value : format(value, rendering);
   };
-  return { load, cell: { key, get } };
+  return { load, property: { key, get } };
 }
 
-/** `@Transform` on a relation or a link is given what the field would have shown. */
-export function withTransform(cell: Cell<Rendering>, field: Field, depth: number): Cell<Rendering> {
+/** Applies class-transformer's `@Transform` to a relation, an object or a link. It is given the finished output. */
+export function withTransform(property: OutputProperty, field: Field, depth: number): OutputProperty {
   const transform = field.transform?.output;
-  if (!transform || field.kind === 'value' || field.kind === 'method') return cell;
-  const render = compileObject([cell]);
+  if (!transform || field.kind === 'value' || field.kind === 'method') return property;
+  const render = compileRender([property]);
   return {
-    key: cell.key,
+    key: property.key,
     set(output, row, rendering) {
-      if ('set' in cell) cell.set(output, row, rendering);
-      else output[cell.key] = render(row, rendering)[cell.key];
-      rendering.replace(depth, output, cell.key, row, transform as AfterHook);
+      if ('set' in property) property.set(output, row, rendering);
+      else output[property.key] = render(row, rendering)[property.key];
+      rendering.transformLater(depth, output, property.key, row, transform as AfterHook);
     },
   };
 }
 
-/** `inner` is the projection that the field nests here, if it nests any. */
-export function readerOf(
+/** Works out a field's output and its load. `inner` is the projection that the field nests here, if it nests any. */
+export function fieldOutput(
   runtime: Runtime,
   model: Model | undefined,
   field: Field,
   inner: (() => Projection) | undefined,
-): Reader {
+): FieldOutput {
   switch (field.kind) {
     case 'value':
-      return { cell: valueCell(field), load: loadOf(runtime, model, field) };
+      return { property: valueProperty(field), load: loadOf(runtime, model, field) };
     case 'reference':
-      return { cell: referenceCell(field), load: undefined };
+      return { property: referenceProperty(field), load: undefined };
     case 'object':
       return {
-        cell: inner ? objectCell(field, inner) : { key: field.wire, get: () => undefined },
+        property: inner ? objectProperty(field, inner) : { key: field.wire, get: () => undefined },
         load: loadOf(runtime, model, field),
       };
     case 'relation':
-      return relationReader(runtime, field, inner?.());
+      return relationOutput(runtime, field, inner?.());
     case 'method':
       return {
-        cell: field.nested && !inner ? { key: field.wire, get: () => undefined } : methodCell(field, inner),
+        property:
+          field.nested && !inner ? { key: field.wire, get: () => undefined } : methodProperty(field, inner),
         load: field.load,
       };
     case 'link':
       return {
-        cell: { key: field.wire, get: referenceWriter(field.reference) },
+        property: { key: field.wire, get: referenceFormatter(field.reference) },
         load: model && sourceLoad(model, field.reference.parts),
       };
   }

@@ -3,26 +3,27 @@ import { toText } from '../fields/wire.js';
 import type { LoadedRow } from '../plan/load.js';
 import type { Reference } from '../plan/plan.js';
 import { propertyPath } from '../plan/source.js';
-import type { Rendering } from './rendering.js';
+import type { Rendering } from './projection.js';
 
-export type Writer = (value: unknown, rendering: Rendering) => unknown;
+/** Turns a value that is not null into its JSON form. */
+export type Formatter = (value: unknown, rendering: Rendering) => unknown;
 
-const verbatim: Writer = (value) => value;
+const verbatim: Formatter = (value) => value;
 
-function property(holder: unknown, key: string | symbol): unknown {
+function valueOf(holder: unknown, key: string | symbol): unknown {
   const value = (holder as LoadedRow)[key];
   if (typeof value !== 'function') return value;
-  // As in DRF, a source may name a method that takes no argument. Those of every object are no data.
+  // As in DRF, a source may name a method that takes no argument. One that all objects have, like toString, is no data.
   return key in Object.prototype ? undefined : (value.call(holder) as unknown);
 }
 
 /**
- * Follows properties from a row, and writes what is at their end. A null on the way gives null,
- * a list on the way gives one flat list, and a key that is missing gives nothing.
+ * Makes a function that follows properties from a row, and formats what is at their end. A null on the way gives
+ * null, a list on the way gives one flat list, and a property that is missing gives undefined.
  */
 export function pathReader(
   keys: readonly (string | symbol)[],
-  write = verbatim,
+  format = verbatim,
 ): (row: unknown, rendering: Rendering) => unknown {
   const follow = (start: unknown, from: number, rendering: Rendering, found?: unknown[]): unknown => {
     let value = start;
@@ -33,17 +34,17 @@ export function pathReader(
         for (const item of value) follow(item, index, rendering, list);
         return list;
       }
-      value = property(value, key);
+      value = valueOf(value, key);
     }
-    const written = value === null || value === undefined ? value : write(value, rendering);
-    found?.push(written ?? null);
-    return written;
+    const formatted = value === null || value === undefined ? value : format(value, rendering);
+    found?.push(formatted ?? null);
+    return formatted;
   };
   return (row, rendering) => follow(row, 0, rendering);
 }
 
-/** Writes a row as its key, slug or link. */
-export function referenceWriter(reference: Reference): Writer {
+/** Makes a function that shows a row as its key, slug or link. */
+export function referenceFormatter(reference: Reference): Formatter {
   const readers = reference.parts.map((part) =>
     pathReader(propertyPath(part), (value, { ctx }) => part.codec.format(value, ctx)),
   );

@@ -9,12 +9,13 @@ import { toWire } from '../fields/wire.js';
 import type { Load, LoadedRow } from '../plan/load.js';
 import type { MethodField } from '../plan/plan.js';
 import { columnOf } from '../schema/model.js';
-import type { Cell } from './compile.js';
+import type { OutputProperty } from './compile.js';
 import { copyOf } from './copy.js';
-import type { Projection } from './projection.js';
-import type { Rendering } from './rendering.js';
+import type { Projection, Rendering } from './projection.js';
 
-/** Gives a row the relations that a `select` asked for, exactly: other fields may have loaded more of them. */
+/**
+ * Puts into `result` just the relations and counts that a method selected, though other fields may have loaded more.
+ */
 function withSelection(load: Load, row: LoadedRow, result: Row): Row {
   for (const { slot, relation, load: inner } of load.relations) {
     const project = (child: unknown): unknown =>
@@ -27,6 +28,7 @@ function withSelection(load: Load, row: LoadedRow, result: Row): Row {
   return result;
 }
 
+/** Maps each `Decimal` and `Date` in a row, and in its related rows, to the codec of the column that holds it. */
 function collectFormats(
   field: MethodField,
   load: Load,
@@ -53,14 +55,15 @@ function formatResult(field: MethodField, result: unknown, row: Row, ctx: Serial
   return toWire(result, (value) => formats().get(value)?.format(value, ctx));
 }
 
-export function methodCell(field: MethodField, inner: (() => Projection) | undefined): Cell<Rendering> {
+/** The output of a `@MethodField`, whose method may be async or take a batch. */
+export function methodProperty(field: MethodField, inner: (() => Projection) | undefined): OutputProperty {
   const { wire: key, load, call } = field;
   const selects = load && (load.relations.length > 0 || load.counts.length > 0);
   const argument = (row: Row): Row => (selects ? withSelection(load, row, copyOf(row)) : row);
   const transform = field.transform?.output;
   const write = (output: Row, row: Row, rendering: Rendering, given: unknown): void => {
     const result = transform ? transform(given, row, rendering.ctx) : given;
-    if (inner) rendering.placeUnloaded(inner(), output, key, result ?? null);
+    if (inner) rendering.loadAndRenderInto(inner(), output, key, result ?? null);
     else output[key] = formatResult(field, result, row, rendering.ctx);
   };
   return {
@@ -69,8 +72,8 @@ export function methodCell(field: MethodField, inner: (() => Projection) | undef
       const result = field.batch ? undefined : call(argument(row), rendering.ctx);
       if (field.batch || isThenable(result)) {
         const receive = write.bind(undefined, output, row, rendering);
-        if (field.batch) rendering.batch(field, row, argument, receive);
-        else rendering.await(result, receive);
+        if (field.batch) rendering.addToBatch(field, row, argument, receive);
+        else rendering.whenSettled(result, receive);
       } else write(output, row, rendering, result);
     },
   };

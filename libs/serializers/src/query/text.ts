@@ -1,0 +1,72 @@
+import { isList } from '../common/type-checks.js';
+import type { Condition } from '../database/conditions.js';
+import { dialectOf } from '../database/dialect.js';
+import type { LoadedRow } from '../plan/load.js';
+import type { Column } from '../schema/model.js';
+import type { Session } from '../session/session.js';
+import type { Criterion } from './criterion.js';
+import { across, pathLoad, type PathStep } from './paths.js';
+
+/** How a text is compared with a column's value. */
+export interface TextComparison {
+  /** The part of the value that has to equal the text. `whole` always ignores case. */
+  readonly part: 'whole' | 'start' | 'end' | 'any';
+  readonly ignoresCase: boolean;
+}
+
+/** Whether a column can be compared with LIKE. Some that Prisma reads as strings, such as a native UUID, cannot. */
+export function isText(column: Column): boolean {
+  return (
+    column.type === 'String' && !column.list && !['Uuid', 'Inet', 'Xml'].includes(column.native?.[0] ?? '')
+  );
+}
+
+const OPERATORS = { start: 'startsWith', end: 'endsWith', any: 'contains' } as const;
+
+function textCondition(
+  { name, model }: Column,
+  { part, ignoresCase }: TextComparison,
+  text: string,
+): Condition {
+  const { escapesLike, insensitive } = dialectOf(model);
+  const pattern = escapesLike ? text.replace(/[\\%_]/g, '\\$&') : text.replaceAll('%', '_');
+  if (part !== 'whole') return { [name]: { [OPERATORS[part]]: pattern, ...(ignoresCase && insensitive) } };
+  // Prisma's `equals` ignores case only where it has a `mode`. Elsewhere the value has to start with the text,
+  // and have no character after it.
+  if ('mode' in insensitive) return { [name]: { equals: pattern, ...insensitive } };
+  return { [name]: { startsWith: pattern }, NOT: { [name]: { startsWith: `${pattern}_` } } };
+}
+
+/** SQLite's LIKE ignores the case of ASCII letters alone. */
+const fold = (text: string): string => text.replace(/[A-Z]+/g, (letters) => letters.toLowerCase());
+
+function valuesAt(value: unknown, keys: readonly (string | symbol)[]): unknown[] {
+  const [key, ...rest] = keys;
+  if (isList(value)) return value.flatMap((item) => valuesAt(item, keys));
+  if (value === null || value === undefined) return [];
+  return key === undefined ? [value] : valuesAt((value as LoadedRow)[key], rest);
+}
+
+/**
+ * The rows whose column has the text, taken literally. On SQLite nothing escapes `%` and `_`, so there the database
+ * lets each stand for any one character, and a recheck drops the rows that only matched that way.
+ */
+export async function textCriterion(
+  session: Session,
+  steps: readonly PathStep[],
+  column: Column,
+  comparison: TextComparison,
+  text: string,
+): Promise<Criterion> {
+  const where = await across(session, steps, textCondition(column, comparison, text));
+  if (dialectOf(column.model).escapesLike || !/[%_]/.test(text)) return { where };
+  const { load, keys } = pathLoad(steps, column);
+  const wanted = fold(text);
+  const { part } = comparison;
+  const test = (value: string): boolean =>
+    part === 'whole' ? value === wanted : value[part === 'any' ? 'includes' : OPERATORS[part]](wanted);
+  return {
+    where,
+    recheck: { load, keeps: (row) => valuesAt(row, keys).some((value) => test(fold(value as string))) },
+  };
+}
