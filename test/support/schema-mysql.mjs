@@ -55,7 +55,7 @@ const createTable = (name, lines) =>
 function foreignKey(table, from, target, to, onDelete, onUpdate) {
   const name = quote(constraintName([table, ...from], 'fkey'));
   const references = `${quote(dbName(target))} ${list(columnsOf(target, to))}`;
-  return `CONSTRAINT ${name} FOREIGN KEY ${list(from)} REFERENCES ${references} ON DELETE ${action(onDelete)} ON UPDATE ${action(onUpdate)}`;
+  return `ALTER TABLE ${quote(table)} ADD CONSTRAINT ${name} FOREIGN KEY ${list(from)} REFERENCES ${references} ON DELETE ${action(onDelete)} ON UPDATE ${action(onUpdate)}`;
 }
 
 /** The script that creates a schema's tables on MySQL, under the names that Prisma Migrate would give them. */
@@ -69,30 +69,33 @@ export function mysqlTables({ models, enums, indexes }, schema) {
     return `${quote(dbName(field))} ${type} ${field.isRequired ? 'NOT NULL' : 'NULL'}${defaultOf(field, type, enums)}`;
   };
 
+  const foreignKeys = [];
   const statements = tables.map((model) => {
     const held = model.fields.filter((field) => field.relationFromFields?.length && tableOf(field));
-    const foreignKeys = held.map((field) => {
+    for (const field of held) {
       const isRequired = field.relationFromFields.some((name) => fieldOf(model, name).isRequired);
-      return foreignKey(
-        dbName(model),
-        columnsOf(model, field.relationFromFields),
-        tableOf(field),
-        field.relationToFields,
-        field.relationOnDelete ?? (isRequired ? 'Restrict' : 'SetNull'),
-        field.relationOnUpdate ?? 'Cascade',
+      foreignKeys.push(
+        foreignKey(
+          dbName(model),
+          columnsOf(model, field.relationFromFields),
+          tableOf(field),
+          field.relationToFields,
+          field.relationOnDelete ?? (isRequired ? 'Restrict' : 'SetNull'),
+          field.relationOnUpdate ?? 'Cascade',
+        ),
       );
-    });
+    }
     return createTable(dbName(model), [
       ...model.fields.filter(({ kind }) => kind === 'scalar' || kind === 'enum').map(columnLine),
       ...indexes.filter((index) => index.model === model.name).map((index) => indexLine(model, index)),
-      ...(hasForeignKeys ? foreignKeys : []),
     ]);
   });
 
   const lists = tables.flatMap(({ fields }) => fields.filter((field) => field.isList && tableOf(field)));
   for (const field of lists) {
-    const isBack = (other) => other !== field && other.relationName === field.relationName && tableOf(other)?.fields.includes(field);
- const back = tableOf(field).fields.find(isBack);
+    const isBack = (other) =>
+      other !== field && other.relationName === field.relationName && tableOf(other)?.fields.includes(field);
+    const back = tableOf(field).fields.find(isBack);
     if (!back?.isList || `${field.type} ${field.name}` > `${back.type} ${back.name}`) continue;
     const table = `_${field.relationName}`;
     const ends = Object.entries({ A: tableOf(field), B: tableOf(back) }).map(([column, model]) => {
@@ -103,12 +106,16 @@ export function mysqlTables({ models, enums, indexes }, schema) {
         ...ends.map(({ column, key }) => `${column} ${typeOf(key, enums)} NOT NULL`),
         `UNIQUE INDEX ${quote(constraintName([table], 'AB_unique'))} (A, B)`,
         `INDEX ${quote(constraintName([table], 'B_index'))} (B)`,
-        ...(hasForeignKeys ? ends : []).map(({ column, model, key }) =>
-          foreignKey(table, [column], model, [key.name], 'Cascade', 'Cascade'),
-        ),
       ]),
     );
+    for (const { column, model, key } of ends)
+      foreignKeys.push(foreignKey(table, [column], model, [key.name], 'Cascade', 'Cascade'));
   }
-  // With the checks off, a table may refer to one that comes after it.
-  return ['SET FOREIGN_KEY_CHECKS = 0', ...statements, 'SET FOREIGN_KEY_CHECKS = 1;'].join(';\n\n');
+  // With the checks off, MySQL adds a foreign key without rebuilding its table.
+  return [
+    'SET FOREIGN_KEY_CHECKS = 0',
+    ...statements,
+    ...(hasForeignKeys ? foreignKeys : []),
+    'SET FOREIGN_KEY_CHECKS = 1;',
+  ].join(';\n\n');
 }
