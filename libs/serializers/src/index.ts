@@ -6,7 +6,8 @@ export { ApiError, type Errors, ValidationError } from './common/errors.js';
 export type { ErrorDetail } from './common/messages.js';
 export type { Class, JsonValue, Row } from './common/types.js';
 
-export { defineModels, type Model } from './schema/model.js';
+export { defineModels } from './schema/define-models.js';
+export type { Model } from './schema/model.js';
 
 export type { FieldType } from './fields/field-type.js';
 export type { FieldOptions, Validator } from './fields/options.js';
@@ -26,7 +27,8 @@ export {
 } from './declare/decorators.js';
 export { ModelSerializer, type ModelSerializerClass } from './declare/model-serializer.js';
 export type { UniqueTogether } from './declare/registry.js';
-export type { Input, Nested, Output, RowOf, SaveData, WriteOnly } from './declare/data.types.js';
+export type { Input, Output, RowOf, SaveData } from './declare/data.types.js';
+export type { Nested, WriteOnly } from './declare/members.types.js';
 
 export { currentUser } from './session/context.js';
 

@@ -1,12 +1,81 @@
-/** A mistake of the app's author, as against its clients'. It names the place and the fix. */
+import { cached } from './cache.js';
+import { isRecord } from './type-checks.js';
+
+/** A mistake by the app's author, and not by one of its clients. It names the place and the fix. */
 export class DeclarationError extends Error {
   override readonly name = 'DeclarationError';
 
-  constructor(place: string, problem: string) {
+  constructor(
+    readonly place: string,
+    readonly problem: string,
+  ) {
     super(`${place}: ${problem}`);
   }
 }
 
+/** Several mistakes that were found together. */
+export class DeclarationErrors extends DeclarationError {
+  constructor(
+    readonly errors: readonly unknown[],
+    message = errors.map(messageOf).join('\n'),
+  ) {
+    super('', '');
+    this.message = message;
+  }
+}
+
+/** The text of anything that was thrown. */
+export const messageOf = (error: unknown): string =>
+  isRecord(error) && typeof error.message === 'string' ? error.message : String(error);
+
+/** Gathers errors, so that the first mistake in a declaration does not hide the others. */
+export class Mistakes {
+  private readonly byMessage = new Map<string, unknown>();
+
+  /** Each error once, in the order in which they were found. */
+  get errors(): unknown[] {
+    return [...this.byMessage.values()];
+  }
+
+  add(error: unknown): void {
+    for (const each of error instanceof DeclarationErrors ? error.errors : [error])
+      cached(this.byMessage, messageOf(each), () => each);
+  }
+
+  /** Runs a step. If the step throws, the error is kept and the result is undefined. */
+  attempt<T>(step: () => T): T | undefined {
+    try {
+      return step();
+    } catch (error) {
+      this.add(error);
+      return undefined;
+    }
+  }
+
+  /** Throws a lone error as it is, and several as one `DeclarationErrors`. */
+  throwIfAny(): void {
+    if (!this.byMessage.size) return;
+    const { errors } = this;
+    throw errors.length === 1 ? errors[0] : new DeclarationErrors(errors);
+  }
+}
+
+/** Like `map`, but it goes on past an item that throws, and then throws for all such items at once. */
+export function mapAll<T, Result>(items: Iterable<T>, step: (item: T) => Result): Result[] {
+  const results: Result[] = [];
+  let mistakes: Mistakes | undefined;
+  for (const item of items) {
+    try {
+      results.push(step(item));
+    } catch (error) {
+      (mistakes ??= new Mistakes()).add(error);
+    }
+  }
+  mistakes?.throwIfAny();
+  return results;
+}
+
+/** The number of characters to add, drop or change to make one text into the other. */
 function distance(a: string, b: string): number {
   let previous = Array.from({ length: b.length + 1 }, (_, index) => index);
   for (let i = 0; i < a.length; i++) {
@@ -31,15 +100,18 @@ export function suggest(name: string, known: Iterable<string>): string {
   return `Use one of: ${names.join(', ')}.`;
 }
 
+/**
+ * Refuses each name that is not among the known ones, and suggests the nearest. `what` says what kind of name it is.
+ */
 export function checkNames(
   place: string,
   what: string,
   names: Iterable<string>,
   known: readonly string[],
 ): void {
-  for (const name of names) {
+  mapAll(names, (name) => {
     if (!known.includes(name)) {
       throw new DeclarationError(place, `unknown ${what} '${name}'. ${suggest(name, known)}`);
     }
-  }
+  });
 }

@@ -133,7 +133,7 @@ export function blamedColumns(
         stem.startsWith(index.slice(0, -ending.length)))
     );
   };
-  const key = model.uniques.find((unique) =>
+  const key = model.uniqueIndexes.find((unique) =>
     unique.primary
       ? index === 'PRIMARY' || index === unique.dbName || isNamed([], '_pkey')
       : index === unique.dbName || isNamed(unique.columns, '_key'),

@@ -1,7 +1,8 @@
 import type { Decimal } from '@prisma/client/runtime/client';
 import { DeclarationError } from '../common/declaration-error.js';
 import { own } from '../common/properties.js';
-import type { Column, ScalarType } from '../schema/model.js';
+import type { ScalarType } from '../schema/description.js';
+import type { Column } from '../schema/model.js';
 import { type Codec, type CodecSettings, fail, type Failure, refine } from './codec.js';
 import { scalarOptions } from './column-options.js';
 import { list } from './containers.js';

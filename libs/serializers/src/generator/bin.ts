@@ -3,8 +3,11 @@ import { mkdir, writeFile } from 'node:fs/promises';
 import path from 'node:path';
 import helper, { type GeneratorConfig } from '@prisma/generator-helper';
 import { must } from '../common/type-checks.js';
+import { FORMAT } from '../schema/description.js';
 import { describeModels } from './describe.js';
 import { emitModels } from './emit.js';
+import { applyPatterns } from './patterns.js';
+import { readSchemaText } from './schema-text.js';
 
 /** How the generated file imports the types of the Prisma client, if the schema generates one. */
 function clientModule(output: string, generators: readonly GeneratorConfig[]): string | undefined {
@@ -37,10 +40,14 @@ helper.generatorHandler({
     prettyName: 'nest-serializers models',
     defaultOutput: '../src/generated/serializers',
   }),
-  async onGenerate({ generator, otherGenerators, datasources, dmmf }) {
+  async onGenerate({ generator, otherGenerators, datasources, dmmf, datamodel }) {
     const output = must(generator.output?.value);
     const provider = must(datasources[0]).activeProvider;
-    const text = emitModels(provider, describeModels(dmmf.datamodel), clientModule(output, otherGenerators));
+    const schemaText = readSchemaText(datamodel);
+    // Prisma shows what a generator prints to stdout, and keeps stderr for its own protocol.
+    const models = applyPatterns(describeModels(dmmf.datamodel, schemaText), generator.config, console.log);
+    const schema = { format: FORMAT, provider, relationMode: schemaText.relationMode, models };
+    const text = emitModels(schema, clientModule(output, otherGenerators));
     await mkdir(output, { recursive: true });
     await writeFile(path.join(output, 'index.ts'), text);
   },

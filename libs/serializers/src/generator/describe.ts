@@ -7,8 +7,9 @@ import type {
   RelationDescription,
   ScalarType,
   UniqueKey,
-} from '../schema/model.js';
+} from '../schema/description.js';
 import { readComment } from './annotation.js';
+import type { ModelText, SchemaText, UniqueText } from './schema-text.js';
 
 function describeColumn(field: DMMF.Field, datamodel: DMMF.Datamodel): Omit<ColumnDescription, 'name'> {
   const values = datamodel.enums.find(({ name }) => name === field.type)?.values;
@@ -43,24 +44,35 @@ function describeRelation(
   };
 }
 
-function describeUniques(model: DMMF.Model, datamodel: DMMF.Datamodel): UniqueKey[] {
+function describeUniques(model: DMMF.Model, datamodel: DMMF.Datamodel, text?: ModelText): UniqueKey[] {
+  // Several indexes may have the same columns. Prisma lists those in the order of the text.
+  const unmatched = [...(text?.uniques ?? [])];
+  const takeText = (columns: readonly string[], onField: boolean): UniqueText | undefined => {
+    const at = unmatched.findIndex(
+      (key) => key.isOnField === onField && key.columns.join() === columns.join(),
+    );
+    return at < 0 ? undefined : unmatched.splice(at, 1)[0];
+  };
   return datamodel.indexes
     .filter((index) => index.model === model.name && (index.type === 'id' || index.type === 'unique'))
     .map((index) => {
       const columns = index.fields.map(({ name }) => name);
+      const partial = index.type === 'unique' && takeText(columns, index.isDefinedOnField)?.partial;
       return {
         columns,
         ...(columns.length > 1 && { name: index.name ?? columns.join('_') }),
         ...(index.dbName && { dbName: index.dbName }),
         ...(index.type === 'id' && { primary: true }),
+        ...(partial && { partial }),
       };
     })
     .filter(({ columns }) => columns.every((column) => model.fields.some(({ name }) => name === column)));
 }
 
 /** All that the library needs of Prisma's data model, as plain data. */
-export function describeModels(datamodel: DMMF.Datamodel): ModelDescription[] {
+export function describeModels(datamodel: DMMF.Datamodel, schemaText?: SchemaText): ModelDescription[] {
   return datamodel.models.map((model) => {
+    const text = schemaText?.models.get(model.name);
     const fields = model.fields.flatMap((field) => {
       if (field.kind === 'unsupported') return [];
       const details = (field.kind === 'object' ? describeRelation : describeColumn)(field, datamodel);
@@ -78,9 +90,12 @@ export function describeModels(datamodel: DMMF.Datamodel): ModelDescription[] {
     return {
       name: model.name,
       ...(model.dbName && { dbName: model.dbName }),
+      ...(model.schema && { dbSchema: model.schema }),
+      ...(text?.isView && { view: true }),
+      ...(text?.unfillable.length && { unfillable: text.unfillable }),
       ...(model.documentation && { doc: model.documentation }),
       fields,
-      uniques: describeUniques(model, datamodel),
+      uniques: describeUniques(model, datamodel, text),
     };
   });
 }

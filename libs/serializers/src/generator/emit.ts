@@ -1,20 +1,19 @@
 import { createHash } from 'node:crypto';
 import { isList } from '../common/type-checks.js';
-import type { Row } from '../common/types.js';
+import { defineModels } from '../schema/define-models.js';
+import type { ModelDescription, ScalarType, SchemaDescription } from '../schema/description.js';
 import {
-  type Column,
-  columnOf,
+  acceptsNull,
   defaultFields,
-  defineModels,
   isAutomatic,
+  isReadOnlyByPattern,
   isRequired,
   isRequiredRelation,
-  type Model,
-  type ModelDescription,
-  type Relation,
-  type ScalarType,
-} from '../schema/model.js';
-import type { ModelTypes } from '../schema/model.types.js';
+  mayBeNull,
+  requiredColumns,
+} from '../schema/implied.js';
+import { type Column, columnOf, type Model, type ModelField, type Relation } from '../schema/model.js';
+import type { FieldTraits, ModelTypes } from '../schema/model.types.js';
 
 // Everything from the schema reaches the file through this, so no comment or default can become code.
 const literal = (value: unknown): string => JSON.stringify(value);
@@ -51,28 +50,40 @@ function fieldTypes(column: Column): readonly [value: string, wire: string] {
   return [chosen, chosen];
 }
 
-function traits(
-  options: Readonly<Row>,
-  derived: { nullable: boolean; required: boolean; automatic: boolean },
-): string {
-  const readOnly = options.readOnly ?? (options.display === true || derived.automatic);
-  const access =
-    options.writeOnly === true || options.type === 'hidden' ? 'write' : readOnly === true ? 'read' : 'both';
+function accessOf(field: ModelField): FieldTraits['access'] {
+  const { readOnly, writeOnly, display, type } = field.options ?? {};
+  const isDerived = display === true || (field.kind === 'column' && isAutomatic(field, field.model.key));
+  if (type === 'hidden') return 'write';
+  if (writeOnly === true) return isReadOnlyByPattern(field) ? 'none' : 'write';
+  return (readOnly ?? (isDerived || isReadOnlyByPattern(field))) === true ? 'read' : 'both';
+}
+
+function traits(field: ModelField, derived: { nullable: boolean; required: boolean }): string {
+  const { options = {} } = field;
   const required = options.default === undefined ? (options.required ?? derived.required) : true;
-  return `nullable: ${literal(options.allowNull ?? derived.nullable)}; required: ${literal(required)}; access: '${access}'`;
+  return `nullable: ${literal(options.allowNull ?? derived.nullable)}; required: ${literal(required)}; access: '${accessOf(field)}'`;
 }
 
 function columnTypes(column: Column): string {
   const [value, wire] = fieldTypes(column);
-  const automatic = isAutomatic(column, column.model.key);
-  const derived = { nullable: !!column.nullable, required: isRequired(column), automatic };
-  return `{ value: ${value}; wire: ${wire}; ${traits(column.options ?? {}, derived)} }`;
+  const derived = { nullable: !!column.nullable, required: isRequired(column) };
+  return `{ value: ${value}; wire: ${wire}; ${traits(column, derived)} }`;
+}
+
+/** What the types need of a relation that is optional although its foreign key is not. */
+function overRequiredColumns(relation: Relation): string {
+  if (!relation.nullable || acceptsNull(relation) || relation.options?.allowNull !== undefined) return '';
+  const columns = requiredColumns(relation);
+  const others = relation.model.relations.filter(
+    (other) => other !== relation && columns.every((name) => other.fields?.includes(name)),
+  );
+  return `; refusesNull: true; filledBy: ${union([...columns, ...others.map(({ name }) => name)])}`;
 }
 
 function relationTypes(relation: Relation): string {
-  const derived = { nullable: !!relation.nullable, required: isRequiredRelation(relation), automatic: false };
+  const derived = { nullable: mayBeNull(relation), required: isRequiredRelation(relation) };
   const ends = `target: ${relation.target.name}Types; many: ${literal(!!relation.list)}; back: ${literal(relation.back.name)}`;
-  return `{ ${ends}; ${traits(relation.options ?? {}, derived)} }`;
+  return `{ ${ends}; ${traits(relation, derived)}${overRequiredColumns(relation)} }`;
 }
 
 function modelTypes(model: Model): string {
@@ -95,8 +106,9 @@ function modelData({ fields, uniques, ...names }: ModelDescription): string {
 }
 
 /** The text of `index.ts`. `client` is the module that exports the schema's `Prisma` namespace. */
-export function emitModels(provider: string, sources: readonly ModelDescription[], client?: string): string {
-  const models = Object.values(defineModels<Record<string, ModelTypes>>({ provider, models: sources }));
+export function emitModels(schema: Required<SchemaDescription>, client?: string): string {
+  const { format, provider, relationMode, models: sources } = schema;
+  const models = Object.values(defineModels<Record<string, ModelTypes>>(schema));
   // Keyed by content, so that two schemas in one program do not claim the same property.
   const id = createHash('sha256')
     .update(literal([provider, sources, client]))
@@ -118,7 +130,9 @@ ${models.map(modelTypes).join('\n\n')}
 
 export const models = lib.defineModels<{
 ${models.map(({ name }) => `  ${literal(name)}: ${name}Types;\n`).join('')}}>({
+  format: ${literal(format)},
   provider: ${literal(provider)},
+  relationMode: ${literal(relationMode)},
   models: [
 ${sources.map(modelData).join('')}  ],
 });

@@ -16,6 +16,7 @@ import {
 import type { Source } from '../plan/source.js';
 import { nestsAt, type Trail } from '../read/projections.js';
 import { codecSettings, type Runtime } from '../runtime/runtime.js';
+import { mayBeNull } from '../schema/implied.js';
 import { columnOf, type Relation } from '../schema/model.js';
 import { childIdentity } from '../write/children.js';
 import { writesNested } from '../write/columns.js';
@@ -167,7 +168,7 @@ export class DtoSchemas {
 
   /** A relation that is required still shows null for a row out of scope. */
   private canBeNull(relation: Relation): boolean {
-    return !relation.list && (!!relation.nullable || !!this.runtime.scopeOf(relation.target));
+    return !relation.list && (mayBeNull(relation) || !!this.runtime.scopeOf(relation.target));
   }
 
   /**

@@ -1,5 +1,5 @@
 import { DeclarationError } from '../common/declaration-error.js';
-import { holderOf, isRequired } from '../schema/model.js';
+import { holderOf, isRequired } from '../schema/implied.js';
 import { columnsOf, type Plan } from './plan.js';
 
 /** Refuses a DTO that is to create rows but has no way to fill one of their required columns. */

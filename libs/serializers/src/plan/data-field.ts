@@ -9,7 +9,8 @@ import type { FieldOptions } from '../fields/options.js';
 import { COUNT_OPTIONS, createCodec, typeOptions } from '../fields/registry.js';
 import { isConcealed } from '../runtime/columns.js';
 import { codecSettings } from '../runtime/runtime.js';
-import { type Column, columnOf, isAutomatic, isRequired, type Relation } from '../schema/model.js';
+import { isAutomatic, isReadOnlyByPattern, isRequired } from '../schema/implied.js';
+import { type Column, columnOf, type Relation } from '../schema/model.js';
 import { COMMON_OPTIONS, type Draft, type Implied, planBase, planValidator } from './field-base.js';
 import type { Callback, Field, Plan, ValueField } from './plan.js';
 import { planReference } from './reference.js';
@@ -154,6 +155,7 @@ function planValueField(
   return {
     ...base,
     ...source,
+    declared: given,
     ...(needsParsing && { default: parsed }),
     kind: 'value',
     codec,
@@ -211,7 +213,7 @@ export function planDataField(
   const implied: Implied =
     stored?.kind === 'column'
       ? {
-          readOnly: isAutomatic(stored, stored.model.key) || options.display,
+          readOnly: isAutomatic(stored, stored.model.key) || isReadOnlyByPattern(stored) || options.display,
           required: isRequired(stored),
           allowNull: stored.nullable,
           helpText: stored.doc,

@@ -81,6 +81,7 @@ export function planBase(draft: Draft, given: FieldOptions, implied: Implied): F
     wire: overlay?.wire ?? name,
     place,
     options,
+    declared: given,
     readable: !hidden && !given.writeOnly && overlay?.readable !== false,
     writable,
     hidden,

@@ -3,7 +3,8 @@ import { isList } from '../common/type-checks.js';
 import type { Class, Row } from '../common/types.js';
 import { declarationOf, type Hook, lineage, type Member, type ModelOptions } from '../declare/registry.js';
 import type { FieldOptions } from '../fields/options.js';
-import { defaultFields, type Model } from '../schema/model.js';
+import { defaultFields } from '../schema/implied.js';
+import type { Model } from '../schema/model.js';
 
 /** A member or hook, with the class whose instance runs it. */
 type Owned<T> = T & { readonly owner: Class };

@@ -4,7 +4,8 @@ import { isThenable } from '../common/type-checks.js';
 import type { Class, Row } from '../common/types.js';
 import type { Codec } from '../fields/codec.js';
 import type { FieldOptions } from '../fields/options.js';
-import type { Column, Model, Relation, UniqueKey } from '../schema/model.js';
+import type { UniqueKey } from '../schema/description.js';
+import type { Column, Model, Relation } from '../schema/model.js';
 import type { Load } from './load.js';
 import type { Source } from './source.js';
 
@@ -31,8 +32,10 @@ export interface FieldBase {
   readonly wire: string;
   /** `UserDto.name`, for messages to the app's author. */
   readonly place: string;
-  /** All layers of options, merged. */
+  /** The declared options, over those that the column implies. */
   readonly options: FieldOptions;
+  /** Only the options that the DTO or the schema's annotation wrote. */
+  readonly declared: FieldOptions;
   readonly readable: boolean;
   readonly writable: boolean;
   /** Filled by its default alone. */
@@ -109,6 +112,8 @@ export type Field = ValueField | RelationField | ReferenceField | ObjectField | 
 
 export interface UniqueRule {
   readonly columns: readonly string[];
+  /** Whether only a partial index asks for it. Only the database can check that, so the rule just places its refusal. */
+  readonly partial: boolean;
   /** The database's own constraint. A `uniqueTogether` may have none. */
   readonly key: UniqueKey | undefined;
   /** The field that takes the error, where the rule concerns that field alone. */

@@ -3,7 +3,8 @@ import { DeclarationError } from '../common/declaration-error.js';
 import { checkOptions } from '../fields/check-options.js';
 import type { FieldOptions } from '../fields/options.js';
 import { COUNT_OPTIONS } from '../fields/registry.js';
-import { isRequiredRelation, type Relation } from '../schema/model.js';
+import { acceptsNull, isReadOnlyByPattern, isRequiredRelation } from '../schema/implied.js';
+import type { Relation } from '../schema/model.js';
 import { COMMON_OPTIONS, type Draft, planBase } from './field-base.js';
 import type { Plan, RelationField } from './plan.js';
 import { planReference } from './reference.js';
@@ -102,7 +103,12 @@ export function planRelationField(
   const required = isRequiredRelation(relation);
   const options = nestsByDepth ? { ...given, readOnly: true } : given;
   return {
-    ...planBase(draft, options, { required, allowNull: relation.nullable, helpText: relation.doc }),
+    ...planBase(draft, options, {
+      readOnly: isReadOnlyByPattern(relation),
+      required,
+      allowNull: acceptsNull(relation),
+      helpText: relation.doc,
+    }),
     kind: 'relation',
     via,
     relation,

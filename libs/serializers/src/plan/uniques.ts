@@ -1,7 +1,8 @@
-import { checkNames, DeclarationError } from '../common/declaration-error.js';
+import { checkNames, DeclarationError, mapAll } from '../common/declaration-error.js';
 import { sameSet } from '../common/lists.js';
 import type { UniqueTogether } from '../declare/registry.js';
-import { columnOf, holderOf, type Model } from '../schema/model.js';
+import { holderOf } from '../schema/implied.js';
+import { columnOf, type Model } from '../schema/model.js';
 import { columnsOf, type Field, type UniqueRule } from './plan.js';
 
 function declaredColumns(
@@ -25,32 +26,37 @@ function declaredColumns(
   });
 }
 
-/** The schema's unique keys, and the DTO's own `uniqueTogether` rules. */
+/** The schema's unique keys and the DTO's own `uniqueTogether`, with one rule for each set of columns. */
 export function planUniques(
   model: Model,
   fields: readonly Field[],
   declared: readonly UniqueTogether[],
   place: string,
 ): UniqueRule[] {
-  const own = declared.map(({ fields: names, message }) => ({
-    columns: declaredColumns(model, fields, names, place),
+  const inSchema = [...model.uniques, ...model.uniqueIndexes.filter(({ partial }) => partial)]
+    .filter(({ columns }, index, all) => all.findIndex((key) => sameSet(key.columns, columns)) === index)
+    .map(({ columns, partial = false }) => ({ columns, partial, message: undefined }));
+  const own = mapAll(declared, ({ fields: names, message }) => ({
+    // Two relations may share a column.
+    columns: [...new Set(declaredColumns(model, fields, names, place))],
+    partial: false,
     message,
   }));
-  const inSchema = model.uniques.filter(({ columns }) => !own.some((rule) => sameSet(rule.columns, columns)));
-  return [...inSchema.map(({ columns }) => ({ columns, message: undefined })), ...own].map(
-    ({ columns, message }) => {
-      const inputs = fields.filter((field) => field.writable && !field.hidden);
-      const nameOf = (column: string): string =>
-        inputs.find((field) => columnsOf(field).includes(column))?.wire ??
-        holderOf(columnOf(model, column))?.name ??
-        column;
-      return {
-        columns,
-        key: model.uniques.find((key) => sameSet(key.columns, columns)),
-        field: inputs.find((field) => sameSet(columnsOf(field), columns)),
-        names: [...new Set(columns.map(nameOf))],
-        message,
-      };
-    },
+  // The last word on a set of columns counts: a DTO's over its base's, and either over the schema's.
+  const rules = [...inSchema, ...own].filter(
+    ({ columns }, index, all) => all.findLastIndex((rule) => sameSet(rule.columns, columns)) === index,
   );
+  const inputs = fields.filter((field) => field.writable && !field.hidden);
+  const nameOf = (column: string): string =>
+    inputs.find((field) => columnsOf(field).includes(column))?.wire ??
+    holderOf(columnOf(model, column))?.name ??
+    column;
+  return rules.map(({ columns, partial, message }) => ({
+    columns,
+    partial,
+    key: (partial ? model.uniqueIndexes : model.uniques).find((key) => sameSet(key.columns, columns)),
+    field: inputs.find((field) => sameSet(columnsOf(field), columns)),
+    names: [...new Set(columns.map(nameOf))],
+    message,
+  }));
 }

@@ -13,27 +13,38 @@ export interface ModelTypes {
   readonly relations: object;
 }
 
+/** What the schema implies for the field of a column or a relation. */
 export interface FieldTraits {
   readonly nullable: boolean;
   readonly required: boolean;
-  readonly access: 'read' | 'write' | 'both';
+  readonly access: 'read' | 'write' | 'both' | 'none';
 }
 
+/** A column as the compiler sees it: its type in validated data, and on the wire. */
 export interface ColumnTypes extends FieldTraits {
   readonly value: unknown;
   readonly wire: unknown;
 }
 
+/** A relation as the compiler sees it. */
 export interface RelationTypes extends FieldTraits {
   readonly target: ModelTypes;
   readonly many: boolean;
   readonly back: string;
+  /** Set where the relation is optional and its foreign key is not, so that input cannot be null. */
+  readonly refusesNull?: true;
+  /** Beside `refusesNull`: the fields that can fill that key too. A DTO with one of them does not require this one. */
+  readonly filledBy?: string;
 }
 
+/** The names of a model's columns. */
 export type ColumnName<T extends ModelTypes> = keyof T['columns'] & string;
+/** The names of a model's relations. */
 export type RelationName<T extends ModelTypes> = keyof T['relations'] & string;
+/** The names of a model's columns and relations. */
 export type FieldName<T extends ModelTypes> = ColumnName<T> | RelationName<T>;
 
+/** The model that a relation leads to. */
 export type TargetOf<T extends ModelTypes, Name> = T['relations'][Name & keyof T['relations']] extends {
   readonly target: infer Target extends ModelTypes;
 }

@@ -51,7 +51,7 @@ function traitsOf(plan: Plan, field: Field): string[] {
     'write-only': field.writable && !field.readable,
     required: field.required,
     nullable: field.allowNull || mayBeNull(field),
-    unique: plan.uniques.some((rule) => rule.field === field),
+    unique: plan.uniques.some((rule) => rule.field === field && !rule.partial),
     conditional: !!field.options.visible,
     expandable: field.kind === 'relation' && !!field.expand,
     [`source=${source.join('.') || '*'}`]: source.join('.') !== field.name,

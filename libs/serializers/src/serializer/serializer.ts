@@ -233,7 +233,7 @@ export class Serializer<Dto extends Class> implements StandardSchema<Input<Dto>>
 
 /** `findMany` takes a compound key's columns, where `findUnique` takes them under the key's name. */
 function flattenKeys({ model }: Plan, where: Readonly<Row> = {}): Row {
-  const isCompound = (key: string): boolean => !!model?.uniques.some(({ name }) => name === key);
+  const isCompound = (key: string): boolean => !!model?.uniqueIndexes.some(({ name }) => name === key);
   return Object.fromEntries(
     Object.entries(where).flatMap(([key, value]) =>
       isCompound(key) ? Object.entries(value as Row) : [[key, value]],

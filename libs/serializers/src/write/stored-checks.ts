@@ -87,7 +87,7 @@ export async function checkUniques(
   const passed = ofFields ? candidates : candidates.filter(({ item }) => !item.failed);
   for (const rule of plan.uniques) {
     const { field, columns } = rule;
-    if (!!field !== ofFields) continue;
+    if (rule.partial || !!field !== ofFields) continue;
     const concerned = passed.filter(({ item, values }) =>
       field ? Object.hasOwn(item.data, field.name) : columns.some((name) => name in values),
     );

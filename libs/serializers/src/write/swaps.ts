@@ -3,7 +3,8 @@ import { must } from '../common/type-checks.js';
 import type { Row } from '../common/types.js';
 import { keyOf, sameValue } from '../database/keys.js';
 import { columnOptions } from '../fields/column-options.js';
-import { type Column, columnOf, holderOf, type Model } from '../schema/model.js';
+import { holderOf } from '../schema/implied.js';
+import { type Column, columnOf, type Model } from '../schema/model.js';
 import { type Candidate, tupleOf } from './uniqueness.js';
 
 /** A value that no row is likely to have, and that fits the column. */
