@@ -1,13 +1,13 @@
 import { install } from './lib/build.mjs';
-import { generate, providerOf } from './lib/prisma.mjs';
+import { generate, previewFeatures, providerOf } from './lib/prisma.mjs';
 import { at, exclusively, run } from './lib/steps.mjs';
 
 const provider = providerOf(process.env.TEST_DATABASE_URL);
 
 exclusively(() => {
   install();
-  generate('prisma/schema.prisma', provider, `build/generated/${provider}/demo`);
-  generate('test/prisma', provider, `build/generated/${provider}/test`);
+  generate('prisma/schema.prisma', provider, `build/generated/${provider}/demo`, previewFeatures);
+  generate('test/prisma', provider, `build/generated/${provider}/test`, previewFeatures);
 });
 
 const flags = ['--experimental-vm-modules', '--disable-warning=ExperimentalWarning'];
