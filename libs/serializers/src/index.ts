@@ -32,7 +32,7 @@ export type { Nested, WriteOnly } from './declare/members.types.js';
 
 export { currentUser } from './session/context.js';
 
-export type { Validated } from './write/validate.js';
+export type { Validated } from './validation/validate.js';
 
 export type { Filter } from './query/list-query.js';
 export { cursor, limitOffset, type Page, pageNumber, type Paginator } from './query/pagination.js';

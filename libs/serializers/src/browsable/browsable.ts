@@ -4,6 +4,7 @@ import { headerOf, JSON_TYPE, type PlatformRequest, rawResponse, splitUrl } from
 import type { Presenter } from '../nest/responder.js';
 import type { Route } from '../nest/routing/route-table.js';
 import type { Session } from '../session/session.js';
+import { callsOn } from '../viewsets/action-call.js';
 import { API_ROOT, listLink } from '../viewsets/api-root.js';
 import { endpointOf } from '../viewsets/endpoints.js';
 import type { Resources } from '../viewsets/resources.js';
@@ -104,7 +105,7 @@ export class Browsable implements Presenter {
     const [resource, endpoint] = [resources.byController.get(route.controller), endpointOf(route.handler)];
     const listUrl = resource && (await listLink(resource, session));
     // A request that a guard or a permission refused has no call, and so its page has no controls or forms.
-    const call = resources.calls.get(request);
+    const call = callsOn(ctx).find(({ exchange }) => exchange);
     let controls: Content;
     let forms: Content;
     if (call && endpoint?.action === 'list' && status !== 404)

@@ -24,3 +24,9 @@ export function chunks<T>(items: readonly T[], size: number): T[][] {
   for (let start = 0; start < items.length; start += size) parts.push(items.slice(start, start + size));
   return parts;
 }
+
+/** Cuts a flat list into lists that are as long as those of `like`, which undoes a `flat()`. */
+export function regroup<T>(items: readonly T[], like: readonly (readonly unknown[])[]): T[][] {
+  let next = 0;
+  return like.map(({ length }) => items.slice(next, (next += length)));
+}

@@ -12,7 +12,7 @@ import { toList } from '../common/lists.js';
 import type { Class } from '../common/types.js';
 import type { Plan } from '../plan/plan.js';
 import { Session } from '../session/session.js';
-import { validData } from '../write/validate.js';
+import { validData } from '../validation/validate.js';
 import type { BodyRules } from './body/bodies.js';
 import { nestPairs } from './body/form.js';
 import { ACCEPTS, MetadataKey, RAW_UPLOAD } from './metadata-keys.js';

@@ -3,7 +3,7 @@ import type { Class } from '../common/types.js';
 import type { Input } from '../declare/data.types.js';
 import type { Serializer } from '../serializer/serializer.js';
 import { standardProperties, type StandardSchema } from '../serializer/standard-schema.js';
-import type { Validated } from '../write/validate.js';
+import type { Validated } from '../validation/validate.js';
 
 /** The DTO behind each schema, and the app that it was last found in. */
 const schemas = new WeakMap<object, { readonly dto: Class; serializer?: Serializer<Class> }>();

@@ -1,3 +1,5 @@
+import { childIdentity } from '../changes/children.js';
+import { writesNested } from '../changes/written-relation.js';
 import { must } from '../common/type-checks.js';
 import { comparisonCodec } from '../fields/column.js';
 import { nullable } from '../fields/containers.js';
@@ -18,8 +20,6 @@ import { nestsAt, type Trail } from '../read/projections.js';
 import { codecSettings, type Runtime } from '../runtime/runtime.js';
 import { mayBeNull } from '../schema/implied.js';
 import { columnOf, type Relation } from '../schema/model.js';
-import { childIdentity } from '../write/children.js';
-import { writesNested } from '../write/columns.js';
 import { arrayOf, type Components, objectOf, unbounded } from './components.js';
 import { constraintsOn } from './constraints.js';
 
@@ -149,7 +149,7 @@ export class DtoSchemas {
     const onlyKey = !writesNested(field);
     return this.input(plan, !onlyKey && (partial || write === 'shared'), {
       name: onlyKey ? 'Key' : `In${place}`,
-      identity: childIdentity(field, plan),
+      identity: childIdentity(field),
       onlyKey,
       back: relation.back,
       supplied: write === 'owned' && relation.side === 'reverse' ? relation.to : [],

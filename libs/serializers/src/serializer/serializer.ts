@@ -3,7 +3,7 @@ import type { ContextOption } from '../common/context.js';
 import { checkNames, DeclarationError } from '../common/declaration-error.js';
 import { toList } from '../common/lists.js';
 import { isList, must } from '../common/type-checks.js';
-import type { Class, Row } from '../common/types.js';
+import type { Class, ColumnValues, Row } from '../common/types.js';
 import { allOf, checkCondition, keepEmptyOr } from '../database/conditions.js';
 import type { Input, Output, RowOf } from '../declare/data.types.js';
 import { columnLoad, type Load, mergeLoads } from '../plan/load.js';
@@ -20,11 +20,11 @@ import type { Projections } from '../read/projections.js';
 import { shapeFromQuery, type ShapeOptions } from '../read/shape.js';
 import { rowColumns } from '../runtime/columns.js';
 import type { Runtime } from '../runtime/runtime.js';
+import { Saver } from '../saving/saver.js';
+import { isOneStatement, writesOf } from '../saving/write.js';
 import type { Where } from '../schema/model.types.js';
 import { Session } from '../session/session.js';
-import { Saver } from '../write/saver.js';
-import { validate, type Validated } from '../write/validate.js';
-import { writesOf } from '../write/write.js';
+import { validate, type Validated, type ValidData } from '../validation/validate.js';
 import { describePlan } from './describe.js';
 import { toOutput } from './output.js';
 import { standardProperties, type StandardSchema } from './standard-schema.js';
@@ -39,14 +39,16 @@ interface CallOptions {
 type ReadOptions = CallOptions & ShapeOptions;
 
 interface WriteOptions extends CallOptions {
-  /** The row to update. For a list, one for each item. */
+  /** The stored row to update. Its key is enough. For a list, give one for each item, with `undefined` for a new row. */
   readonly instance?: object | readonly (object | undefined)[] | null | undefined;
   /** Values that do not come from the client, by the name of a field of the DTO or of the model. */
   readonly extra?: Readonly<Row> | undefined;
 }
 
 interface ValidateOptions<Partial, Many> extends WriteOptions {
+  /** Lets fields be left out, as under PATCH. */
   readonly partial?: Partial;
+  /** Takes a list of objects, and reports errors by index. */
   readonly many?: Many;
 }
 
@@ -61,17 +63,39 @@ type Data<Dto extends Class, IsPartial, Many> = (
 /** A row with all that its DTO needs, which may be less than every column. */
 type Loaded<Dto extends Class> = Partial<RowOf<Dto>> & Row;
 
+/** The arguments of Prisma's `findMany`, less those that choose columns: the DTO does that. */
 interface FindArgs<Dto extends Class> {
+  /** The rows to find. The module's scope applies as well. */
   readonly where?: Where<ModelOf<Dto>> | undefined;
+  /** Prisma's `orderBy`. The default is the primary key. */
   readonly orderBy?: object | undefined;
+  /** How many rows to pass over. */
   readonly skip?: number | undefined;
+  /** The most rows to give. */
   readonly take?: number | undefined;
+  /** The unique key of the row to start from, as Prisma takes it. */
   readonly cursor?: object | undefined;
+  /** Gives only the first row for each value of these columns. */
   readonly distinct?: string | readonly string[] | undefined;
 }
 
-/** A DTO at work in one app. */
+/**
+ * Reads, validates and saves with one DTO. Get one from `Serializers.of(Dto)`, or from a viewset's `getSerializer`.
+ *
+ * @example
+ * ```ts
+ * class RoleDto extends ModelSerializer(models.Role, { fields: ['id', 'title'] }) {}
+ *
+ * async function addRole(serializers: Serializers, input: unknown) {
+ *   const roles = serializers.of(RoleDto);
+ *   const result = await roles.validate(input);
+ *   if (!result.valid) throw new ValidationError(result.errors);
+ *   return roles.serialize(await roles.save(result.data));
+ * }
+ * ```
+ */
 export class Serializer<Dto extends Class> implements StandardSchema<Input<Dto>> {
+  /** Makes it a Standard Schema, for any library that takes one. */
   readonly '~standard': StandardSchema<Input<Dto>>['~standard'] = standardProperties(
     (input) => this.validate(input) as Promise<Validated<Input<Dto>>>,
   );
@@ -83,15 +107,19 @@ export class Serializer<Dto extends Class> implements StandardSchema<Input<Dto>>
     private readonly runtime: Runtime,
     planner: Planner,
     private readonly projections: Projections,
-    dto: Dto,
+    /** @internal */
+    readonly dto: Dto,
   ) {
     this.plan = lazy(() => planner.plan(dto));
   }
 
-  /** The output for a row, a list or a page. Whatever they lack is loaded first. */
+  /** The output for a list of rows. Whatever they lack is loaded first, with one query for each relation. */
   serialize(rows: readonly object[], options?: ReadOptions): Promise<Output<Dto>[]>;
+  /** The page with the output for its `results`. Its other keys stay as they are. */
   serialize(page: Page<object>, options?: ReadOptions): Promise<Page<Output<Dto>>>;
+  /** The output for one row. Whatever it lacks is loaded first. */
   serialize(row: object, options?: ReadOptions): Promise<Output<Dto>>;
+  /** The output for one row, or null for null. */
   serialize(row: object | null, options?: ReadOptions): Promise<Output<Dto> | null>;
   serialize(value: object | null, options: ReadOptions = {}): Promise<unknown> {
     return this.call(options, (session, plan) =>
@@ -99,6 +127,7 @@ export class Serializer<Dto extends Class> implements StandardSchema<Input<Dto>>
     );
   }
 
+  /** Checks input, and gives the data or the errors. It throws for no input, and writes nothing. */
   validate<IsPartial extends boolean = false, Many extends boolean = false>(
     input: unknown,
     options: ValidateOptions<IsPartial, Many> = {},
@@ -112,22 +141,17 @@ export class Serializer<Dto extends Class> implements StandardSchema<Input<Dto>>
     });
   }
 
-  /** Creates a row, or updates `instance`, in one transaction. Throws a `ValidationError` if the database refuses. */
+  /** Saves a list of validated data in one transaction, and gives the rows in the same order. */
   save(data: readonly Partial<Input<Dto>>[], options?: WriteOptions): Promise<RowOf<Dto>[]>;
+  /** Creates a row from validated data, or updates `instance`. It throws a `ValidationError` if the database refuses. */
   save(data: Partial<Input<Dto>>, options?: WriteOptions): Promise<RowOf<Dto>>;
   save(data: unknown, options: WriteOptions = {}): Promise<unknown> {
     return this.call(options, async (session, plan) => {
-      const writes = writesOf(
-        session,
-        plan,
-        data,
-        await this.instances(session, plan, options),
-        options.extra,
-      );
-      const saver = new Saver(session);
-      const work = (): Promise<Row[]> => saver.saveAll(plan, writes);
+      const instances = await this.instances(session, plan, options);
+      const writes = writesOf(session, plan, data as ValidData, { instances, extra: options.extra });
+      const work = (): Promise<ColumnValues[]> => new Saver(session).saveAll(plan, writes);
       const rows = await (this.runtime.hasDatabase
-        ? session.database.write(work, saver.isOneStatement(plan, writes))
+        ? session.database.write(work, isOneStatement(session, plan, writes))
         : work());
       return isList(data) ? rows : rows[0];
     });
@@ -139,6 +163,7 @@ export class Serializer<Dto extends Class> implements StandardSchema<Input<Dto>>
     return row ?? null;
   }
 
+  /** The rows within scope that match, with all that the DTO needs, so that serializing them takes no query. */
   findMany(args: FindArgs<Dto> = {}, options: ReadOptions = {}): Promise<Loaded<Dto>[]> {
     return this.call(options, async (session, plan) => {
       const load = this.load(session, plan, options);
@@ -177,7 +202,7 @@ export class Serializer<Dto extends Class> implements StandardSchema<Input<Dto>>
     return prismaSelect(this.projectionLoad(undefined, this.plan(), undefined));
   }
 
-  /** The fields, as text. */
+  /** A line of text for each field, with its type and its rules. It is for reading and for snapshot tests. */
   describe(): string {
     return describePlan(this.plan());
   }
@@ -198,7 +223,7 @@ export class Serializer<Dto extends Class> implements StandardSchema<Input<Dto>>
     return load;
   }
 
-  /** With the key, so that the rows can be passed on as `instance`. */
+  /** What the DTO reads, and the key too, so that the rows can be passed on as `instance`. */
   private load(session: Session, plan: Plan, shape: ShapeOptions | undefined): Load {
     const load = this.projectionLoad(session, plan, shape);
     return mergeLoads(load.model, [columnLoad(load.model, load.model.key), load]);
@@ -209,7 +234,7 @@ export class Serializer<Dto extends Class> implements StandardSchema<Input<Dto>>
     session: Session,
     plan: Plan,
     { instance, extra }: WriteOptions,
-  ): Promise<(Row | undefined)[]> {
+  ): Promise<(ColumnValues | undefined)[]> {
     const { model } = plan;
     if (model && extra)
       checkNames(plan.name, 'field in extra:', Object.keys(extra), [

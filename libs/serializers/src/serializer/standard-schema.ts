@@ -1,5 +1,5 @@
 import { NON_FIELD_ERRORS, placeErrors } from '../common/errors.js';
-import type { Validated } from '../write/validate.js';
+import type { Validated } from '../validation/validate.js';
 
 interface Issue {
   readonly message: string;

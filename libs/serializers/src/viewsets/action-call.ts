@@ -1,39 +1,46 @@
-import { Attachment } from '../common/attachment.js';
-import { cached, lazy } from '../common/cache.js';
-import type { SerializerContext } from '../common/context.js';
-import { BuiltInError } from '../common/errors.js';
-import { quote } from '../common/messages.js';
+import { lazy } from '../common/cache.js';
+import type { HttpRequest, SerializerContext } from '../common/context.js';
 import { must } from '../common/type-checks.js';
-import type { Class, MaybePromise, Row } from '../common/types.js';
+import type { Class, ColumnValues, FieldData, MaybePromise } from '../common/types.js';
 import { allOf, checkCondition, type Condition, keepEmptyOr } from '../database/conditions.js';
-import { Failure } from '../fields/codec.js';
 import type { BodyRules } from '../nest/body/bodies.js';
 import type { Responder } from '../nest/responder.js';
-import { columnLoad, type Load, mergeLoads } from '../plan/load.js';
 import type { Plan } from '../plan/plan.js';
-import { Fetcher } from '../read/fetcher.js';
 import type { Projection } from '../read/projection.js';
 import { shapeFromQuery } from '../read/shape.js';
-import { rowColumns } from '../runtime/columns.js';
+import type { Write } from '../saving/write.js';
 import type { Where } from '../schema/model.types.js';
 import { toOutput } from '../serializer/output.js';
+import type { Serializer } from '../serializer/serializer.js';
 import { Session } from '../session/session.js';
-import { type InputOptions, validData } from '../write/validate.js';
-import { overrides } from './overrides.js';
+import type { InputOptions } from '../validation/validate.js';
+import { type Getter, overrides, overridesGetter, RunningOverrides } from './overrides.js';
 import { type Ancestry, resolveParents } from './parents.js';
 import { Judge } from './permissions.js';
 import type { Resource } from './resource.js';
 
-/** The methods of a viewset that its actions call. */
-export interface Hooks {
+/** The methods of a viewset that its actions call. An app may override any of them. */
+export interface ViewSetMethods {
   scope(ctx: SerializerContext): MaybePromise<Where>;
   serializerFor(ctx: SerializerContext): Class;
-  performCreate(data: Row, ctx: SerializerContext): unknown;
-  performUpdate(data: Row, ctx: SerializerContext): unknown;
-  performDestroy(row: Row, ctx: SerializerContext): unknown;
+  getObject(ctx: SerializerContext): unknown;
+  getList(ctx: SerializerContext): MaybePromise<object>;
+  getData(ctx: SerializerContext, options: GetDataOptions): unknown;
+  getSerializer(ctx: SerializerContext): Partial<Serializer<Class>> | undefined;
+  performCreate(data: FieldData, ctx: SerializerContext): unknown;
+  performUpdate(data: FieldData, ctx: SerializerContext): unknown;
+  performDestroy(row: ColumnValues, ctx: SerializerContext): unknown;
 }
 
-/** What the route adds to a call. An action that is called from a script has none. */
+/** The options of a viewset's `getData`. */
+export interface GetDataOptions {
+  /** The stored row that the body updates. Hooks see it as `ctx.instance`, and it does not clash with itself. */
+  readonly instance?: object;
+  /** Whether fields may be left out, as under PATCH. */
+  readonly partial?: boolean;
+}
+
+/** What a route adds to a call. An action that is called from a script has none. */
 interface Exchange {
   readonly responder: Responder;
   readonly response: object;
@@ -42,36 +49,55 @@ interface Exchange {
   readonly bulk: boolean;
 }
 
-const judges = new Attachment<Judge>();
-
-/** The guard and the action share one, so that `hasPermission` is asked once. */
-export function judgeOf(resource: Resource, session: Session): Judge | undefined {
-  const rule = resource.ruleFor(session.ctx.action);
-  return rule && cached(judges, session, () => new Judge(rule, session.ctx));
+/** A write that an overridden `perform` method was asked for, and its row once the method has called ours. */
+interface Performance {
+  readonly write: Write;
+  saved?: ColumnValues;
 }
 
-const withColumns = new WeakMap<Load, Load>();
+const CALLS = Symbol('calls');
 
-/** One action at work. */
+/** A viewset's methods are given only `ctx`, so `ctx` carries the calls that it is used for. Copies of it do too. */
+interface CarriesCalls {
+  [CALLS]?: readonly ActionCall[];
+}
+
+/** The calls that a `ctx` is used for, the oldest first. There are several if one viewset calls another's methods. */
+export const callsOn = (ctx: object): readonly ActionCall[] => (ctx as CarriesCalls)[CALLS] ?? [];
+
+/** Who decides on the permissions of the session's action. The guard and the action share it, so each is asked once. */
+export function judgeOf(resource: Resource, session: Session): Judge | undefined {
+  const rule = resource.ruleFor(session.ctx.action);
+  return rule && session.once(rule, () => new Judge(rule, session.ctx));
+}
+
+/** One action at work: what it has worked out from the request, and what it has done so far. */
 export class ActionCall {
   readonly ctx: SerializerContext;
-  /** The stored state behind the response, where it gets an ETag. */
+  /** The digest of the stored row behind the response, if the response gets an ETag. */
   state: string | undefined;
-  /** Whether `output` has been called. */
+  /** Whether an action has made its output. What the app returns after that is no raw row. */
   rendered = false;
-  /** The row that `getObject` last found. */
-  row: Row | undefined;
-  readonly plan = lazy((): Plan =>
-    this.resource.planOf(this.viewset.serializerFor(this.ctx), this.ctx.action),
-  );
+  /** The whole row that `getObject` found last, which has passed the scopes and the object permissions. */
+  row: ColumnValues | undefined;
+  /** What a built-in action knows of the body while it calls `getData`, which an override need not pass on. */
+  input: InputOptions | undefined;
+  /** The write that each `ctx` given to an overridden `perform` method stands for. */
+  readonly performances = lazy(() => new Map<object, Performance>());
+
+  /** The action's DTO. */
+  readonly dto = lazy((): Class => this.dtoOfGetSerializer() ?? this.viewset.serializerFor(this.ctx));
+  readonly plan = lazy((): Plan => this.resource.planOf(this.dto(), this.ctx.action));
+  /** What the response shows. It throws the 400 for a wrong `?fields=`, `?omit=` or `?expand=`. */
   readonly projection = lazy((): Projection =>
     this.resource.runtime.projections.get(this.plan(), this.session, shapeFromQuery(this.ctx.query)),
   );
+  /** The parents in the URL. It throws the 404 for one that is missing. */
   readonly ancestry = lazy(async (): Promise<Ancestry> => {
     const parents = this.resource.parents();
     return parents.length ? resolveParents(this.session, parents) : { where: undefined, extra: undefined };
   });
-  /** The viewset's own `scope`. */
+  /** What the viewset's own `scope` method gives. */
   readonly scope = lazy(async (): Promise<Condition | undefined> => {
     const { model, controller } = this.resource;
     if (!overrides(this.viewset, 'scope')) return undefined;
@@ -82,81 +108,69 @@ export class ActionCall {
 
   constructor(
     readonly resource: Resource,
-    readonly viewset: Hooks,
+    readonly viewset: ViewSetMethods,
     readonly session: Session,
-    readonly exchange: Exchange | undefined,
+    readonly exchange?: Exchange,
+    readonly running = new RunningOverrides(),
   ) {
     this.ctx = session.ctx;
+    (this.ctx as CarriesCalls)[CALLS] = [...callsOn(this.ctx), this];
   }
 
   /** The same request, as another action would see it. */
   as(action: string, method?: string): ActionCall {
-    const { request } = this.ctx;
-    const disguised =
-      request && method ? (Object.create(request, { method: { value: method } }) as typeof request) : request;
-    return new ActionCall(
-      this.resource,
-      this.viewset,
-      Session.open(this.resource.runtime, { ...this.ctx, request: disguised, action }),
-      undefined,
-    );
+    const { resource, viewset, ctx } = this;
+    const request =
+      ctx.request && method
+        ? (Object.create(ctx.request, { method: { value: method } }) as HttpRequest)
+        : ctx.request;
+    return new ActionCall(resource, viewset, Session.open(resource.runtime, { ...ctx, request, action }));
+  }
+
+  /** Whether an action is to call the app's override of a getter. It does not if that override has called the action. */
+  usesOverride(name: Getter): boolean {
+    return overridesGetter(this.viewset, name) && !this.running.has(name);
   }
 
   setHeader(name: string, value: string): void {
     this.exchange?.responder.setHeader(this.exchange.response, name, value);
   }
 
-  /** The rows that this viewset serves, but for the module's scope. */
-  async ownBounds(): Promise<Condition | undefined> {
+  /** The condition that the URL's parents and the viewset's `scope` make. */
+  async viewSetWhere(): Promise<Condition | undefined> {
     return allOf((await this.ancestry()).where, await this.scope());
   }
 
-  async bounds(): Promise<Condition | undefined> {
-    return allOf(await this.ownBounds(), await this.session.scopeWhere(this.resource.model));
+  /** The same with the module's scope: the rows that this call may reach. */
+  async where(): Promise<Condition | undefined> {
+    return allOf(await this.viewSetWhere(), await this.session.scopeWhere(this.resource.model));
   }
 
-  async checkPermission(row: Row): Promise<void> {
+  /** Throws 401 or 403 unless the action's object permissions allow this row. */
+  async checkObjectPermissions(row: ColumnValues): Promise<void> {
     await judgeOf(this.resource, this.session)?.check(row);
   }
 
-  /** The row that the URL names. Without a load, or where a permission will look at it, it has every column. */
-  async getObject(load?: Load): Promise<Row> {
-    const { resource, session, ctx } = this;
-    const { model } = resource;
-    const lookup: Row = {};
-    for (const { name, codec } of resource.urlParts()) {
-      lookup[name] = codec.parse(ctx.params[name], ctx, false);
-      if (lookup[name] instanceof Failure) throw new BuiltInError(404, 'not_found');
-    }
-    const args = { where: allOf(lookup, await this.bounds()), take: 2 };
-    const [row, another] = await (load
-      ? new Fetcher(session).find(this.forPermissions(load), args)
-      : session.database.findMany(model, args));
-    if (!row) throw new BuiltInError(404, 'not_found');
-    if (another) throw new BuiltInError(409, 'ambiguous', { model: model.name, input: quote(lookup) });
-    await this.checkPermission(row);
-    return (this.row = row);
+  /** The parsed body. It is read only once, however often this is called. */
+  readBody(): Promise<unknown> {
+    return this.resource.runtime.bodies.read(must(this.ctx.request), this.plan(), this.exchange?.rules ?? {});
   }
 
-  /** The output for rows that were loaded for this call's projection. */
+  /** The output for a row, a list or a page that has all that the projection loads. */
   async output(value: unknown): Promise<object> {
     this.rendered = true;
     return (await toOutput(this.session, this.projection(), value, true)) as object;
   }
 
-  readBody(): Promise<unknown> {
-    return this.resource.runtime.bodies.read(must(this.ctx.request), this.plan(), this.exchange?.rules ?? {});
-  }
-
-  validate(input: unknown, options: InputOptions): Promise<unknown> {
-    return validData(this.session, this.plan(), input, options);
-  }
-
-  private forPermissions(load: Load): Load {
-    const { model, runtime } = this.resource;
-    if (!this.resource.ruleFor(this.ctx.action)) return load;
-    return cached(withColumns, load, () =>
-      mergeLoads(model, [columnLoad(model, rowColumns(runtime, model)), load]),
-    );
+  /** The DTO that an overridden `getSerializer` picks. An `@Action` that names a serializer keeps that one. */
+  private dtoOfGetSerializer(): Class | undefined {
+    const { resource, viewset, ctx } = this;
+    if (!this.usesOverride('getSerializer') || resource.extraActions.get(ctx.action ?? '')?.serializer)
+      return undefined;
+    const dto = this.running.run('getSerializer', () => viewset.getSerializer(ctx))?.dto;
+    return dto &&
+      resource.runtime.planner.plan(dto, resource.controller.name).model?.name === resource.model.name
+      ? dto
+      : undefined;
   }
 }

@@ -11,6 +11,7 @@ import { Judge, ruleOf } from './permissions.js';
 import type { Resource } from './resource.js';
 import { Resources } from './resources.js';
 
+/** Marks the handler of the route that lists the viewsets. */
 export const API_ROOT = new MetadataKey<true>('api root');
 
 const trimmed = (path: string): string => path.replace(/^\/+|\/+$/g, '');
@@ -33,7 +34,7 @@ export async function listLink(resource: Resource, session: Session): Promise<st
   return !judge || (await judge.allows()) ? runtime.web.linkTo(addresses, [], ctx)([]) : undefined;
 }
 
-/** A class for each app, since its route depends on the app's options. */
+/** Makes the controller of the API root. Each app needs a class of its own, since the route depends on its options. */
 export function createApiRoot(): Class {
   @Controller()
   @UseFilters(RouteErrorFilter)

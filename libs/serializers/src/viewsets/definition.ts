@@ -17,24 +17,33 @@ export type ExportFormat = 'csv' | 'ndjson';
 type Permissions = readonly PermissionOption[];
 
 interface OwnOptions<Action extends string, Column extends string, Parent> {
-  /** The start of its routes' names. The default is the model's name in camelCase. */
+  /** The start of its routes' names, as `post` is in `post-list` and `post-detail`. The default is the model's name in camelCase. */
   readonly name?: string;
-  /** The column, or columns, in a row's URL. The default is the key. */
+  /** The column, or columns, whose values name a row in its URL, such as `'slug'`. The default is the primary key. */
   readonly lookup?: Column | readonly Column[];
-  /** For each parameter in the controller's path, the path to its value: `{ post: 'post.slug' }`. */
+  /**
+   * For each parameter in the controller's path, the path from a row to its value: `{ post: 'post.slug' }`.
+   * A parameter that is named like a relation needs no entry. `false` leaves all of them to your `scope`.
+   */
   readonly parents?: Readonly<Record<string, Parent>> | false;
+  /** The built-in actions to serve, such as `['list', 'retrieve']`. The default is all. The others answer 405. */
   readonly actions?: readonly Action[];
-  /** Another DTO of the same model for some actions. */
+  /** Another DTO of the same model for some actions: `{ list: PostListDto }`. That of `update` serves PATCH too. */
   readonly serializers?: Readonly<Partial<Record<Action, Class>>>;
-  /** For every action, or by action with a `default` for the rest. They replace the module's. */
+  /**
+   * Who may call it: a list for every action, or lists by action with a `default` for the rest.
+   * All in a list must allow the request. They replace the module's `permissions`.
+   */
   readonly permissions?: Permissions | Readonly<Partial<Record<Action | 'default', Permissions>>>;
-  /** POST, PATCH and DELETE on the list take lists. */
+  /** Lets POST, PATCH and DELETE on the list's URL take a list of items, which is written whole or not at all. */
   readonly bulk?: boolean;
   /** Detail responses carry an ETag, and `If-Match` and `If-None-Match` are honoured. */
   readonly etag?: boolean;
+  /** The formats in which `?format=` streams the whole filtered list: `['csv', 'ndjson']`. */
   readonly export?: readonly ExportFormat[];
 }
 
+/** The options of `ModelViewSet`. The type parameters after `Action` are the paths that were given, for checking. */
 export type ViewSetOptions<
   Dto extends Class,
   Action extends string,
@@ -61,9 +70,10 @@ export const OWN_OPTIONS = [
   'export',
 ];
 
-/** A viewset's options, once their types have done their work. */
+/** What `ModelViewSet` was called with. Its types are plain, since the compiler has checked the call already. */
 export interface Definition {
   readonly dto: Class;
+  /** The built-in actions that its base class has. */
   readonly offered: readonly ActionName[];
   readonly options: ListDefinition & OwnOptions<string, string, string>;
 }
@@ -72,23 +82,41 @@ export const DEFINITION = new MetadataKey<Definition>('viewset');
 
 type Method = 'get' | 'post' | 'put' | 'patch' | 'delete';
 
+/** The options of `@Action`. */
 export interface ActionOptions {
   /** Whether the route is below a row's URL, or below the list's. */
   readonly detail: boolean;
-  /** The default is GET. */
+  /** The HTTP method, or several. The default is GET. */
   readonly method?: Method | Uppercase<Method> | readonly (Method | Uppercase<Method>)[];
-  /** The default is the method's name. */
+  /** The last part of the route's path. The default is the name of the decorated method. */
   readonly path?: string;
   /** The DTO that `getData` validates with, and that the result is serialized with. */
   readonly serializer?: Class;
-  /** For OpenAPI: the result is a list. */
+  /** Tells OpenAPI that the result is a list. */
   readonly many?: boolean;
+  /** Who may call this action, in place of the viewset's `permissions`. */
   readonly permissions?: Permissions;
 }
 
 const declared = new WeakMap<object, Map<string, ActionOptions>>();
 
-/** Adds a route to a viewset, named `<viewset>-<method>`. The method is called with `ctx`. */
+/**
+ * Adds a route to a viewset, named `<viewset>-<method>`. The method is called with `ctx`.
+ *
+ * @example
+ * ```ts
+ * class PostDto extends ModelSerializer(models.Post, { fields: ['id', 'title', 'published'] }) {}
+ *
+ * @Controller('posts')
+ * class PostsController extends ModelViewSet(PostDto) {
+ *   @Action({ detail: true, method: 'post' }) // POST /posts/:id/publish
+ *   async publish(ctx: SerializerContext) {
+ *     const { id } = await this.getObject(ctx);
+ *     return ctx.db.post.update({ where: { id }, data: { published: true } });
+ *   }
+ * }
+ * ```
+ */
 export function Action(options: ActionOptions): MethodDecorator {
   return (target, key) => {
     const place = `${target.constructor.name}.${String(key)}`;
@@ -110,6 +138,7 @@ export function Action(options: ActionOptions): MethodDecorator {
   };
 }
 
+/** The `@Action` methods of a controller, its inherited ones too, by name. */
 export function extraActions(controller: Class): Map<string, ActionOptions> {
   return new Map(lineage(controller).flatMap((type) => [...(declared.get(type) ?? [])]));
 }

@@ -7,13 +7,13 @@ import { isSafeMethod, type PlatformRequest } from '../nest/http.js';
 import { SERIALIZE } from '../nest/metadata-keys.js';
 import { isConcealed, rowColumns } from '../runtime/columns.js';
 import { isPage, renderedBy, toOutput } from '../serializer/output.js';
-import { ActionCall, type Hooks } from './action-call.js';
+import { ActionCall, type ViewSetMethods } from './action-call.js';
+import { resourcesOf } from './call-of.js';
 import type { Endpoint } from './endpoints.js';
 import { etagOf, isNotModified } from './etag.js';
 import { metadata } from './metadata.js';
 import type { Resource } from './resource.js';
 import { allowedMethods } from './unrouted.js';
-import { resourcesOf } from './viewset.js';
 
 /** An endpoint as it was mounted on a controller. */
 export interface Mounting {
@@ -24,12 +24,13 @@ export interface Mounting {
   readonly contextAt: number;
 }
 
+/** Whether an action names its own DTO, in `@Action` or by `@Serialize`. */
 export function declaresSerializer({ extraActions, controller }: Resource, action: string): boolean {
   const method = (controller.prototype as Row)[action];
   return !!(extraActions.get(action)?.serializer ?? (typeof method === 'function' && SERIALIZE.get(method)));
 }
 
-/** A whole row of the model, or one that holds a write-only column, whatever was left out of it or added to it. */
+/** Whether a result is a raw row of the model: it has exactly the model's columns, or it has a write-only one. */
 function isRow({ runtime, model }: Resource, value: unknown): boolean {
   if (!isRecord(value)) return false;
   const has = (name: string): boolean => name in value;
@@ -56,7 +57,7 @@ function outputOf(call: ActionCall, action: string, result: unknown): unknown {
   return needsDto ? toOutput(call.session, call.projection(), result) : result;
 }
 
-/** The handler of every route that a viewset mounts. The request and the response end `args`. */
+/** Runs an action for a request, and makes the response of its result. The last two `args` are the request and the response. */
 export async function dispatch(
   viewset: object,
   { endpoint, handler, rules, contextAt }: Mounting,
@@ -68,13 +69,12 @@ export async function dispatch(
   const { action, bulk } = endpoint;
   const resource = must(resources.byController.get(viewset.constructor as never));
   const session = runtime.sessionFor(request, handler, resource.controller);
-  const call = new ActionCall(resource, viewset as Hooks, session, {
+  const call = new ActionCall(resource, viewset as ViewSetMethods, session, {
     responder,
     response,
     rules: rules(),
     bulk,
   });
-  resources.calls.set(request, call);
   try {
     if (action === 'metadata') {
       call.setHeader('Allow', allowedMethods(resources, request));

@@ -3,7 +3,7 @@ import { BuiltInError } from '../common/errors.js';
 import { toList } from '../common/lists.js';
 import { pick } from '../common/properties.js';
 import { must } from '../common/type-checks.js';
-import type { Row } from '../common/types.js';
+import type { ColumnValues } from '../common/types.js';
 import { toWire } from '../fields/wire.js';
 import { headerOf } from '../nest/http.js';
 import type { Load, LoadedRow } from '../plan/load.js';
@@ -36,35 +36,37 @@ function stateOf(runtime: Runtime, load: Load, row: LoadedRow): unknown {
   ];
 }
 
-/** What a plain GET of the row reads. */
+/** What a plain GET of the row reads, which is what its state is made of. */
 function stateLoad(call: ActionCall): Load {
   const reader = call.ctx.action === 'retrieve' ? call : call.as('retrieve');
   return must(call.resource.runtime.projections.get(reader.plan(), call.session).load);
 }
 
-/** Notes the row's state, for the response's ETag. */
-export async function recordState(call: ActionCall, row: Row, loadedFor?: Load): Promise<void> {
+/** Notes the row's state, for the response's ETag. `loadedFor` is the load that the row is known to have. */
+export async function recordState(call: ActionCall, row: ColumnValues, loadedFor?: Load): Promise<void> {
   if (!call.resource.options.etag) return;
   const load = stateLoad(call);
   const [whole] = load === loadedFor ? [row] : await new Completer(call.session).complete(load, [row]);
   call.state = digest(stateOf(call.resource.runtime, load, must(whole)));
 }
 
+/** The ETag of a response, from its row's state and its body. */
 export const etagOf = (state: string, body: unknown): string => `"${state}.${digest(body)}"`;
 
-/** A proxy that compresses a response marks its tag as weak, and that must not lock clients out. */
+/** The tags in a header. Weak ones count too, since a proxy that compresses a response marks its tag as weak. */
 function tagsIn(call: ActionCall, header: string): string[] | undefined {
   const value =
     call.resource.options.etag && call.ctx.request ? headerOf(call.ctx.request, header) : undefined;
   return value?.split(',').map((tag) => tag.trim().replace(/^W\//, '').replaceAll('"', ''));
 }
 
+/** Whether `If-None-Match` says that the client has this very response. */
 export function isNotModified(call: ActionCall, etag: string): boolean {
   return !!tagsIn(call, 'if-none-match')?.some((tag) => tag === '*' || `"${tag}"` === etag);
 }
 
 /** Answers 412 unless the row is as the client saw it. Inside a transaction, it stays so until the commit. */
-export async function checkPrecondition(call: ActionCall, row: Row): Promise<void> {
+export async function checkIfMatch(call: ActionCall, row: ColumnValues): Promise<void> {
   const tags = tagsIn(call, 'if-match');
   if (!tags || tags.includes('*')) return;
   const { session, resource } = call;

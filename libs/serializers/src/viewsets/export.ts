@@ -12,7 +12,7 @@ import type { ActionCall } from './action-call.js';
 import { csvWriter } from './csv.js';
 import type { ExportFormat } from './definition.js';
 
-/** Under SQLite's limit on bound values, so that each relation takes one query for a chunk. */
+/** The rows that are read at a time. Their keys fit into one SQLite statement, so each relation takes one query. */
 const CHUNK_SIZE = 500;
 
 export const EXPORT_TYPES: Readonly<Record<ExportFormat, string>> = {

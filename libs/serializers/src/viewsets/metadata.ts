@@ -1,3 +1,4 @@
+import { HttpException } from '@nestjs/common';
 import { ApiError } from '../common/errors.js';
 import { humanize } from '../common/names.js';
 import type { Row } from '../common/types.js';
@@ -11,7 +12,9 @@ import { typeName } from '../serializer/describe.js';
 import { type ActionCall, judgeOf } from './action-call.js';
 import { type Endpoint, standardEndpoint } from './endpoints.js';
 import { EXPORT_TYPES } from './export.js';
+import { getObject } from './get-object.js';
 
+/** What a person sees as the field's name. */
 export const labelOf = ({ options, wire }: Field): string => options.label ?? humanize(wire);
 
 /** The fields that a caller gets to know of. */
@@ -21,7 +24,7 @@ export function knownFields(call: ActionCall, plan: Plan): Field[] {
   );
 }
 
-/** Under DRF's names, which its clients read. A relation's choices are left out: they could be any rows. */
+/** Describes the fields under DRF's names, which its clients read. It never lists the rows that a relation could take. */
 function describeFields(call: ActionCall, plan: Plan, outer: readonly Plan[]): Row {
   const entries = knownFields(call, plan).map((field) => {
     const { helpText, minLength, maxLength, min, max, maxDigits, decimalPlaces, choices, display } =
@@ -59,6 +62,7 @@ function describeFields(call: ActionCall, plan: Plan, outer: readonly Plan[]): R
   return Object.fromEntries(entries);
 }
 
+/** The call for another action at the same URL, unless that action would be refused before it reads its body. */
 async function attempt(
   call: ActionCall,
   action: string,
@@ -68,10 +72,12 @@ async function attempt(
   const other = call.as(action, method);
   try {
     await judgeOf(call.resource, other.session)?.check();
-    await (detail ? other.getObject() : other.ancestry());
+    await (detail ? getObject(other) : other.ancestry());
     return other;
   } catch (error) {
-    if (error instanceof ApiError && error.statusCode < 500) return undefined;
+    const status =
+      error instanceof HttpException ? error.getStatus() : error instanceof ApiError && error.statusCode;
+    if (status && status < 500) return undefined;
     throw error;
   }
 }

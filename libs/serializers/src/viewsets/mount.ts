@@ -18,12 +18,14 @@ import { argumentsOf } from '../nest/inputs.js';
 import { metadataList, MOUNTED } from '../nest/metadata-keys.js';
 import { SerializerInterceptor } from '../nest/serializer.interceptor.js';
 import { bodyRules } from '../nest/serializer.pipe.js';
+import { trackOverrides } from './call-of.js';
 import { dispatch, type Mounting } from './dispatch.js';
 import { type Endpoint, endpointsOf } from './endpoints.js';
 import { overrides } from './overrides.js';
 import { PermissionGuard } from './permission.guard.js';
 import type { Resource } from './resource.js';
 
+/** Puts our guard after a handler's own, which may be the ones that set `request.user`. */
 export function addPermissionGuard(handler: object): void {
   const others = metadataList(GUARDS_METADATA, handler).filter((guard) => guard !== PermissionGuard);
   Reflect.defineMetadata(GUARDS_METADATA, [...others, PermissionGuard], handler);
@@ -111,7 +113,8 @@ export function mount(resource: Resource, browsable: boolean): void {
     else if (overrides(prototype, key) && Reflect.hasMetadata(PATH_METADATA, prototype[key] as object))
       Object.defineProperty(prototype, key, { value: prototype[key], configurable: true, writable: true });
   }
-  // A guard costs each request something, even one that has nothing to ask.
+  // A guard slows each request a little, so there is none where it would have nothing to check.
   const isGuarded = browsable || resource.hasPermissions;
+  trackOverrides(resource.controller);
   for (const endpoint of endpointsOf(resource, browsable)) mountEndpoint(resource, endpoint, isGuarded);
 }

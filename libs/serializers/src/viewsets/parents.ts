@@ -2,8 +2,8 @@ import { checkNames, DeclarationError } from '../common/declaration-error.js';
 import { BuiltInError } from '../common/errors.js';
 import { groupBy } from '../common/lists.js';
 import { own } from '../common/properties.js';
-import { must } from '../common/type-checks.js';
-import type { Row } from '../common/types.js';
+import { isList, must } from '../common/type-checks.js';
+import type { FieldData } from '../common/types.js';
 import { allOf, type Condition } from '../database/conditions.js';
 import { type Codec, Failure } from '../fields/codec.js';
 import { comparisonCodec } from '../fields/column.js';
@@ -36,7 +36,7 @@ function impliedPath(
   return undefined;
 }
 
-/** A parameter that was meant for a parent, and is not taken for one, would have every parent's rows served. */
+/** Refuses a parameter such as `:postSlug`. It looks meant for a parent, and ignoring it would serve every parent's rows. */
 function refuseLookalike(model: Model, param: string, place: string): void {
   const meant = model.relations.find(({ name, target }) =>
     [name, target.name].some((word) => param.toLowerCase().startsWith(word.toLowerCase())),
@@ -55,6 +55,7 @@ interface Nesting {
   readonly urlColumnsOf: (model: Model) => readonly string[];
 }
 
+/** The parents among the parameters of a controller's path, from the option `parents` or else from their names. */
 export function planParents(
   runtime: Runtime,
   model: Model,
@@ -86,16 +87,23 @@ export function parentColumns(parents: readonly Parent[]): string[] {
   return parents.flatMap(({ via: [first], column }) => (first ? (first.fields ?? []) : [column.name]));
 }
 
+/** What the parents in one request's URL come to. */
 export interface Ancestry {
+  /** The condition that a row belongs to them. */
   readonly where: Condition | undefined;
-  /** What a new row gets. */
-  readonly extra: Row | undefined;
+  /** The values that put a new row under them. */
+  readonly extra: FieldData | undefined;
+}
+
+/** The values that keep an updated row under its parents. Those of a many-to-many would replace the row's whole list. */
+export function keptParents({ extra }: Ancestry): FieldData | undefined {
+  return extra && Object.fromEntries(Object.entries(extra).filter(([, value]) => !isList(value)));
 }
 
 /** Finds the parents that the URL names. One that is missing or out of scope is a 404. */
 export async function resolveParents(session: Session, parents: readonly Parent[]): Promise<Ancestry> {
   const conditions: Condition[] = [];
-  const extra: Row = {};
+  const extra: FieldData = {};
   for (const [relation, group] of groupBy(parents, ({ via }) => via[0])) {
     const parts: Condition[] = [];
     for (const { param, via, column, codec } of group) {

@@ -1,25 +1,22 @@
-import { Attachment } from '../common/attachment.js';
 import type { SerializerContext } from '../common/context.js';
 import { DeclarationError } from '../common/declaration-error.js';
 import { isRecord, must } from '../common/type-checks.js';
-import type { Row } from '../common/types.js';
+import type { ColumnValues, FieldData } from '../common/types.js';
+import { rethrowAsProtected, rethrowAt } from '../saving/errors.js';
+import { Saver } from '../saving/saver.js';
+import { type Write, writesOf } from '../saving/write.js';
 import { inputContext } from '../session/context.js';
-import { Saver } from '../write/saver.js';
-import { explainDeleteFault, rethrowAt, type Write, writesOf } from '../write/write.js';
-import type { ActionCall, Hooks } from './action-call.js';
+import type { ActionCall } from './action-call.js';
 
-/** For the `ctx` that a `perform` method is given: the write that it stands for, and the row once it is saved. */
-const pending = new Attachment<{ readonly write: Write; saved?: Row }>();
-
-/** Saves one row through the viewset's `performCreate` or `performUpdate`. */
-export async function performWrite(call: ActionCall, write: Write, partial: boolean): Promise<Row> {
+/** Saves one row through the app's override of `performCreate` or `performUpdate`. */
+export async function performWrite(call: ActionCall, write: Write, partial: boolean): Promise<ColumnValues> {
   const { instance, data, path } = write;
-  const name: keyof Hooks = instance ? 'performUpdate' : 'performCreate';
+  const name = instance ? 'performUpdate' : 'performCreate';
   const ctx = inputContext(call.ctx, instance, partial, () => data);
-  pending.set(ctx, { write });
+  call.performances().set(ctx, { write });
   call.session.database.transactions.markAppCode();
   try {
-    const row = (await call.viewset[name](data, ctx)) ?? pending.get(ctx)?.saved ?? instance;
+    const row = (await call.viewset[name](data, ctx)) ?? call.performances().get(ctx)?.saved ?? instance;
     if (isRecord(row)) return row;
   } catch (error) {
     rethrowAt(path, error);
@@ -27,28 +24,36 @@ export async function performWrite(call: ActionCall, write: Write, partial: bool
   throw new DeclarationError(`${call.resource.controller.name}.${name}`, 'must return the row.');
 }
 
-/** What `performCreate` and `performUpdate` do unless they are overridden. */
+/** Deletes one row through the app's override of `performDestroy`. */
+export async function performDestroy(call: ActionCall, row: ColumnValues): Promise<void> {
+  call.session.database.transactions.markAppCode();
+  await call.viewset.performDestroy(
+    row,
+    inputContext(call.ctx, row, false, () => ({})),
+  );
+}
+
+/** What `performCreate` and `performUpdate` do unless they are overridden. An `@Action` may call them too. */
 export async function saveRow(
   call: ActionCall,
-  data: Row,
-  ctx: SerializerContext,
-  instance: Row | undefined,
-): Promise<Row> {
+  data: FieldData,
+  ctx: SerializerContext<unknown>,
+  instance: ColumnValues | undefined,
+): Promise<ColumnValues> {
   const { session } = call;
-  const entry = pending.get(ctx);
   const plan = call.plan();
-  const write = entry
-    ? { ...entry.write, data, instance }
-    : must(
-        writesOf(session, plan, data, [instance], instance ? undefined : (await call.ancestry()).extra)[0],
-      );
+  const performance = call.performances().get(ctx);
+  const writes = performance
+    ? [{ ...performance.write, data, instance }]
+    : writesOf(session, plan, data, instance ? { instances: [instance] } : await call.ancestry());
   const row = must(
-    (await session.database.write(() => new Saver(session, ctx.partial).saveAll(plan, [write])))[0],
+    (await session.database.write(() => new Saver(session, ctx.partial).saveAll(plan, writes)))[0],
   );
-  if (entry) entry.saved = row;
+  if (performance) performance.saved = row;
   return row;
 }
 
-export async function deleteRow({ session, resource }: ActionCall, row: Row): Promise<void> {
-  await session.database.write(() => session.database.delete(resource.model, row).catch(explainDeleteFault));
+/** What `performDestroy` does unless it is overridden. */
+export async function deleteRow({ session, resource }: ActionCall, row: ColumnValues): Promise<void> {
+  await session.database.write(() => session.database.delete(resource.model, row).catch(rethrowAsProtected));
 }

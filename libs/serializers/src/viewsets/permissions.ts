@@ -6,13 +6,26 @@ import type { Class, MaybePromise, Row } from '../common/types.js';
 import { isSafeMethod } from '../nest/http.js';
 import { instanceOf, type Runtime } from '../runtime/runtime.js';
 
+/**
+ * Decides who may call a viewset's actions. A refused caller gets 401 if not signed in, and otherwise 403.
+ *
+ * @example
+ * ```ts
+ * class IsAuthor implements Permission<{ authorId: number }> {
+ *   hasObjectPermission(ctx: SerializerContext, post: { authorId: number }) {
+ *     return post.authorId === ctx.user?.id;
+ *   }
+ * }
+ * ```
+ */
 export interface Permission<Instance = Row> {
-  /** Asked before the action. */
+  /** Whether the caller may use the action at all. It is asked once, after the app's guards and before the action. */
   hasPermission?(ctx: SerializerContext): MaybePromise<boolean | undefined>;
-  /** Asked for each row that an action reads by its lookup, changes or deletes. */
+  /** Whether the caller may have this row. It is asked for each row that is retrieved, updated or deleted, and not for lists. */
   hasObjectPermission?(ctx: SerializerContext, row: Instance): MaybePromise<boolean | undefined>;
-  /** What a refused caller is told. */
+  /** What a refused caller is told, in place of the built-in message. */
   readonly message?: string;
+  /** The error code that goes with it. */
   readonly code?: string;
 }
 
@@ -28,30 +41,42 @@ interface Combined extends Combination<PermissionOption> {} // eslint-disable-li
 /** An injectable class, an object, or a combination of them. */
 export type PermissionOption = Permission<never> | Class<Permission<never>> | Combined;
 
+/** A permission that allows what all of the given ones allow. A plain list means the same. */
 export const and = (...permissions: PermissionOption[]): PermissionOption =>
   new Combination('and', permissions);
+
+/** A permission that allows what any of the given ones allows, as in `or(IsAdmin, IsAuthor)`. */
 export const or = (...permissions: PermissionOption[]): PermissionOption =>
   new Combination('or', permissions);
+
+/** A permission that allows what the given one refuses. */
 export const not = (permission: PermissionOption): PermissionOption => new Combination('not', [permission]);
 
+/** Allows everyone. Use it to open one viewset or action where the module's `permissions` would not. */
 export class AllowAny implements Permission {
+  /** Always true. */
   hasPermission(): boolean {
     return true;
   }
 }
 
+/** Allows callers for whom a guard has set `request.user`. Others get 401. */
 export class IsAuthenticated implements Permission {
+  /** Whether there is a `ctx.user`. */
   hasPermission(ctx: SerializerContext): boolean {
     return !!ctx.user;
   }
 }
 
+/** Allows everyone to read, and only signed-in callers to write. */
 export class IsAuthenticatedOrReadOnly implements Permission {
+  /** Whether there is a `ctx.user`, or the method is GET, HEAD or OPTIONS. */
   hasPermission(ctx: SerializerContext): boolean {
     return !!ctx.user || isSafeMethod(ctx.request?.method ?? 'GET');
   }
 }
 
+/** A permission or a combination of them, with each class replaced by its instance. */
 export type Rule = Permission | Combination<Rule>;
 
 function resolveRule(runtime: Runtime, option: PermissionOption, place: string): Rule {
@@ -68,7 +93,7 @@ function resolveRule(runtime: Runtime, option: PermissionOption, place: string):
   );
 }
 
-/** The rule that all of a list of permissions make. Nothing, where anyone may. */
+/** The rule that asks for all the permissions in a list. An empty list allows everyone, and gives no rule. */
 export function ruleOf(
   runtime: Runtime,
   permissions: readonly PermissionOption[],
@@ -80,7 +105,7 @@ export function ruleOf(
   return permissions.length ? resolveRule(runtime, and(...permissions), place) : undefined;
 }
 
-/** `open` is for a rule that cannot say before it has seen a row. Otherwise `not(IsOwner)` would refuse everyone. */
+/** A rule is `open` while it needs a row to decide. If that counted as granted, `not(IsOwner)` would refuse everyone. */
 type Verdict = 'granted' | 'open' | { readonly deniedBy: Permission };
 
 /** Asks one request's permissions, each `hasPermission` only once. */
@@ -92,6 +117,7 @@ export class Judge {
     private readonly ctx: SerializerContext,
   ) {}
 
+  /** Whether the rule allows the request, or with `row` that row. */
   async allows(row?: Row): Promise<boolean> {
     return typeof (await this.verdict(this.rule, row)) === 'string';
   }

@@ -5,7 +5,7 @@ import { quote } from '../../common/messages.js';
 import { isRecord } from '../../common/type-checks.js';
 import { acceptsType, Upload } from '../../fields/upload.js';
 import { type Plan, reachablePlans } from '../../plan/plan.js';
-import { markAsForm } from '../../write/validate.js';
+import { markAsForm } from '../../validation/form-input.js';
 import {
   BODY_TYPES,
   FORM,

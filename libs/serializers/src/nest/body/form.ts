@@ -3,7 +3,7 @@ import { quote } from '../../common/messages.js';
 import { put } from '../../common/properties.js';
 import type { Row } from '../../common/types.js';
 import type { Upload } from '../../fields/upload.js';
-import { markAsForm } from '../../write/validate.js';
+import { markAsForm } from '../../validation/form-input.js';
 import { decodeAs, decodeText, markedCharset, unescapedBytes, wideCharset } from './text.js';
 
 /** One entry of a form or a query string. */

@@ -5,7 +5,9 @@ import { fail, Failure, type PlacedMessage } from '../fields/codec.js';
 import { toFailure } from '../fields/custom.js';
 import type { Callback } from '../plan/plan.js';
 
-/** The callback's result, or the `Failure` that it threw. It is a promise only if the callback made it one. */
+// These functions give a promise only if one of the app's callbacks did, so that plain ones cost no waiting.
+
+/** The callback's result, or a `Failure` for the `ValidationError` that it threw. */
 function attempt(callback: Callback, value: unknown, ctx: SerializerContext): unknown {
   try {
     const result = callback(value, ctx);
@@ -15,7 +17,7 @@ function attempt(callback: Callback, value: unknown, ctx: SerializerContext): un
   }
 }
 
-/** Passes a value through hooks in turn, and stops at the first that refuses it. */
+/** Passes a value through hooks in turn. It gives the last value, or the `Failure` of the first hook that refuses. */
 export function runHooks(
   hooks: readonly Callback[],
   value: unknown,

@@ -1,7 +1,7 @@
 import { kindOf, quote } from '../common/messages.js';
 import { own, valueAt } from '../common/properties.js';
 import { isPlainObject, must } from '../common/type-checks.js';
-import type { Row } from '../common/types.js';
+import type { ColumnValues } from '../common/types.js';
 import type { WhereFunction } from '../database/conditions.js';
 import { matcher, sameValue } from '../database/keys.js';
 import { fail, Failure } from '../fields/codec.js';
@@ -19,13 +19,14 @@ import { Fetcher } from '../read/fetcher.js';
 import { rowColumns } from '../runtime/columns.js';
 import type { Model } from '../schema/model.js';
 import type { Session } from '../session/session.js';
-import type { Entry, Validation } from './item.js';
+import type { SentValue } from './item.js';
+import type { Validation } from './validation.js';
 
 const isScalar = (input: unknown): boolean => ['string', 'number', 'bigint'].includes(typeof input);
 const notFound = (target: Model, input: unknown): Failure =>
   fail('does_not_exist', { model: target.name, input: quote(input) });
 
-/** The value of each part, in order. */
+/** Parses a key, a slug or a link into one value for each part of the reference. It makes no query. */
 export function parseReference(
   session: Session,
   target: Model,
@@ -61,14 +62,14 @@ export function parseReference(
   return values;
 }
 
-/** For each list of values, the rows within bounds whose parts have them. */
+/** For each list of values, the rows in scope whose parts have them. */
 async function findByParts(
   session: Session,
   target: Model,
   parts: readonly Part[],
   wanted: readonly (readonly unknown[])[],
   where: WhereFunction | undefined,
-): Promise<Row[][]> {
+): Promise<ColumnValues[][]> {
   const local = parts.filter(({ via }) => !via.length);
   const remote = parts.filter(({ via }) => via.length);
   const columns = local.map(({ column }) => must(column).name);
@@ -112,7 +113,7 @@ export async function resolveReferences(
   session: Session,
   field: RelationField | ReferenceField,
   given: readonly unknown[],
-): Promise<(Row | Failure)[]> {
+): Promise<(ColumnValues | Failure)[]> {
   const { target, reference, options } = field;
   const inputs = given.map((input) => referenceIn(field, input));
   const parsed = inputs.map((input) => parseReference(session, target, reference, input));
@@ -129,29 +130,30 @@ export async function resolveReferences(
   });
 }
 
+/** Puts the rows that each item's keys, slugs or links name into its data, or fails the field. */
 export async function readReferences(
-  run: Validation,
+  validation: Validation,
   field: RelationField | ReferenceField,
-  entries: readonly Entry[],
+  sent: readonly SentValue[],
 ): Promise<void> {
-  const { listItems } = run.session.runtime.limits;
-  const lists = entries.map(({ input }) => {
-    const list = field.many ? readList(input, run.form) : [input];
+  const { listItems } = validation.session.runtime.limits;
+  const lists = sent.map(({ input }) => {
+    const list = field.many ? readList(input, validation.form) : [input];
     return list instanceof Failure || !field.many
       ? list
       : (checkCount(list.length, field.options, listItems) ?? list);
   });
   const resolved = await resolveReferences(
-    run.session,
+    validation.session,
     field,
     lists.flatMap((list) => (list instanceof Failure ? [] : list)),
   );
   let next = 0;
-  entries.forEach(({ item }, index) => {
+  sent.forEach(({ item }, index) => {
     const list = must(lists[index]);
     const rows = list instanceof Failure ? [list] : resolved.slice(next, (next += list.length));
     const failure = rows.find((row) => row instanceof Failure);
-    if (failure) run.failField(item, field, failure);
+    if (failure) validation.failField(item, field, failure);
     else item.data[field.name] = field.many ? rows : rows[0];
   });
 }

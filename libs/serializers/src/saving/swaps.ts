@@ -1,11 +1,18 @@
 import { randomBytes, randomInt, randomUUID } from 'node:crypto';
+import { type Candidate, valuesAfterWrite } from '../changes/uniqueness.js';
+import { pick } from '../common/properties.js';
 import { must } from '../common/type-checks.js';
-import type { Row } from '../common/types.js';
+import type { ColumnValues } from '../common/types.js';
 import { keyOf, sameValue } from '../database/keys.js';
 import { columnOptions } from '../fields/column-options.js';
+import type { Plan } from '../plan/plan.js';
 import { holderOf } from '../schema/implied.js';
 import { type Column, columnOf, type Model } from '../schema/model.js';
-import { type Candidate, tupleOf } from './uniqueness.js';
+import type { Session } from '../session/session.js';
+import { rethrowAtField } from './errors.js';
+import { changeOf, type Write } from './write.js';
+
+// The rows of one list may trade unique values, as when positions are reordered.
 
 /** A value that no row is likely to have, and that fits the column. */
 function spareValue(column: Column): unknown {
@@ -39,14 +46,14 @@ interface Schedule {
   /** Indexes of the candidates, in an order that the database accepts. */
   readonly order: readonly number[];
   /** Values to set first, by index, on rows that trade values with others. */
-  readonly parked: ReadonlyMap<number, Row>;
+  readonly parked: ReadonlyMap<number, ColumnValues>;
 }
 
 /**
  * A database checks a unique key after each statement, so a row has to give up a value before
- * another takes it. Where rows trade values in a circle, one of them steps aside first.
+ * another takes it. Where rows trade values in a circle, one of them is parked first: it gets a stand-in value.
  */
-export function scheduleWrites(model: Model, candidates: readonly Candidate[]): Schedule {
+function scheduleWrites(model: Model, candidates: readonly Candidate[]): Schedule {
   const waitsFor = candidates.map((): { holder: number; columns: readonly string[] }[] => []);
   for (const { columns } of model.uniques) {
     const holders = new Map(
@@ -54,12 +61,12 @@ export function scheduleWrites(model: Model, candidates: readonly Candidate[]): 
     );
     holders.delete(undefined);
     candidates.forEach((candidate, index) => {
-      const holder = holders.get(keyOf(tupleOf(model, columns, candidate), columns));
+      const holder = holders.get(keyOf(valuesAfterWrite(model, columns, candidate), columns));
       if (holder !== undefined && holder !== index) waitsFor[index]?.push({ holder, columns });
     });
   }
   const order: number[] = [];
-  const parked = new Map<number, Row>();
+  const parked = new Map<number, ColumnValues>();
   const state = new Map<number, 'open' | 'done'>();
   const park = (index: number, columns: readonly string[]): void => {
     const { values, instance } = must(candidates[index]);
@@ -84,4 +91,48 @@ export function scheduleWrites(model: Model, candidates: readonly Candidate[]): 
     }
   }
   return { order, parked };
+}
+
+/** Whether the order of these writes can matter: there are several, and one of them may give up a unique value. */
+export const mayTradeValues = ({ model }: Plan, writes: readonly Write[]): boolean =>
+  !!model && writes.length > 1 && writes.some(({ instance }) => instance);
+
+/** Parks the rows that have to step aside, and gives the indexes of the writes in the order in which to save them. */
+export async function makeWay(
+  session: Session,
+  plan: Plan,
+  writes: readonly Write[],
+): Promise<{ order: readonly number[]; writes: readonly Write[] }> {
+  const model = must(plan.model);
+  const { order, parked } = scheduleWrites(
+    model,
+    writes.map((write) => changeOf(session, plan, write)),
+  );
+  for (const [index, values] of parked) {
+    const { instance, path } = must(writes[index]);
+    await session.database
+      .update(model, must(instance), values)
+      .then(undefined, (error: unknown) => rethrowAtField(session, plan, path, error));
+  }
+  return { order, writes: writes.map((write, index) => ({ ...write, parked: parked.get(index) })) };
+}
+
+/** Gives a parked row its own values back, where the app's hook did not save the row or not those columns. */
+export async function unpark(
+  session: Session,
+  plan: Plan,
+  write: Write,
+  row: ColumnValues,
+): Promise<ColumnValues> {
+  const { instance, parked = {}, path } = write;
+  const model = must(plan.model);
+  const { values } = changeOf(session, plan, write);
+  const [stored] = await session.database.findByKeys(model, model.key, [must(instance)]);
+  const stuck = Object.keys(parked).filter(
+    (name) => sameValue(stored?.[name], parked[name]) && !sameValue(values[name], parked[name]),
+  );
+  if (!stuck.length) return row;
+  return session.database
+    .update(model, must(instance), pick(must(instance), stuck))
+    .then(undefined, (error: unknown) => rethrowAtField(session, plan, path, error));
 }

@@ -1,7 +1,7 @@
 import { cached } from '../common/cache.js';
 import type { Message } from '../common/messages.js';
 import { must } from '../common/type-checks.js';
-import type { Row } from '../common/types.js';
+import type { ColumnValues } from '../common/types.js';
 import { selectOf } from '../database/database.js';
 import { keyOf, matcher } from '../database/keys.js';
 import type { UniqueRule } from '../plan/plan.js';
@@ -10,28 +10,37 @@ import type { Session } from '../session/session.js';
 
 /** A row as a write would leave it. */
 export interface Candidate {
-  /** The columns that the write sets. One that is there but undefined waits for a parent that is not saved yet. */
-  readonly values: Row;
-  readonly instance: Row | undefined;
-  /** Tells such parents apart. */
+  /** The columns that the write sets. The key of a parent that is not saved yet is there, and is undefined. */
+  readonly values: ColumnValues;
+  /** The stored row, if the write updates one. */
+  readonly instance: ColumnValues | undefined;
+  /** Stands for the parent's key until there is one, so that the children of two new parents do not collide. */
   readonly owner?: unknown;
 }
 
+/** The unique values that the items of one input have taken, by model and columns. */
+export type Claims = Map<string, Set<unknown>>;
+
+/** What else the same write does. */
 interface Surroundings {
-  /** The values that earlier items of the same input have taken. */
-  readonly claims: Map<string, Set<unknown>>;
-  /** The rows that the same write takes out of the way. */
-  readonly leaving?: (() => Promise<readonly Row[]>) | undefined;
+  readonly claims: Claims;
+  /** The rows that it deletes or detaches, whose values are then free. */
+  readonly leaving?: (() => Promise<readonly ColumnValues[]>) | undefined;
 }
 
+/** What a client is told of a rule that its input breaks. */
 export function uniqueMessage(model: Model, rule: UniqueRule): Message {
   if (rule.message) return { message: rule.message, code: 'unique' };
   const params = { model: model.name, fields: rule.names.join(', ') };
   return { key: rule.field ? 'unique' : 'unique.together', params };
 }
 
-/** The rule's columns after the write: from the input, or else the stored row, or else the schema's default. */
-export function tupleOf(model: Model, columns: readonly string[], { values, instance }: Candidate): Row {
+/** What some columns will hold: the value that the write sets, or else the stored one, or else the schema's default. */
+export function valuesAfterWrite(
+  model: Model,
+  columns: readonly string[],
+  { values, instance }: Candidate,
+): ColumnValues {
   const unsent = (name: string): unknown =>
     (instance ? instance[name] : columnOf(model, name).default) ?? null;
   return Object.fromEntries(columns.map((name) => [name, name in values ? values[name] : unsent(name)]));
@@ -45,13 +54,14 @@ export async function findCollisions<T extends Candidate>(
   candidates: readonly T[],
   { claims, leaving }: Surroundings,
 ): Promise<T[]> {
-  const idOf = (row: Row): unknown => keyOf(row, model.key);
+  const idOf = (row: ColumnValues): unknown => keyOf(row, model.key);
   const claimed = cached(claims, `${model.name} ${columns.join()}`, () => new Set());
   const colliding: T[] = [];
+  // The stored rows that give up the value which they have now.
   const moving = new Set<unknown>();
-  const open = new Map<T, Row>();
+  const toLookUp = new Map<T, ColumnValues>();
   for (const candidate of candidates) {
-    const tuple = tupleOf(model, columns, candidate);
+    const tuple = valuesAfterWrite(model, columns, candidate);
     const known = columns.filter((name) => tuple[name] !== undefined);
     const key = keyOf(tuple, known);
     const { instance, owner } = candidate;
@@ -61,20 +71,20 @@ export async function findCollisions<T extends Candidate>(
     const claim =
       known.length === columns.length ? key : JSON.stringify([owner, keyOf({ key }, ['key', 'key'])]);
     if (claimed.has(claim)) colliding.push(candidate);
-    else if (known.length === columns.length) open.set(candidate, tuple);
+    else if (known.length === columns.length) toLookUp.set(candidate, tuple);
     claimed.add(claim);
   }
-  if (!open.size) return colliding;
-  // Not within scope: the database's constraint is not, either.
-  const tuples = [...open.values()];
+  if (!toLookUp.size) return colliding;
+  // Rows out of scope count too, since the database's constraint would refuse a clash with them.
+  const tuples = [...toLookUp.values()];
   const rows = await session.database.findByKeys(model, columns, tuples, {
     select: selectOf([...model.key, ...columns]),
   });
   if (!rows.length) return colliding;
   for (const row of (await leaving?.()) ?? []) moving.add(idOf(row));
   const match = matcher(rows, columns, tuples);
-  const taken = [...open.keys()].filter((candidate) =>
-    match(must(open.get(candidate))).some((row) => !moving.has(idOf(row))),
+  const taken = [...toLookUp.keys()].filter((candidate) =>
+    match(must(toLookUp.get(candidate))).some((row) => !moving.has(idOf(row))),
   );
   return [...colliding, ...taken];
 }

@@ -1,7 +1,8 @@
+import type { SentKey } from '../changes/children.js';
 import { quote } from '../common/messages.js';
 import { own, pick } from '../common/properties.js';
 import { isPlainObject, must } from '../common/type-checks.js';
-import type { Row } from '../common/types.js';
+import type { ColumnValues, FieldData, Row } from '../common/types.js';
 import { type Codec, fail, Failure } from '../fields/codec.js';
 import { comparisonCodec } from '../fields/column.js';
 import type { Identity } from '../plan/identity.js';
@@ -12,9 +13,7 @@ import { foreignKey } from '../schema/relations.js';
 import type { Session } from '../session/session.js';
 import { parseReference, resolveReferences } from './references.js';
 
-type Found = Row | Failure | undefined;
-
-/** The keys of the input that say which row it is. */
+/** The names under which an item of input sends its key. */
 export function identityKeys({ fields, columns }: Identity): readonly string[] {
   return fields.length ? fields.map(({ wire }) => wire) : columns;
 }
@@ -25,7 +24,7 @@ function sentValue(input: unknown, key: string): unknown {
 }
 
 /** The error for an item whose key names no row that it may name. */
-export function unknownItem(
+export function unknownKey(
   model: Model,
   identity: Identity,
   input: unknown,
@@ -33,20 +32,21 @@ export function unknownItem(
 ): Failure {
   const keys = identityKeys(identity);
   const given = keys.length === 1 ? sentValue(input, must(keys[0])) : pick(input as Row, keys);
-  return placed(identity, fail(key, { model: model.name, input: quote(given) }));
+  return atKey(identity, fail(key, { model: model.name, input: quote(given) }));
 }
 
-/** Puts a failure at the item's key. */
-export function placed(identity: Identity, { messages }: Failure, key = identityKeys(identity)[0]): Failure {
+/** Puts a failure at the field that holds the item's key. */
+export function atKey(identity: Identity, { messages }: Failure, key = identityKeys(identity)[0]): Failure {
   return new Failure(messages.map((message) => ({ ...message, path: key === undefined ? [] : [key] })));
 }
 
+/** Parses one part of a key for many items. The part is a field, or a column's name where the DTO has no field for it. */
 async function readPart(
   session: Session,
   model: Model,
   part: Field | string,
   inputs: readonly unknown[],
-): Promise<(Row | Failure)[]> {
+): Promise<(ColumnValues | Failure)[]> {
   if (typeof part !== 'string' && part.kind === 'relation') {
     const rows = await resolveReferences(session, part, inputs);
     return rows.map((row) => (row instanceof Failure ? row : foreignKey(part.relation, row)));
@@ -75,18 +75,18 @@ async function readPart(
   });
 }
 
-/** For each item of input, the values of the columns that identify it. Nothing, if it sent no whole key. */
+/** For each item of input, the key that it sent. An item that sent only a part of its key counts as having sent none. */
 export async function identify(
   session: Session,
   plan: Plan,
   identity: Identity,
   inputs: readonly unknown[],
-): Promise<Found[]> {
+): Promise<SentKey[]> {
   const keys = identityKeys(identity);
   const keyed = [...inputs.keys()].filter(
     (index) => keys.length && keys.every((key) => sentValue(inputs[index], key) !== undefined),
   );
-  const found: Found[] = inputs.map(() => undefined);
+  const found: SentKey[] = inputs.map(() => undefined);
   if (!keyed.length) return found;
   for (const [at, key] of keys.entries()) {
     const parts = await readPart(
@@ -98,15 +98,15 @@ export async function identify(
     keyed.forEach((index, position) => {
       const [part, known] = [must(parts[position]), found[index]];
       if (!(known instanceof Failure))
-        found[index] = part instanceof Failure ? placed(identity, part, key) : { ...known, ...part };
+        found[index] = part instanceof Failure ? atKey(identity, part, key) : { ...known, ...part };
     });
   }
   return found;
 }
 
 /** What an item's validated data needs so that saving finds its row again. */
-export function identityData(identity: Identity, row: Row): Row {
-  const data: Row = {};
+export function identityData(identity: Identity, row: ColumnValues): FieldData {
+  const data: FieldData = {};
   for (const column of identity.columns) {
     const field = identity.fields.find((other) => other.kind === 'value' && other.column?.name === column);
     data[field?.name ?? column] = row[column];

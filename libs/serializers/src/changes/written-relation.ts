@@ -1,0 +1,44 @@
+import { cached } from '../common/cache.js';
+import { DeclarationError } from '../common/declaration-error.js';
+import { isPlainObject, isRecord } from '../common/type-checks.js';
+import type { ColumnValues } from '../common/types.js';
+import type { RelationField } from '../plan/plan.js';
+import type { Relation } from '../schema/model.js';
+
+/** How one relation is written. It is the DTO's field for the relation, or a stand-in where the DTO has none. */
+export type WrittenRelation = Pick<
+  RelationField,
+  'relation' | 'wire' | 'write' | 'onOmit' | 'nested' | 'options'
+>;
+
+const standIns = new WeakMap<Relation, WrittenRelation>();
+
+/** A hook or `extra` may give a value for a relation that is no field of the DTO. It is then written by key. */
+export function writtenByKey(relation: Relation): WrittenRelation {
+  return cached(standIns, relation, () => ({
+    relation,
+    wire: relation.name,
+    write: 'reference',
+    onOmit: relation.side === 'reverse' && !relation.back.nullable ? 'refuse' : 'detach',
+    nested: undefined,
+    options: {},
+  }));
+}
+
+/** Whether the relation's value is data to save. Otherwise it is stored rows, which are only connected. */
+export const writesNested = ({ write, options }: WrittenRelation): boolean =>
+  write === 'owned' || (write === 'shared' && !!(options.allowCreate ?? options.allowUpdate));
+
+/** A related row, which the app's code may give whole or as the one value that the relation joins on. */
+export function asRow(value: unknown, columns: readonly string[], relation: Relation): ColumnValues {
+  const row =
+    isPlainObject(value) || (isRecord(value) && columns.every((name) => name in value))
+      ? value
+      : { [columns[0] ?? '']: value };
+  const missing = columns.find((name) => row[name] === undefined);
+  if (missing === undefined) return row;
+  throw new DeclarationError(
+    `${relation.model.name}.${relation.name}`,
+    `was given a value without '${missing}'. Give it a ${relation.target.name} row, or its key.`,
+  );
+}

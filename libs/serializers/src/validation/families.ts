@@ -1,0 +1,95 @@
+import { kindOf } from '../common/messages.js';
+import { isList, must } from '../common/type-checks.js';
+import { fail, Failure } from '../fields/codec.js';
+import { checkCount } from '../fields/containers.js';
+import type { FieldOptions } from '../fields/options.js';
+import type { ObjectField, RelationField } from '../plan/plan.js';
+import { runHooks } from './callbacks.js';
+import { Item, type ItemGroup, type SentValue } from './item.js';
+import type { Validation } from './validation.js';
+
+/** A field whose input is objects for another DTO to validate. */
+export type NestedField = ObjectField | RelationField;
+
+/** One parent, with the items that it sent for a nested field. */
+export interface Family {
+  readonly parent: Item;
+  readonly children: readonly Item[];
+}
+
+/** Input that has to be a list of objects, or why it is none or has the wrong number of them. */
+export function asItemList(
+  input: unknown,
+  options: FieldOptions,
+  limit: number,
+): readonly unknown[] | Failure {
+  if (!isList(input)) return fail('not_a_list', { received: kindOf(input) });
+  return checkCount(input.length, options, limit) ?? input;
+}
+
+/** Makes an item of each nested object. A parent whose value is too deep, too long or no list fails here. */
+export function familiesOf(
+  validation: Validation,
+  { depth }: ItemGroup,
+  field: NestedField,
+  sent: readonly SentValue[],
+): Family[] {
+  const { nesting, listItems } = validation.session.runtime.limits;
+  const { many, wire, options } = field;
+  // A Json column is replaced whole, so what goes into it is never partial. A relation's item is
+  // partial only once it is matched to a stored row.
+  const inheritsPartial = field.kind === 'object' && !field.column;
+  const objectsIn = (input: unknown): readonly unknown[] | Failure => {
+    if (depth >= nesting) return fail('max_depth', { max: nesting });
+    return many ? asItemList(validation.form && input === '' ? [] : input, options, listItems) : [input];
+  };
+  const families: Family[] = [];
+  for (const { item: parent, input } of sent) {
+    const objects = objectsIn(input);
+    if (objects instanceof Failure) {
+      validation.failObject(parent, objects, [wire], field);
+      continue;
+    }
+    const partial = inheritsPartial && parent.partial;
+    const children = objects.map(
+      (object, index) => new Item(object, partial, parent, wire, many ? index : undefined),
+    );
+    families.push({ parent, children });
+  }
+  return families;
+}
+
+/** The children of all the families, in order. */
+export function childrenOf(families: readonly Family[]): Item[] {
+  const items: Item[] = [];
+  for (const { children } of families) for (const child of children) items.push(child);
+  return items;
+}
+
+/** Puts the validated data of each family's children into their parent's data, if all of them have passed. */
+export async function collectChildren(
+  validation: Validation,
+  parents: ItemGroup,
+  field: NestedField,
+  families: readonly Family[],
+  repeats: ReadonlyMap<Item, Item> | undefined,
+): Promise<void> {
+  for (const [repeat, first] of repeats ?? []) {
+    repeat.data = first.data;
+    if (first.failed) validation.report(repeat, [], []);
+  }
+  const listHooks = must(field.nested)().hooks.list;
+  for (const { parent, children } of families) {
+    if (children.some(({ failed }) => failed)) continue;
+    if (!field.many) {
+      parent.data[field.name] = must(children[0]).data;
+      continue;
+    }
+    const list = children.map(({ data }) => data);
+    const result = listHooks.length
+      ? await runHooks(listHooks, list, validation.contextOf(parents.plan, parent))
+      : list;
+    if (result instanceof Failure) validation.failObject(parent, result, [field.wire]);
+    else parent.data[field.name] = result;
+  }
+}

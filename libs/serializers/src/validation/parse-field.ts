@@ -1,0 +1,126 @@
+import { cached } from '../common/cache.js';
+import { type Setter, setterOf } from '../common/generate.js';
+import { isPlainObject } from '../common/type-checks.js';
+import type { Row } from '../common/types.js';
+import { fail, Failure } from '../fields/codec.js';
+import { Upload } from '../fields/upload.js';
+import { type Field, isVisible, type ValueField } from '../plan/plan.js';
+import { fromForm } from './form-input.js';
+import type { InputField } from './input-field.js';
+import type { Item, ItemGroup, SentValue } from './item.js';
+import type { Validation } from './validation.js';
+
+/** What is left to do for one field of a group once its plain values are parsed. */
+export interface FieldWork {
+  /** The items that left the field out, where its default needs a call or a query. */
+  readonly defaulted: Item[];
+  /** References and nested objects, which need queries. */
+  readonly unresolved: SentValue[];
+  /** The items whose value the validators are to see, each with what is already known to be wrong with it. */
+  readonly unchecked: Map<Item, Failure | undefined>;
+}
+
+const setters = new WeakMap<Field, Setter>();
+const REQUIRED = fail('required');
+const NULL = fail('null');
+
+/** What was sent, after the conventions of forms and class-transformer's `@Transform`. It may be a `Failure`. */
+function adapted({ form, session }: Validation, field: InputField, whole: Row, given: unknown): unknown {
+  let input = given;
+  if (form) input = fromForm(field, input, session.runtime.limits.nesting);
+  if (input instanceof Failure) return input;
+  if (input !== undefined && field.transform?.input) input = field.transform.input(input, whole, session.ctx);
+  return input === '' && (field.kind === 'relation' || field.kind === 'reference') && !field.many
+    ? null
+    : input;
+}
+
+/** A client that sends back what it was shown of a file means to keep it. */
+function isShownFile({ session }: Validation, field: ValueField, item: Item, input: unknown): boolean {
+  const stored = field.column && item.instance?.[field.column.name];
+  return (
+    stored !== undefined &&
+    stored !== null &&
+    !(input instanceof Upload) &&
+    field.codec.format(stored, session.ctx) === input
+  );
+}
+
+/** Some types take no spaces around a value, and "not a date" would puzzle one who sent " 2024-01-01". */
+function blameSpaces(
+  { session, form }: Validation,
+  field: ValueField,
+  input: unknown,
+  failure: Failure,
+): Failure {
+  const [first] = failure.messages;
+  const key = first && 'key' in first ? first.key : '';
+  if (typeof input !== 'string' || input === input.trim() || !key.startsWith('invalid')) return failure;
+  if (field.codec.parse(input.trim(), session.ctx, form) instanceof Failure) return failure;
+  return fail(key === 'invalid_choice' ? 'invalid_choice.spaces' : 'invalid.spaces');
+}
+
+/**
+ * The first step for one field of every item in a group: it sees to missing values and nulls, and parses plain ones.
+ * It waits for nothing. It gives the work that is left, or nothing if the field is done, as most are.
+ * A field that is not `visible` to the caller takes no input, and has its default in new rows.
+ */
+export function parseField(
+  validation: Validation,
+  { plan, items }: ItemGroup,
+  field: InputField,
+): FieldWork | undefined {
+  const { session, form } = validation;
+  const { name, wire, options } = field;
+  const work: FieldWork = { defaulted: [], unresolved: [], unchecked: new Map() };
+  const visible = isVisible(field, session.ctx);
+  const isRead = visible && !field.hidden;
+  const needsAdapting = field.kind !== 'value' || form || !!field.transform;
+  const hasValidators =
+    field.validators.length > 0 || (field.kind === 'value' && field.itemValidators.length > 0);
+  const hasOwnType = isPlainObject(options.type);
+  const store = cached(setters, field, () => setterOf(name));
+
+  const takeMissing = (item: Item): void => {
+    if (item.partial || (!visible && item.instance)) return;
+    if (typeof options.default === 'function' || (field.default && field.kind !== 'value'))
+      work.defaulted.push(item);
+    else if (field.default) item.data[name] = field.default(session.ctx);
+    else if (field.required && isRead && !Object.hasOwn(item.data, name))
+      validation.failField(item, field, REQUIRED);
+  };
+
+  const takeValue = (valueField: ValueField, item: Item, input: unknown): void => {
+    if (options.type === 'file' && isShownFile(validation, valueField, item, input)) return;
+    const parsed = valueField.codec.parse(
+      input,
+      hasOwnType ? validation.contextOf(plan, item) : session.ctx,
+      form,
+    );
+    if (!(parsed instanceof Failure)) {
+      store(item.data, parsed);
+      if (hasValidators && parsed !== '' && parsed !== null) work.unchecked.set(item, undefined);
+    } else if (hasValidators && parsed.value !== undefined) work.unchecked.set(item, parsed);
+    else validation.failField(item, field, blameSpaces(validation, valueField, input, parsed));
+  };
+
+  for (const item of items) {
+    const whole = item.input as Row;
+    let input = isRead ? whole[wire] : undefined;
+    // For a field named `constructor` or the like, this is what the input inherits from Object.
+    if (typeof input === 'function') input = undefined;
+    if (needsAdapting && input !== undefined) input = adapted(validation, field, whole, input);
+    if (input === undefined) takeMissing(item);
+    else if (input === null && field.allowNull) item.data[name] = null;
+    else if (input === null) validation.failField(item, field, NULL);
+    else if (input instanceof Failure) validation.failField(item, field, input);
+    else if (field.kind === 'value') takeValue(field, item, input);
+    else {
+      work.unresolved.push({ item, input });
+      if (hasValidators) work.unchecked.set(item, undefined);
+    }
+  }
+  const isDone =
+    !work.defaulted.length && !work.unresolved.length && !work.unchecked.size && !field.hooks.length;
+  return isDone ? undefined : work;
+}

@@ -1,0 +1,46 @@
+import { must } from '../common/type-checks.js';
+import type { ColumnValues } from '../common/types.js';
+import { Completer } from '../read/completer.js';
+import { keepInScope } from '../saving/keep-in-scope.js';
+import { Saver } from '../saving/saver.js';
+import { isOneStatement, writesOf } from '../saving/write.js';
+import type { InputOptions, ValidData } from '../validation/validate.js';
+import type { ActionCall } from './action-call.js';
+import { checkIfMatch, recordState } from './etag.js';
+import { overrides } from './overrides.js';
+import { performWrite } from './perform.js';
+
+/** Saves validated data, all or nothing, and gives the rows with all that the response shows. */
+export async function saveData(
+  call: ActionCall,
+  data: ValidData,
+  input: InputOptions,
+): Promise<readonly ColumnValues[]> {
+  const { session, resource, viewset } = call;
+  const plan = call.plan();
+  const partial = input.partial ?? false;
+  const writes = writesOf(session, plan, data, input);
+  const saver = new Saver(session, partial);
+  const isPerformed = overrides(viewset, input.instances ? 'performUpdate' : 'performCreate');
+  const scope = await call.scope();
+
+  // With nothing to check before or after it, a single statement needs no transaction.
+  if (!isPerformed && !scope && !resource.options.etag && isOneStatement(session, plan, writes))
+    return readBack(call, await session.database.write(() => saver.saveAll(plan, writes), true));
+
+  return session.database.write(async () => {
+    const instance = input.many ? undefined : input.instances?.[0];
+    if (instance) await checkIfMatch(call, instance);
+    const rows = await saver.saveAll(
+      plan,
+      writes,
+      isPerformed ? (write) => performWrite(call, write, partial) : undefined,
+    );
+    await keepInScope(session, resource.model, rows, scope);
+    if (!input.many) await recordState(call, must(rows[0]));
+    return readBack(call, rows);
+  });
+}
+
+const readBack = (call: ActionCall, rows: readonly ColumnValues[]): Promise<readonly ColumnValues[]> =>
+  new Completer(call.session).complete(must(call.projection().load), rows);
