@@ -2,7 +2,7 @@ import { cached } from '../common/cache.js';
 import type { Message } from '../common/messages.js';
 import { must } from '../common/type-checks.js';
 import type { ColumnValues } from '../common/types.js';
-import { selectOf } from '../database/database.js';
+import { selectOf } from '../database/client.js';
 import { keyOf, matcher } from '../database/keys.js';
 import type { UniqueRule } from '../plan/plan.js';
 import { columnOf, type Model } from '../schema/model.js';

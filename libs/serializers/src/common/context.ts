@@ -43,6 +43,18 @@ export interface SerializerContext<Instance = Row> {
   readonly query: URLSearchParams;
   /** The open transaction, or else the app's client. */
   readonly db: Db;
+  /**
+   * `ctx.afterCommit(fn)` runs `fn` once the write has committed, and never if it is undone. Outside any write it runs
+   * at once. If `fn` throws, the error is logged and the request still succeeds.
+   *
+   * Its type is `(fn: () => unknown) => void`. It is declared loosely so that an app may build a `ctx` without it,
+   * or pass a value of its own under this name.
+   *
+   * @example
+   * ctx.afterCommit(() => this.mail.welcome(user.email));
+   */
+  // eslint-disable-next-line @typescript-eslint/no-explicit-any -- no other type can be both left out and called
+  readonly afterCommit?: any;
   /** The link to a named route. */
   readonly reverse: (route: string, params?: RouteParams) => string;
   /** The link to this request with some query parameters changed; null removes one. */

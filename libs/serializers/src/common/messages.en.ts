@@ -29,6 +29,7 @@ export const ENGLISH = {
   'invalid.spaces': 'Remove the spaces around the value.',
   invalid_values: 'Send two values with a comma between them.',
   'invalid.stored': 'The database cannot store this value.',
+  'invalid.generated': 'The database works this value out, so it cannot be set.',
   'invalid.check': 'The values break a rule of the database.',
   invalid_choice: '{input} is not among the choices.',
   'invalid_choice.spaces': 'Remove the spaces around the value.',

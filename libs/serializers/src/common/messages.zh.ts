@@ -31,6 +31,7 @@ export const CHINESE: Readonly<Record<MessageKey, string>> = {
   'invalid.spaces': '请去掉值两端的空格。',
   invalid_values: '请提供两个值，用英文逗号隔开。',
   'invalid.stored': '数据库无法保存这个值。',
+  'invalid.generated': '该值由数据库生成，不能设置。',
   'invalid.check': '这些值违反了数据库的约束。',
   invalid_choice: '{input} 不在可选范围内。',
   'invalid_choice.spaces': '请去掉值两端的空格。',

@@ -1,40 +1,44 @@
 import { DbNull, Decimal, JsonNull } from '@prisma/client/runtime/client';
-import { isList, isPlainObject, must } from '../common/type-checks.js';
-import type { Row } from '../common/types.js';
+import { isList, isPlainObject, isRecord } from '../common/type-checks.js';
+import type { ColumnValues, Row } from '../common/types.js';
 import { toWire } from '../fields/wire.js';
 import { columnOf, type Model } from '../schema/model.js';
 
-/** Every Prisma method that the library calls. */
-interface Delegate {
-  findMany(args: Row): PromiseLike<Row[]>;
+/** Every method of a Prisma model that the library calls. */
+export interface Delegate {
+  findMany(args: Row): PromiseLike<ColumnValues[]>;
   count(args: Row): PromiseLike<number>;
-  groupBy(args: Row): PromiseLike<Row[]>;
-  create(args: Row): PromiseLike<Row>;
+  groupBy(args: Row): PromiseLike<ColumnValues[]>;
+  create(args: Row): PromiseLike<ColumnValues>;
   createMany(args: Row): PromiseLike<{ count: number }>;
-  createManyAndReturn(args: Row): PromiseLike<Row[]>;
-  update(args: Row): PromiseLike<Row>;
+  createManyAndReturn(args: Row): PromiseLike<ColumnValues[]>;
+  update(args: Row): PromiseLike<ColumnValues>;
   updateMany(args: Row): PromiseLike<{ count: number }>;
-  delete(args: Row): PromiseLike<Row>;
+  delete(args: Row): PromiseLike<ColumnValues>;
   deleteMany(args: Row): PromiseLike<{ count: number }>;
 }
 
+/** A Prisma client, extended or not, or the client of a transaction. */
 export interface Client {
   $transaction<T>(work: (client: Client) => Promise<T>, options?: Row): Promise<T>;
-  /** A transaction's client has none. */
+  $queryRawUnsafe(sql: string, ...values: unknown[]): PromiseLike<Row[]>;
+  $executeRawUnsafe(sql: string, ...values: unknown[]): PromiseLike<number>;
+  /** The client of a transaction lacks this. */
   readonly $connect?: unknown;
-  /** Nor has an extended client this. */
+  /** The client of a transaction and an extended client lack this. */
   readonly $on?: unknown;
-  // Prisma offers no public way to read these two. Tests fail if a release moves them.
-  readonly _globalOmit?: Readonly<Record<string, Readonly<Record<string, boolean>> | undefined>>;
-  readonly _engineConfig?: {
-    readonly adapter?: { readonly provider?: string; readonly adapterName?: string };
-  };
 }
 
+export function isClient(value: unknown): value is Client {
+  return typeof (value as Partial<Client> | null | undefined)?.$transaction === 'function';
+}
+
+/** The member of the client for a model, such as `prisma.book`. */
 export function delegateOf(client: Client, model: Model): Delegate | undefined {
   return (client as unknown as Partial<Record<string, Delegate>>)[model.delegate];
 }
 
+/** Calls one method of a model on the right client. */
 export type Send = <Method extends keyof Delegate>(
   model: Model,
   method: Method,
@@ -45,19 +49,50 @@ export type Send = <Method extends keyof Delegate>(
  * Prisma takes a stack trace at each call, to quote the calling line in its errors. That line would be this one,
  * and the trace costs a tenth of a small query. An extended client's methods may be the app's own, and keep theirs.
  */
-export function sender(clientOf: () => Client, isExtended: boolean): Send {
-  return <Method extends keyof Delegate>(model: Model, method: Method, args: Row) => {
-    const delegate = must(delegateOf(clientOf(), model));
-    const { stackTraceLimit } = Error;
-    // Unlike an assignment, this does not throw under --frozen-intrinsics.
-    if (!isExtended) Reflect.set(Error, 'stackTraceLimit', 0);
-    try {
-      return delegate[method](args) as ReturnType<Delegate[Method]>;
-    } finally {
-      Reflect.set(Error, 'stackTraceLimit', stackTraceLimit);
-    }
-  };
+export function callDelegate(
+  delegate: Delegate,
+  method: keyof Delegate,
+  args: Row,
+  isExtended: boolean,
+): PromiseLike<unknown> {
+  const { stackTraceLimit } = Error;
+  // Unlike an assignment, this does not throw under --frozen-intrinsics.
+  if (!isExtended) Reflect.set(Error, 'stackTraceLimit', 0);
+  try {
+    return delegate[method](args);
+  } finally {
+    Reflect.set(Error, 'stackTraceLimit', stackTraceLimit);
+  }
 }
+
+/**
+ * Arguments without those that are `undefined`, which Prisma refuses under `strictUndefinedChecks`. What is inside
+ * a `where` stays as it is: dropping a condition would widen it, which is the very mistake that the flag catches.
+ */
+export function withoutUndefined(args: Row): Row {
+  const given: Row = {};
+  for (const name in args) {
+    const value = args[name];
+    if (value !== undefined) given[name] = name === 'select' && isRecord(value) ? cleanSelect(value) : value;
+  }
+  return given;
+}
+
+function cleanSelect(select: Row): Row {
+  let cleaned = select;
+  for (const name in select) {
+    const value = select[name];
+    if (typeof value === 'boolean') continue;
+    if (cleaned === select) cleaned = { ...select };
+    if (isRecord(value)) cleaned[name] = withoutUndefined(value);
+    else Reflect.deleteProperty(cleaned, name);
+  }
+  return cleaned;
+}
+
+/** Prisma's `select` of some columns. */
+export const selectOf = (columns: readonly string[]): Row =>
+  Object.fromEntries(columns.map((name) => [name, true]));
 
 /** Keys and strings for which Prisma drops a part of a JSON value, takes it for something of its own, or throws. */
 const MISREAD =
@@ -72,9 +107,11 @@ function toJsonInput(value: unknown): unknown {
 }
 
 /** Column values as Prisma's `data`. */
-export function toData(model: Model, values: Row): Row {
-  const data = { ...values };
+export function toData(model: Model, values: ColumnValues): Row {
+  const data: Row = {};
   for (const [name, value] of Object.entries(values)) {
+    if (value === undefined) continue;
+    data[name] = value;
     const { type, list, nullable } = columnOf(model, name);
     // Prisma may change the last digit of a number this large, but not of a Decimal.
     if (type === 'Float' && typeof value === 'number' && Math.abs(value) > Number.MAX_SAFE_INTEGER)

@@ -31,6 +31,7 @@ export function keepEmptyOr(model: Model, condition: Condition): Condition {
   return Object.fromEntries(entries);
 }
 
+/** The condition that all of these hold. It is `undefined` if none of them asks for anything. */
 export function allOf(...conditions: readonly (Condition | undefined)[]): Condition | undefined {
   const given = conditions.filter((condition) => condition && Object.keys(condition).length);
   return given.length > 1 ? { AND: given } : given[0];

@@ -1,69 +1,75 @@
-import { cached } from '../common/cache.js';
-import { DeclarationError } from '../common/declaration-error.js';
-import type { Limits } from '../common/limits.js';
-import { chunks } from '../common/lists.js';
+import type { Db } from '../common/context.js';
+import { toList } from '../common/lists.js';
 import { pick } from '../common/properties.js';
 import { must } from '../common/type-checks.js';
-import type { Row } from '../common/types.js';
+import type { ColumnValues, Row } from '../common/types.js';
 import type { Model, Relation } from '../schema/model.js';
-import { type Client, delegateOf, type Send, sender, toData } from './client.js';
-import type { Condition } from './conditions.js';
+import { AfterCommit } from './after-commit.js';
+import { selectOf, toData, withoutUndefined } from './client.js';
+import { allOf, type Condition } from './conditions.js';
 import { dialectOf } from './dialect.js';
-import { apiErrorFor, databaseErrorOf, INPUT_MESSAGES } from './errors.js';
+import { apiErrorFor, databaseErrorOf, INPUT_MESSAGES, rethrowAsApiError } from './errors.js';
+import type { Caller } from './frame.js';
 import { manyInserter, RowsLost } from './insert-many.js';
-import { keyConditions, matcher, readConditions, uniqueWhere } from './keys.js';
+import { matcher, readConditions } from './keys.js';
+import { Locks } from './locks.js';
+import { type ManyToManyChange, manyToManyData } from './many-to-many.js';
+import { routedClient } from './routed-client.js';
+import {
+  latestOf,
+  looseKeyWhere,
+  noteUpdate,
+  rowConditions,
+  rowId,
+  rowWhere,
+  substituteKeyOf,
+  substituteKeys,
+  uniqueRowWhere,
+} from './row-identity.js';
+import { type ReadArgs, Sender } from './sender.js';
+import type { PrismaSetup } from './setup.js';
+import type { CommitCallback } from './transaction-state.js';
 import { Transactions } from './transactions.js';
 
-export interface ReadArgs extends Row {
-  readonly where?: Condition | undefined;
-}
-
-/** Rows in one `connect` or `disconnect`: Prisma binds each twice, and cannot split the statement. */
-const CONNECTS_PER_STATEMENT = 400;
-
-export const selectOf = (columns: readonly string[]): Row =>
-  Object.fromEntries(columns.map((name) => [name, true]));
-
-/** Turns an error of the database's into the answer that a client gets, and passes any other on. */
-function rethrowAsApiError(error: unknown): never {
-  const known = databaseErrorOf(error);
-  throw known ? apiErrorFor(known, error) : error;
-}
-
-/** The app's Prisma client. Every query goes to the open transaction, if there is one. */
+/**
+ * The database as one caller sees it. Every query goes to that caller's client, and to its open transaction if there
+ * is one. The client is looked for only when a query needs it.
+ */
 export class Database {
   readonly transactions: Transactions;
-  private readonly send: Send;
-  private readonly omissions = new Map<Model, ReadonlySet<string>>();
+  readonly afterCommit: AfterCommit;
+  private readonly sender: Sender;
+  private locks: Locks | undefined;
+  private routed: object | undefined;
 
   constructor(
-    private readonly root: Client,
-    limits: Limits,
+    private readonly setup: PrismaSetup,
+    caller: Caller,
   ) {
-    this.transactions = new Transactions(root, limits);
-    this.send = sender(() => this.transactions.client, !root.$on);
+    this.transactions = new Transactions(setup, caller);
+    this.afterCommit = new AfterCommit(setup, this.transactions);
+    this.sender = new Sender(setup, this.transactions);
+  }
+
+  /** The client that the app's code gets, as `ctx.db`. */
+  get db(): Db {
+    const { transactions } = this;
+    const { target } = transactions;
+    const client = transactions.needsRouting(target)
+      ? (this.routed ??= routedClient(transactions))
+      : target.client;
+    return client as Db;
   }
 
   /** Whether queries are sure to pass through no extension. A client that the caller handed us may have some. */
   get isUnextended(): boolean {
-    return !this.transactions.current && !!this.root.$on;
+    const { frame, client } = this.transactions.target;
+    return !frame && !!client.$on;
   }
 
-  hasDelegate(name: string): boolean {
-    return name in this.root;
-  }
-
-  /** The columns in the client's global `omit`. An explicit `select` would override it without a word. */
-  omitted(model: Model, place: string): ReadonlySet<string> {
-    return cached(this.omissions, model, () => {
-      if (!delegateOf(this.root, model)) {
-        const fix =
-          "Run `prisma generate`, and check that the module's `prisma` option names the client itself.";
-        throw new DeclarationError(place, `the Prisma client has no model ${model.name}. ${fix}`);
-      }
-      const omit = this.root._globalOmit?.[model.delegate] ?? {};
-      return new Set(Object.keys(omit).filter((name) => omit[name]));
-    });
+  /** Sends this caller's reads to the primary from now on, since a replica could be behind what it writes. */
+  readFromPrimary(): void {
+    this.transactions.readsPrimary = true;
   }
 
   /** Runs reads side by side, except in a transaction, which has one connection. */
@@ -72,28 +78,44 @@ export class Database {
     else for (const task of tasks) await task();
   }
 
-  async write<T>(work: () => Promise<T>, singleStatement = false): Promise<T> {
-    return this.transactions.write(work, singleStatement).catch(rethrowAsApiError);
+  /**
+   * Runs `work` so that all of it happens or none. With `singleStatement`, that may need no transaction.
+   * `validated` is what `afterCommit.takeValidated` gave for the data that is being saved.
+   */
+  async write<T>(
+    work: () => Promise<T>,
+    singleStatement = false,
+    validated: readonly CommitCallback[] = [],
+  ): Promise<T> {
+    this.readFromPrimary();
+    const callbacks = [...this.afterCommit.takeEarly(), ...validated];
+    return this.transactions.write(work, { singleStatement, callbacks }).catch(rethrowAsApiError);
   }
 
-  findMany(model: Model, args: ReadArgs): PromiseLike<Row[]> {
-    return this.send(model, 'findMany', args).then(undefined, rethrowAsApiError);
+  findMany(model: Model, args: ReadArgs): PromiseLike<ColumnValues[]> {
+    return this.sender.read(model, 'findMany', args);
   }
 
   count(model: Model, where: Condition | undefined): PromiseLike<number> {
-    return this.send(model, 'count', { where }).then(undefined, rethrowAsApiError);
+    return this.sender.read(model, 'count', { where });
   }
 
-  /** The rows whose `columns` equal those of any of the tuples. All the matches of one tuple come in order. */
+  /**
+   * The rows whose `columns` equal those of any of the tuples. All the matches of one tuple come in order.
+   * With `model.key` and whole stored rows, it finds just those rows, even where the key cannot be read exactly.
+   */
   async findByKeys(
     model: Model,
     columns: readonly string[],
-    tuples: readonly Row[],
+    tuples: readonly ColumnValues[],
     args: ReadArgs = {},
-  ): Promise<Row[]> {
-    const parts: Row[][] = [];
-    for (const where of readConditions(model, columns, tuples, args))
-      parts.push(await this.findMany(model, { ...args, where }));
+  ): Promise<ColumnValues[]> {
+    const conditions =
+      columns === model.key && substituteKeys(model).length
+        ? rowConditions(model, tuples).map((condition) => allOf(condition, args.where))
+        : readConditions(model, columns, tuples, args);
+    const parts: ColumnValues[][] = [];
+    for (const where of conditions) parts.push(await this.findMany(model, { ...args, where }));
     return parts.length === 1 ? must(parts[0]) : parts.flat();
   }
 
@@ -111,92 +133,141 @@ export class Database {
   async countByKeys(
     model: Model,
     columns: readonly string[],
-    tuples: readonly Row[],
+    tuples: readonly ColumnValues[],
     where: Condition | undefined,
-  ): Promise<Row[]> {
-    const parts: Row[][] = [];
-    for (const condition of readConditions(model, columns, tuples, { where })) {
-      const args = { by: [...columns], where: condition, _count: true };
-      parts.push(await this.send(model, 'groupBy', args).then(undefined, rethrowAsApiError));
-    }
+  ): Promise<ColumnValues[]> {
+    const parts: ColumnValues[][] = [];
+    for (const condition of readConditions(model, columns, tuples, { where }))
+      parts.push(
+        await this.sender.read(model, 'groupBy', { by: [...columns], where: condition, _count: true }),
+      );
     return parts.flat();
   }
 
-  create(model: Model, values: Row): PromiseLike<Row> {
-    return this.send(model, 'create', { data: toData(model, values) });
+  /** Creates a row. `links` go in the same call, so that the app's extensions see one write of the row. */
+  create(model: Model, values: ColumnValues, links?: readonly ManyToManyChange[]): PromiseLike<ColumnValues> {
+    const data = toData(model, values);
+    if (!links) return this.sender.send(model, 'create', { data });
+    const [first, ...more] = manyToManyData(links);
+    return this.sender
+      .send(model, 'create', { data: { ...data, ...first } })
+      .then((row) => this.sendLinks(model, row, more).then(() => row));
   }
 
   /** Creates the rows in few statements. Gives nothing, having changed nothing, if that cannot be done or one is refused. */
-  async tryCreateMany(model: Model, rows: readonly Row[]): Promise<Row[] | undefined> {
+  async tryCreateMany(model: Model, rows: readonly ColumnValues[]): Promise<ColumnValues[] | undefined> {
     const insert = manyInserter(model, rows);
-    return insert && this.attempt(() => insert(this.send));
+    return insert && this.attempt(() => insert(this.sender.send));
   }
 
-  update(model: Model, row: Row, values: Row): PromiseLike<Row> {
-    return this.send(model, 'update', { where: uniqueWhere(model, row), data: toData(model, values) });
+  /** Changes a stored row, and gives it as it is now. `links` go in the same call, as for `create`. */
+  async update(
+    model: Model,
+    row: ColumnValues,
+    values: ColumnValues,
+    links: readonly ManyToManyChange[] = [],
+  ): Promise<ColumnValues> {
+    const [first, ...more] = manyToManyData(links);
+    const data = Object.assign(toData(model, values), first);
+    const hasSubstitute = !!substituteKeyOf(model, row);
+    const stored = await (hasSubstitute && !first && !dialectOf(model).returnsRows
+      ? this.updateAndRead(model, row, values)
+      : this.sender.send(model, 'update', { where: uniqueRowWhere(model, row), data }));
+    if (hasSubstitute) {
+      const undo = noteUpdate(row, stored);
+      this.transactions.current?.onFailure.push(undo);
+    }
+    if (more.length) await this.sendLinks(model, stored, more);
+    return stored;
   }
 
-  async updateAll(model: Model, rows: readonly Row[], values: Row): Promise<void> {
-    for (const where of keyConditions(model, model.key, rows, values))
-      await this.send(model, 'updateMany', { where, data: values });
+  /** Gives the same values to all the rows. */
+  async updateAll(model: Model, rows: readonly ColumnValues[], values: ColumnValues): Promise<void> {
+    for (const where of rowConditions(model, rows, values))
+      await this.sender.send(model, 'updateMany', { where, data: toData(model, values) });
   }
 
-  /** Holds the row until the transaction ends. Prisma has no FOR UPDATE, so this writes back what is there. */
-  async lock(model: Model, row: Row): Promise<void> {
-    const key = pick(row, model.key);
-    const stamps = model.columns.filter(({ generated }) => generated === 'updatedAt').map(({ name }) => name);
-    // Prisma would renew a stamp that is not written back, and the one in `row` may be out of date.
-    const writeBack = async (stored: Row, onlyIfCurrent: boolean): Promise<number> => {
-      const data = stamps.length ? pick(stored, stamps) : key;
-      return (await this.send(model, 'updateMany', { where: { ...key, ...(onlyIfCurrent && data) }, data }))
-        .count;
-    };
-    if (stamps.every((name) => name in row) && (await writeBack(row, true))) return;
-    const [stored] = await this.findMany(model, { where: key, select: selectOf([...model.key, ...stamps]) });
-    // A stamp that is finer than a millisecond never equals what was read of it.
-    if (stored && !(await writeBack(stored, true))) await writeBack(stored, false);
+  /** Holds one row or many until the transaction ends, without writing to them. Gives whether all are still there. */
+  async lock(model: Model, given: ColumnValues | readonly ColumnValues[]): Promise<boolean> {
+    const rows = toList<ColumnValues>(given);
+    const isWhole = await this.takeLocks(model, rows);
+    if (isWhole !== undefined) return isWhole;
+    const found = await this.findByKeys(model, model.key, rows, { select: selectOf(model.key) });
+    return found.length >= new Set(rows.map((row) => rowId(model, latestOf(row)))).size;
   }
 
-  async delete(model: Model, row: Row): Promise<void> {
+  /** Locks the rows, and gives each as it is stored now, in the order given. One that is gone is `undefined`. */
+  async lockAndRead(model: Model, rows: readonly ColumnValues[]): Promise<(ColumnValues | undefined)[]> {
+    await this.takeLocks(model, rows);
+    const found = await this.findByKeys(model, model.key, rows);
+    if (rows.length === 1) return [found[0]];
+    const byId = new Map(found.map((row) => [rowId(model, row), row]));
+    return rows.map((row) => byId.get(rowId(model, latestOf(row))));
+  }
+
+  /** Deletes a row. If it is gone already, the answer is a 404. */
+  async delete(model: Model, row: ColumnValues): Promise<void> {
     if (dialectOf(model).returnsRows) {
-      await this.send(model, 'delete', { where: uniqueWhere(model, row), select: selectOf(model.key) });
+      await this.sender.send(model, 'delete', {
+        where: uniqueRowWhere(model, row),
+        select: selectOf(model.key),
+      });
       return;
     }
     // Here Prisma's delete reads first, and so succeeds for each of several that race.
-    const { count } = await this.send(model, 'deleteMany', { where: pick(row, model.key) });
+    const { count } = await this.sender.send(model, 'deleteMany', { where: rowWhere(model, row) });
     if (!count) throw apiErrorFor({ kind: 'missing' }, undefined);
   }
 
-  async deleteAll(model: Model, rows: readonly Row[]): Promise<void> {
-    for (const where of keyConditions(model, model.key, rows))
-      await this.send(model, 'deleteMany', { where });
+  /** Deletes those of the rows that are still there. */
+  async deleteAll(model: Model, rows: readonly ColumnValues[]): Promise<void> {
+    for (const where of rowConditions(model, rows)) await this.sender.send(model, 'deleteMany', { where });
   }
 
   /** Deletes the rows in few statements. Gives false, having changed nothing, if one is refused. */
-  async tryDeleteAll(model: Model, rows: readonly Row[]): Promise<boolean> {
+  async tryDeleteAll(model: Model, rows: readonly ColumnValues[]): Promise<boolean> {
     return (await this.attempt(() => this.deleteAll(model, rows).then(() => true))) ?? false;
   }
 
-  /** Adds or removes links of an implicit many-to-many. */
-  async changeManyToMany(
+  /** Adds or removes links of an implicit many-to-many, which Prisma does through `update` of the row. */
+  changeManyToMany(
     relation: Relation,
-    row: Row,
+    row: ColumnValues,
     action: 'connect' | 'disconnect',
-    targets: readonly Row[],
+    targets: readonly ColumnValues[],
   ): Promise<void> {
-    const { model, target } = relation;
-    for (const part of chunks(targets, CONNECTS_PER_STATEMENT)) {
-      const data = { [relation.name]: { [action]: part.map((other) => uniqueWhere(target, other)) } };
-      await this.send(model, 'update', { where: uniqueWhere(model, row), data, select: selectOf(model.key) });
-    }
+    return this.sendLinks(relation.model, row, manyToManyData([{ relation, [action]: targets }]));
   }
 
+  private async sendLinks(model: Model, row: ColumnValues, calls: readonly Row[]): Promise<void> {
+    const select = selectOf(model.key);
+    for (const data of calls)
+      await this.sender.send(model, 'update', { where: uniqueRowWhere(model, row), data, select });
+  }
+
+  /** Where an UPDATE returns nothing, Prisma's `update` goes by the key as it has read it, which here is not exact. */
+  private async updateAndRead(model: Model, row: ColumnValues, values: ColumnValues): Promise<ColumnValues> {
+    const data = toData(model, values);
+    const { count } = await this.sender.send(model, 'updateMany', { where: rowWhere(model, row), data });
+    const now = { ...latestOf(row), ...withoutUndefined(values) };
+    const where = { ...looseKeyWhere(model, now), ...pick(now, must(substituteKeyOf(model, row))) };
+    const [stored] = count ? await this.findMany(model, { where }) : [];
+    if (!stored) throw apiErrorFor({ kind: 'missing' }, undefined);
+    return stored;
+  }
+
+  private async takeLocks(model: Model, rows: readonly ColumnValues[]): Promise<boolean | undefined> {
+    this.locks ??= new Locks(this.setup, this.transactions, this.sender);
+    return !rows.length || this.locks.take(model, rows);
+  }
+
+  /** Runs a batch in a savepoint. Gives nothing if the database refuses it for a reason that one row is to blame for. */
   private async attempt<T>(work: () => Promise<T>): Promise<T | undefined> {
     try {
       return await this.transactions.write(work);
     } catch (error) {
-      const known = databaseErrorOf(error);
-      if (known ? INPUT_MESSAGES[known.kind] : error instanceof RowsLost) return undefined;
+      const refusal = databaseErrorOf(error);
+      if (refusal ? INPUT_MESSAGES[refusal.kind] : error instanceof RowsLost) return undefined;
       throw error;
     }
   }

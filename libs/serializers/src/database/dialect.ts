@@ -18,6 +18,8 @@ interface Dialect {
   readonly insertsDefaults: boolean;
   /** Whether an INSERT or a DELETE can return its rows. */
   readonly returnsRows: boolean;
+  /** What ends a SELECT that locks its rows as an UPDATE of them would. */
+  readonly lockClause: string | undefined;
 }
 
 const POSTGRESQL: Dialect = {
@@ -29,8 +31,16 @@ const POSTGRESQL: Dialect = {
   weighsRanges: true,
   insertsDefaults: true,
   returnsRows: true,
+  // A plain FOR UPDATE would also hold up every INSERT of a row that refers to a locked one.
+  lockClause: 'FOR NO KEY UPDATE',
 };
-const MYSQL: Dialect = { ...POSTGRESQL, nullsLast: false, insensitive: {}, returnsRows: false };
+const MYSQL: Dialect = {
+  ...POSTGRESQL,
+  nullsLast: false,
+  insensitive: {},
+  returnsRows: false,
+  lockClause: 'FOR UPDATE',
+};
 const SQLITE: Dialect = {
   ...MYSQL,
   maxBinds: 990,
@@ -39,6 +49,7 @@ const SQLITE: Dialect = {
   weighsRanges: false,
   insertsDefaults: false,
   returnsRows: true,
+  lockClause: undefined,
 };
 
 const DIALECTS: Readonly<Partial<Record<string, Dialect>>> = {
@@ -48,7 +59,7 @@ const DIALECTS: Readonly<Partial<Record<string, Dialect>>> = {
   sqlite: SQLITE,
 };
 
-/** Of any other database the least is assumed. */
+/** What the model's database can do. Of a database that we do not know, the least is assumed. */
 export function dialectOf(model: Model): Dialect {
   return DIALECTS[model.provider] ?? { ...SQLITE, returnsRows: false };
 }

@@ -1,21 +1,21 @@
 import { groupBy } from '../common/lists.js';
 import { must } from '../common/type-checks.js';
-import type { Row } from '../common/types.js';
+import type { ColumnValues } from '../common/types.js';
 import { columnOf, type Model } from '../schema/model.js';
 import { type Send, toData } from './client.js';
 import { dialectOf } from './dialect.js';
 import { keyConditions, keyOf } from './keys.js';
 
-type Inserter = (send: Send) => Promise<Row[]>;
+type Inserter = (send: Send) => Promise<ColumnValues[]>;
 
-function returning(model: Model, rows: readonly Row[]): Inserter {
+function returning(model: Model, rows: readonly ColumnValues[]): Inserter {
   const { insertsDefaults } = dialectOf(model);
   // Prisma would otherwise regroup the rows itself, and return them in another order.
   const groups = groupBy(rows.entries(), ([, row]) =>
     insertsDefaults ? '' : Object.keys(row).sort().join(),
   );
   return async (send) => {
-    const created: Row[] = [];
+    const created: ColumnValues[] = [];
     for (const group of groups.values()) {
       const made = await send(model, 'createManyAndReturn', {
         data: group.map(([, row]) => toData(model, row)),
@@ -27,7 +27,7 @@ function returning(model: Model, rows: readonly Row[]): Inserter {
 }
 
 /** Where an INSERT returns nothing, the new rows can be found again by a unique key that they were all given. */
-function readingBack(model: Model, rows: readonly Row[]): Inserter | undefined {
+function readingBack(model: Model, rows: readonly ColumnValues[]): Inserter | undefined {
   const isExact = (name: string): boolean => {
     const { type, native } = columnOf(model, name);
     return (
@@ -40,7 +40,7 @@ function readingBack(model: Model, rows: readonly Row[]): Inserter | undefined {
   if (!key) return undefined;
   return async (send) => {
     await send(model, 'createMany', { data: rows.map((row) => toData(model, row)) });
-    const created = new Map<unknown, Row>();
+    const created = new Map<unknown, ColumnValues>();
     for (const where of keyConditions(model, key.columns, rows)) {
       for (const row of await send(model, 'findMany', { where })) created.set(keyOf(row, key.columns), row);
     }
@@ -56,6 +56,6 @@ function lost(): never {
 }
 
 /** How to create these rows in few statements and have them back in order, if the database has a way. */
-export function manyInserter(model: Model, rows: readonly Row[]): Inserter | undefined {
+export function manyInserter(model: Model, rows: readonly ColumnValues[]): Inserter | undefined {
   return dialectOf(model).returnsRows ? returning(model, rows) : readingBack(model, rows);
 }

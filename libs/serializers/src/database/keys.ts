@@ -16,6 +16,7 @@ function comparable(value: unknown): unknown {
   return typeof value === 'bigint' && Number.isSafeInteger(Number(value)) ? Number(value) : value;
 }
 
+/** Whether two values of a column are equal, comparing dates, decimals and bytes by what they hold. */
 export function sameValue(a: unknown, b: unknown): boolean {
   return comparable(a) === comparable(b);
 }
@@ -55,11 +56,11 @@ export function matcher(
     [];
 }
 
-/** Prisma's `where` for exactly one row. */
-export function uniqueWhere(model: Model, row: Row): Row {
-  const key = pick(row, model.key);
-  if (model.key.length === 1) return key;
-  return { [must(model.uniques.find(({ columns }) => columns === model.key)?.name)]: key };
+/** Prisma's `where` for exactly one row, by its key or by another of the model's unique keys. */
+export function uniqueWhere(model: Model, row: Row, columns = model.key): Row {
+  const key = pick(row, columns);
+  if (columns.length === 1) return key;
+  return { [must(model.uniques.find((unique) => unique.columns === columns)?.name)]: key };
 }
 
 function bindCount(value: unknown): number {

@@ -1,32 +1,23 @@
-import { AsyncLocalStorage } from 'node:async_hooks';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { cached } from '../common/cache.js';
+import type { Db } from '../common/context.js';
 import { BuiltInError } from '../common/errors.js';
-import type { Limits } from '../common/limits.js';
+import type { Row } from '../common/types.js';
 import type { Client } from './client.js';
 import { databaseErrorOf } from './errors.js';
-import { ConnectionSweeper, LIBSQL } from './libsql.js';
-import { Turns } from './turns.js';
+import { type Caller, Frame, isInTransaction, isTransaction, type Target } from './frame.js';
+import { hasReplicas, nestingOf, withExtensionsOf } from './internals.js';
+import { clientBehind } from './routed-client.js';
+import type { PrismaSetup } from './setup.js';
+import type { CommitCallback } from './transaction-state.js';
 
-/** The client that queries go to for the length of some work. */
-class Unit {
-  /** The app's code may have done what no rollback undoes, so once it has run there is no second attempt. */
-  ranAppCode = false;
-  closed = false;
-  readonly beforeCommit: (() => Promise<void>)[] = [];
-  readonly onFailure: (() => unknown)[] = [];
-
-  constructor(
-    readonly client: Client,
-    /** `ours`: we commit it. `joined`: the caller does. `none`: a client of the caller's, outside any transaction. */
-    readonly transaction: 'ours' | 'joined' | 'none',
-    /** The unit in which this one is a savepoint. */
-    readonly outer?: Unit,
-  ) {}
-
-  async undo(): Promise<void> {
-    await Promise.allSettled(this.onFailure.splice(0).map(async (step) => await step()));
-  }
+/** How a write differs from the usual. */
+export interface WriteOptions {
+  /** The work is one statement, which is whole without a transaction. */
+  readonly singleStatement?: boolean;
+  /** Callbacks that were registered before the write began, and wait for its commit. */
+  readonly callbacks?: readonly CommitCallback[];
+  /** The app's own options for Prisma's `$transaction`. */
+  readonly prisma?: Row | undefined;
 }
 
 const isOfKind = (error: unknown, kind: 'busy' | 'expired'): boolean =>
@@ -42,128 +33,190 @@ function expiredInAppCode(limit: number, cause: unknown): BuiltInError {
   return new BuiltInError(503, 'unavailable', undefined, new Error(advice, { cause }));
 }
 
-/** Opens, joins and retries transactions, and lets every query inside one find it. */
+/**
+ * libsql never resets a statement that found the database busy, and its connection then commits
+ * nothing, though later writes seem to succeed. A transaction takes that connection out of use.
+ */
+async function aloneOnLibsql<T>(client: Client, work: () => Promise<T>): Promise<T> {
+  try {
+    return await work();
+  } catch (error) {
+    const rollBack = (): never => {
+      throw error;
+    };
+    return isOfKind(error, 'busy') ? client.$transaction(rollBack) : rollBack();
+  }
+}
+
+/** Opens, joins and retries the transactions of one caller, and sends each of its queries to the right one. */
 export class Transactions {
-  private readonly storage = new AsyncLocalStorage<Unit>();
-  private readonly turns = new WeakMap<Client, Turns>();
-  private readonly sweeper = new ConnectionSweeper();
-  private open = 0;
+  /** Whether no read may go to a replica, which could be behind. In a request that may write, none ever does. */
+  readsPrimary = false;
 
   constructor(
-    private readonly root: Client,
-    private readonly limits: Limits,
+    private readonly setup: PrismaSetup,
+    private readonly caller: Caller,
   ) {}
 
-  /** Work that a hook started and did not wait for may outlive its unit. */
-  get current(): Unit | undefined {
-    let unit = this.open ? this.storage.getStore() : undefined;
-    while (unit?.closed) unit = unit.outer;
-    return unit;
+  get target(): Target {
+    return this.setup.targetOf(this.caller);
   }
 
-  get client(): Client {
-    return this.current?.client ?? this.root;
+  /** The innermost frame that serves this caller. */
+  get current(): Frame | undefined {
+    return this.setup.options.prismaFor ? this.target.frame : this.setup.frames.current;
   }
 
   get inTransaction(): boolean {
-    return (this.current?.transaction ?? 'none') !== 'none';
+    return isInTransaction(this.current);
   }
 
+  /** Notes that the app's code is about to run, after which the write is not tried again. */
   markAppCode(): void {
-    for (let unit = this.current; unit; unit = unit.outer) unit.ranAppCode = true;
+    // The code may have been called from a write on another database, which must not be repeated either.
+    this.setup.frames.find((frame) => {
+      frame.ranAppCode = true;
+      return false;
+    });
   }
 
-  /** Runs `work` on the caller's client, which is usually a transaction. */
-  using<T>(client: object, work: () => Promise<T>): Promise<T> {
-    for (let unit = this.current; unit; unit = unit.outer) if (unit.client === client) return work();
-    return this.within(new Unit(client as Client, (client as Client).$connect ? 'none' : 'joined'), work);
+  /** Whether a query cannot simply be sent to the target's client, and has to go through `run`. */
+  needsRouting({ client, frame }: Target): boolean {
+    if (this.setup.options.onBegin) return true;
+    if (isInTransaction(frame) || !hasReplicas(client)) return false;
+    return this.readsPrimary || !/^(?:GET|HEAD|OPTIONS)$/.test(this.caller.ctx.request?.method ?? 'GET');
   }
 
-  /**
-   * Runs `work` so that all of it happens or none. With `singleStatement` it needs no transaction,
-   * except on an adapter that would run the statement inside whichever one is open.
-   */
-  async write<T>(work: () => Promise<T>, singleStatement = false): Promise<T> {
-    const { client, current } = this;
-    if (current && this.inTransaction) return this.savepoint(current, work);
-    const { provider, adapterName } = this.root._engineConfig?.adapter ?? {};
-    const isLibsql = adapterName === LIBSQL;
-    const alone = isLibsql ? () => this.aloneOnLibsql(client, work) : provider !== 'sqlite' && work;
-    const { transactionTime, retries } = this.limits;
-    // MySQL's default would show a read the rows as they were before the lock that it waited for.
-    const options = {
-      maxWait: transactionTime,
-      timeout: transactionTime,
-      ...(provider === 'mysql' && { isolationLevel: 'ReadCommitted' }),
-    };
+  /** Sends one query. Where it needs `onBegin` or the primary, and no transaction is open, it gets a short one. */
+  run<T>(query: (target: Target) => PromiseLike<T>, target = this.target): PromiseLike<T> {
+    if (!this.needsRouting(target)) return query(target);
+    const { client, frame, origin } = target;
+    if (!isInTransaction(frame)) return this.begin(target, async () => this.run(query), {});
+    const prepare = (): unknown => this.setup.options.onBegin?.(client as unknown as Db, origin.ctx);
+    return frame.state.runPrepared(this.caller, prepare, () => query(target));
+  }
+
+  /** Runs `work` on a client of the caller's, which is usually a transaction. */
+  using<T>(db: object, work: () => Promise<T>): Promise<T> {
+    const { frames, options } = this.setup;
+    const client = clientBehind(db);
+    const innermost = frames.current;
+    const ctx = this.caller.isAnonymous && innermost ? innermost.origin.ctx : this.caller.ctx;
+    const origin = { caller: this.caller, ctx, base: client, isGiven: true };
+    let same = innermost;
+    while (same && !isSameLevel(same.client, client)) same = same.outer;
+    if (!innermost || !same)
+      return this.within(new Frame(client, isTransaction(client) ? 'joined' : 'none', origin), work);
+    // The client is one that we are in already, perhaps some savepoints further down.
+    if (!options.prismaFor) return work();
+    const inner = client === innermost.client ? client : withExtensionsOf(client, innermost.client);
+    return this.within(new Frame(inner, innermost.transaction, origin, innermost), work);
+  }
+
+  /** Runs `work` so that all of it happens or none: in a transaction, or in a savepoint of the open one. */
+  write<T>(work: () => Promise<T>, options: WriteOptions = {}): Promise<T> {
+    const { target } = this;
+    return isInTransaction(target.frame)
+      ? this.savepoint(target, target.frame, work, options)
+      : this.begin(target, work, options);
+  }
+
+  /** Has a callback wait for the commit of the open transaction. It is dropped if the frame is undone. */
+  afterCommit(frame: Frame, callback: CommitCallback): void {
+    frame.onFailure.push(frame.state.afterCommit(callback));
+  }
+
+  private async begin<T>(target: Target, work: () => Promise<T>, options: WriteOptions): Promise<T> {
+    const { client, origin } = target;
+    const { provider, writeQueue, sweeper } = this.setup.poolOf(client);
+    const { transactionTime, retries } = this.setup.options.limits;
+    // SQLite's other adapters would run a lone statement inside whichever transaction is open.
+    const isAlone = options.singleStatement && (!writeQueue || !!sweeper) && !this.needsRouting(target);
     for (let attempt = 0; ; attempt++) {
-      let unit: Unit | undefined;
+      let frame: Frame | undefined;
       const run = async (): Promise<T> => {
-        if (singleStatement && alone) return alone();
-        if (isLibsql) await this.sweeper.beforeTransaction();
-        return client.$transaction((inner) => this.within((unit = new Unit(inner, 'ours')), work), options);
+        if (isAlone) return sweeper ? aloneOnLibsql(client, work) : work();
+        if (sweeper) await sweeper.beforeTransaction();
+        const open = (inner: Client): Promise<T> => {
+          frame = new Frame(inner, 'ours', origin);
+          frame.state.isOurs = true;
+          return this.enter(frame, work, options);
+        };
+        return client.$transaction(open, {
+          maxWait: transactionTime,
+          timeout: transactionTime,
+          // MySQL's default would show a read the rows as they were before the lock that it waited for.
+          ...(provider === 'mysql' && { isolationLevel: 'ReadCommitted' }),
+          ...options.prisma,
+        });
       };
       try {
-        // SQLite takes one writer at a time. Waiting here has no time limit, as waiting inside Prisma has.
-        return await (provider === 'sqlite' ? this.inTurn(this.root, run) : run());
+        const result = await (writeQueue ? writeQueue.run(run) : run());
+        if (frame) await frame.state.runCallbacks();
+        else for (const callback of options.callbacks ?? []) await callback();
+        return result;
       } catch (error) {
         // A failure in `work` has been seen to already. This is for one at the commit.
-        await unit?.undo();
-        if (unit?.ranAppCode && isOfKind(error, 'expired')) throw expiredInAppCode(transactionTime, error);
-        if (attempt >= retries || unit?.ranAppCode || !isOfKind(error, 'busy')) throw error;
+        await frame?.undo();
+        if (frame?.ranAppCode && isOfKind(error, 'expired')) throw expiredInAppCode(transactionTime, error);
+        if (attempt >= retries || frame?.ranAppCode || !isOfKind(error, 'busy')) throw error;
         await sleep((0.5 + Math.random()) * 10 * 3 ** attempt);
       }
     }
   }
 
   /**
-   * libsql never resets a statement that found the database busy, and its connection then commits
-   * nothing, though later writes seem to succeed. A transaction takes that connection out of use.
-   */
-  private async aloneOnLibsql<T>(client: Client, work: () => Promise<T>): Promise<T> {
-    try {
-      return await work();
-    } catch (error) {
-      const rollBack = (): never => {
-        throw error;
-      };
-      return isOfKind(error, 'busy') ? client.$transaction(rollBack) : rollBack();
-    }
-  }
-
-  /**
    * Whoever catches the failure of a write inside a transaction must not be left with half of it,
-   * nor with a PostgreSQL transaction that takes no further statement. Savepoints cannot overlap.
+   * nor with a PostgreSQL transaction that takes no further statement.
    */
-  private async savepoint<T>(outer: Unit, work: () => Promise<T>): Promise<T> {
-    return this.inTurn(outer.client, () =>
-      outer.client.$transaction((inner) => this.within(new Unit(inner, outer.transaction, outer), work)),
-    );
+  private async savepoint<T>(
+    target: Target,
+    outer: Frame,
+    work: () => Promise<T>,
+    options: WriteOptions,
+  ): Promise<T> {
+    const { client, origin } = target;
+    const { state } = outer;
+    const open = (inner: Client): Promise<T> =>
+      this.enter(new Frame(inner, outer.transaction, origin, outer), work, options);
+    const queue = state.savepointQueue(client, this.setup.options.limits.transactionTime);
+    const result = await queue.run(async () => {
+      await this.prepare(target);
+      return client.$transaction(open);
+    });
+    if (!state.isObservable && !outer.outer) await state.runCallbacks();
+    return result;
   }
 
-  private inTurn<T>(client: Client, work: () => Promise<T>): Promise<T> {
-    return cached(this.turns, client, () => new Turns(this.limits.transactionTime)).take(work);
+  private enter<T>(frame: Frame, work: () => Promise<T>, { callbacks = [] }: WriteOptions): Promise<T> {
+    return this.within(frame, async () => {
+      for (const callback of callbacks) this.afterCommit(frame, callback);
+      if (this.setup.options.onBegin) await this.prepare(this.target);
+      return work();
+    });
   }
 
-  private async within<T>(unit: Unit, work: () => Promise<T>): Promise<T> {
-    this.open++;
+  /** Runs `onBegin`, unless it was this caller's that ran last. */
+  private prepare(target: Target): PromiseLike<void> {
+    return this.run(() => Promise.resolve(), target);
+  }
+
+  private async within<T>(frame: Frame, work: () => Promise<T>): Promise<T> {
     try {
-      return await this.storage.run(unit, async () => {
+      return await this.setup.frames.run(frame, async () => {
         const result = await work();
-        const { outer, beforeCommit, onFailure } = unit;
-        if (outer) {
-          outer.beforeCommit.push(...beforeCommit);
-          outer.onFailure.push(...onFailure);
-        } else for (const check of beforeCommit) await check();
+        await frame.finish();
         return result;
       });
     } catch (error) {
-      await unit.undo();
+      await frame.undo();
       throw error;
-    } finally {
-      unit.closed = true;
-      // Before Node 24, an enabled storage slows every promise in the process.
-      if (--this.open === 0) this.storage.disable();
     }
   }
+}
+
+/** Whether two clients are the same, or stand at the same savepoint of one transaction. */
+function isSameLevel(a: Client, b: Client): boolean {
+  const level = nestingOf(a)?.scopeId;
+  return a === b || (level !== undefined && level === nestingOf(b)?.scopeId);
 }

@@ -12,6 +12,8 @@ export interface SerializersOptions extends CommonOptions {
 
 export const OPTION_NAMES: readonly (keyof SerializersOptions)[] = [
   'prisma',
+  'prismaFor',
+  'onBegin',
   'errorFormat',
   'envelope',
   'scopes',

@@ -3,8 +3,10 @@ import { DEFAULT_LIMITS, type Limits } from '../common/limits.js';
 import { isRecord } from '../common/type-checks.js';
 import type { CommonOptions } from './options.js';
 
+/** How errors in the module's options name their place. */
 export const PLACE = 'SerializersModule';
 
+/** The module's limits over the defaults. */
 export function checkedLimits(given: CommonOptions['limits'] = {}): Limits {
   checkNames(PLACE, 'limit', Object.keys(given), Object.keys(DEFAULT_LIMITS));
   const entries = Object.entries(given as Record<string, unknown>).filter(([, value]) => value !== undefined);
@@ -15,6 +17,7 @@ export function checkedLimits(given: CommonOptions['limits'] = {}): Limits {
   return { ...DEFAULT_LIMITS, ...Object.fromEntries(entries) };
 }
 
+/** The canonical name of the module's time zone. */
 export function checkedZone(timeZone = 'UTC'): string {
   try {
     return timeZone === 'UTC'
@@ -28,13 +31,25 @@ export function checkedZone(timeZone = 'UTC'): string {
   }
 }
 
-/** An option of another shape would be ignored without a word. */
+/** Refuses an option of the wrong type, which would otherwise be ignored without a word. */
 export function checkOptionTypes({
   errorFormat = 'messages',
   baseUrl,
   envelope = false,
   messages = {},
+  prisma,
+  prismaFor,
+  onBegin,
 }: CommonOptions): void {
+  for (const [name, option] of Object.entries({ prismaFor, onBegin })) {
+    if (option !== undefined && typeof option !== 'function')
+      throw new DeclarationError(PLACE, `${name} takes a function.`);
+    if (option && prisma === undefined)
+      throw new DeclarationError(
+        PLACE,
+        `${name} needs the option prisma too: DTOs are checked against that client at start-up.`,
+      );
+  }
   checkNames(PLACE, 'errorFormat', [errorFormat], ['messages', 'details']);
   if (baseUrl && !/^(?:https?:\/\/[^/\s]|\/)/.test(baseUrl))
     throw new DeclarationError(PLACE, "baseUrl is written like 'https://api.example.com'.");

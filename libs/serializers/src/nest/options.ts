@@ -1,5 +1,5 @@
 import type { InjectionToken } from '@nestjs/common';
-import type { SerializerContext } from '../common/context.js';
+import type { Db, SerializerContext } from '../common/context.js';
 import type { Limits } from '../common/limits.js';
 import type { Messages } from '../common/messages.js';
 import type { Class, MaybePromise } from '../common/types.js';
@@ -9,6 +9,7 @@ import type { Where } from '../schema/model.types.js';
 
 /** A failed request, for an envelope to wrap. */
 export interface ErrorReport {
+  /** The HTTP status of the response. */
   readonly status: number;
   /** The error's code, or `invalid` for errors by field. */
   readonly code: string;
@@ -18,30 +19,83 @@ export interface ErrorReport {
   readonly errors: object;
 }
 
+/**
+ * Wraps every body that the library sends in a shape of the app's.
+ *
+ * @example
+ * envelope: {
+ *   result: (data) => ({ ok: true, data }),
+ *   error: ({ message, errors }) => ({ ok: false, message, errors }),
+ * }
+ */
 export interface Envelope {
+  /** Gives the body of a successful response. */
   readonly result?: (data: unknown, ctx: SerializerContext) => unknown;
+  /** Gives the body of a failed one. The HTTP status stays as it is. */
   readonly error?: (report: ErrorReport, ctx: SerializerContext) => unknown;
 }
 
-/** The options that concern more than viewsets. */
+/** The options of `SerializersModule` that concern more than viewsets. */
 export interface CommonOptions {
-  /** The injection token of the app's Prisma client, extended or not, wherever the app provides it. */
+  /**
+   * The injection token of the app's Prisma client, extended or not, wherever the app provides it. The client itself
+   * will do too. An app whose DTOs have no models needs none.
+   *
+   * @example
+   * SerializersModule.forRoot({ prisma: PrismaService });
+   */
   readonly prisma?: InjectionToken | object | undefined;
-  /** `details` makes each message `{ message, code }`. */
+  /**
+   * Gives the Prisma client of a request: that of a tenant's database, or the app's open transaction, which a write
+   * then joins. It is asked whenever a query needs a client, so it must be quick and cannot be `async`.
+   * DTOs are still checked against `prisma` at start-up.
+   *
+   * @example
+   * prismaFor: (ctx) => clients.get(currentUser(ctx).tenant)
+   */
+  readonly prismaFor?: ((ctx: SerializerContext) => object | undefined) | undefined;
+  /**
+   * Runs first in every transaction, joined and retried ones too, to set what row-level security reads. Every query
+   * of ours and of `ctx.db` is then in a transaction: outside a write, a short one of its own.
+   *
+   * @example
+   * onBegin: (db, ctx) => db.$executeRaw`select set_config('app.org', ${currentUser(ctx).org}, true)`
+   */
+  readonly onBegin?: ((db: Db, ctx: SerializerContext) => unknown) | undefined;
+  /** How an error's messages are sent: as text, which is the default, or under `details` as `{ message, code }`. */
   readonly errorFormat?: 'messages' | 'details' | undefined;
-  /** `true` gives `{ code: 0, data }` and `{ code: status, message, errors }`. */
+  /** Wraps every body. `true` gives `{ code: 0, data }` and `{ code: status, message, errors }`. */
   readonly envelope?: boolean | Envelope | undefined;
-  /** By model name: the rows that exist, as far as a request is concerned. */
+  /**
+   * For each model by name, a Prisma `where` for the rows that exist as far as a request is concerned. It bounds every
+   * list, relation and write that reaches the model.
+   *
+   * @example
+   * scopes: { Note: (ctx) => ({ ownerId: currentUser(ctx).id }), Tag: { hidden: false } }
+   */
   readonly scopes?:
     Readonly<Record<string, ((ctx: SerializerContext) => MaybePromise<Where>) | Where>> | undefined;
+  /** The paginator of every list that names none of its own, or its class. `false` sends whole lists. */
   readonly pagination?: Paginator | Class<Paginator> | false | undefined;
+  /**
+   * Bounds on what one request may cost. Those that are left out keep their defaults.
+   *
+   * @example
+   * limits: { listItems: 5000, transactionTime: 30_000 }
+   */
   readonly limits?: Partial<Limits> | undefined;
-  /** The IANA zone of input that has no offset. The default is UTC. */
+  /** The IANA zone of input that has no offset, such as `Asia/Shanghai`. The default is UTC. */
   readonly timeZone?: string | undefined;
-  /** What links start with, in place of the request's own scheme and host. */
+  /** What links start with, such as `https://api.example.com`, in place of the request's own scheme and host. */
   readonly baseUrl?: string | undefined;
-  /** The language of messages where Accept-Language names none that is on offer. */
+  /** The language of messages where Accept-Language names none that is on offer. The default is English. */
   readonly locale?: string | undefined;
+  /**
+   * Messages by locale and then by code, to reword ours or to add a language.
+   *
+   * @example
+   * messages: { en: { required: 'Fill this in.' } }
+   */
   readonly messages?: Messages | undefined;
   /** Where `file` fields keep their files: an object, or a class or token to inject. */
   readonly storage?: FileStorage | InjectionToken | undefined;

@@ -1,4 +1,4 @@
-import type { ExecutionContext } from '@nestjs/common';
+import { type ExecutionContext, Logger } from '@nestjs/common';
 import type { ApplicationConfig, ModuleRef, ModulesContainer } from '@nestjs/core';
 import { cached, lazy } from '../common/cache.js';
 import type { HttpRequest } from '../common/context.js';
@@ -8,9 +8,9 @@ import { Translator } from '../common/messages.js';
 import { lowerFirst } from '../common/names.js';
 import { isRecord, must } from '../common/type-checks.js';
 import type { Class, Row } from '../common/types.js';
-import type { Client } from '../database/client.js';
+import { type Client, isClient } from '../database/client.js';
 import { checkCondition, type WhereFunction } from '../database/conditions.js';
-import { Database } from '../database/database.js';
+import { PrismaSetup } from '../database/setup.js';
 import type { FileStorage } from '../fields/upload.js';
 import type { Interop } from '../plan/interop.js';
 import { Planner } from '../plan/planner.js';
@@ -44,6 +44,7 @@ export class NestRuntime implements Runtime {
   readonly translator: Translator;
   readonly planner: Planner;
   readonly projections = new Projections(this);
+  readonly prisma: PrismaSetup;
   readonly web: Links;
   readonly bodies: Bodies;
   readonly table: () => RouteTable;
@@ -52,7 +53,7 @@ export class NestRuntime implements Runtime {
   private readonly scopes = new Map<string, WhereFunction>();
   private readonly sessions = new WeakMap<object, Session>();
   private readonly routeContexts = new WeakMap<object, Map<object, Row>>();
-  private client: Database | undefined;
+  private client: Client | undefined;
 
   constructor(
     readonly options: CommonOptions,
@@ -65,6 +66,14 @@ export class NestRuntime implements Runtime {
     checkOptionTypes(options);
     this.planner = new Planner(this, interop);
     this.limits = checkedLimits(options.limits);
+    this.prisma = new PrismaSetup({
+      limits: this.limits,
+      client: (place) => this.defaultClient(place),
+      prismaFor: options.prismaFor,
+      onBegin: options.onBegin,
+      strict: false,
+      logger: new Logger('Serializers'),
+    });
     this.timeZone = checkedZone(options.timeZone);
     this.translator = new Translator(locale, messages);
     if (locale && !this.translator.speaks(locale))
@@ -86,15 +95,14 @@ export class NestRuntime implements Runtime {
     return this.options.prisma !== undefined;
   }
 
-  get database(): Database {
-    return this.databaseFor(PLACE);
-  }
-
   /** A scope under a misspelt name would hide nothing. */
   checkScopes(): void {
     for (const [name, scope] of Object.entries(this.options.scopes ?? {})) {
       if (typeof scope !== 'function') checkCondition(scope, `scopes.${name}`);
-      if (!this.database.hasDelegate(lowerFirst(name)))
+      const delegate = lowerFirst(name);
+      // The model may belong to a second schema, whose client comes from `prismaFor`.
+      const isPlanned = [...this.prisma.planned.keys()].some((model) => model.delegate === delegate);
+      if (!(delegate in this.defaultClient()) && !isPlanned)
         throw new DeclarationError(PLACE, `scopes.${name} names no model of the Prisma client.`);
     }
   }
@@ -108,7 +116,7 @@ export class NestRuntime implements Runtime {
   }
 
   omitted(model: Model, place: string): ReadonlySet<string> {
-    return this.databaseFor(place).omitted(model, place);
+    return this.prisma.omitted(model, place);
   }
 
   route(name: string, place: string): RouteSignature {
@@ -125,6 +133,7 @@ export class NestRuntime implements Runtime {
     ) as FileStorage;
   }
 
+  /** The one `Serializer` of a DTO in this app. */
   serializer<Dto extends Class>(dto: Dto): Serializer<Dto> {
     return cached(
       this.serializers,
@@ -139,6 +148,7 @@ export class NestRuntime implements Runtime {
     return this.sessionFor(context.switchToHttp().getRequest(), context.getHandler(), context.getClass());
   }
 
+  /** The same, where there is no `ExecutionContext`. The first call for a request settles `ctx.action`. */
   sessionFor(request: object, handler?: { readonly name: string }, controller: object = {}): Session {
     return cached(this.sessions, request, () => {
       const byHandler = handler && cached(this.routeContexts, controller, () => new Map());
@@ -148,7 +158,8 @@ export class NestRuntime implements Runtime {
     });
   }
 
-  private databaseFor(place: string): Database {
+  /** The module's `prisma`. If there is none, the error names `place` as the declaration that needs it. */
+  private defaultClient(place = PLACE): Client {
     if (this.client) return this.client;
     const { prisma } = this.options;
     if (prisma === undefined)
@@ -156,10 +167,9 @@ export class NestRuntime implements Runtime {
         place,
         'needs the database. Name the client, as in SerializersModule.forRoot({ prisma: PrismaService }).',
       );
-    const client = (typeof prisma === 'object' ? prisma : this.injector.get(prisma, PLACE)) as
-      Partial<Client> | undefined;
-    if (typeof client?.$transaction !== 'function')
+    const client = typeof prisma === 'object' ? prisma : this.injector.get(prisma, PLACE);
+    if (!isClient(client))
       throw new DeclarationError(PLACE, "the provider that 'prisma' names is not a Prisma client.");
-    return (this.client = new Database(client as Client, this.limits));
+    return (this.client = client);
   }
 }

@@ -1,6 +1,6 @@
 import { nestUnder, pick } from '../common/properties.js';
+import { selectOf } from '../database/client.js';
 import { allOf, type Condition, nothing } from '../database/conditions.js';
-import { selectOf } from '../database/database.js';
 import { dialectOf } from '../database/dialect.js';
 import { keyConditions, keyOf, uniqueWhere } from '../database/keys.js';
 import type { Model } from '../schema/model.js';

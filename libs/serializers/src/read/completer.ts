@@ -2,7 +2,7 @@ import { cached } from '../common/cache.js';
 import { toList } from '../common/lists.js';
 import { isList, isRecord } from '../common/type-checks.js';
 import type { Row } from '../common/types.js';
-import { selectOf } from '../database/database.js';
+import { selectOf } from '../database/client.js';
 import { keyOf } from '../database/keys.js';
 import { columnLoad, type Load, type LoadedRow, type RelationLoad } from '../plan/load.js';
 import type { Model } from '../schema/model.js';

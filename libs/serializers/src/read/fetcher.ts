@@ -1,9 +1,10 @@
 import { cached } from '../common/cache.js';
 import { groupBy } from '../common/lists.js';
 import type { Row } from '../common/types.js';
-import { type ReadArgs, selectOf } from '../database/database.js';
+import { selectOf } from '../database/client.js';
 import { dialectOf } from '../database/dialect.js';
 import { keyOf } from '../database/keys.js';
+import type { ReadArgs } from '../database/sender.js';
 import { columnLoad, type CountLoad, type Load, type LoadedRow, type RelationLoad } from '../plan/load.js';
 import { keyOrder } from '../plan/source.js';
 import { joinValues } from '../schema/relations.js';
@@ -69,7 +70,7 @@ export class Fetcher {
     const isFew = take <= (dialectOf(load.model).maxBinds * 2) / 3;
     const nesting = isFew ? nestingOf(session.runtime, load, nests) : NO_NESTING;
     const select = fixedSelect(load, nesting) ?? (await nestedSelect(session, load, nesting));
-    const rows = await session.database.findMany(load.model, {
+    const rows: Row[] = await session.database.findMany(load.model, {
       ...args,
       select: own ? { ...select, ...own } : select,
     });
@@ -90,7 +91,7 @@ export class Fetcher {
     const isFew = load.model.uniques.some((key) => key.columns.every((name) => columns.includes(name)));
     const nesting = isFew ? nestingOf(session.runtime, load, false) : NO_NESTING;
     const select = { ...(await nestedSelect(session, load, nesting)), ...selectOf(columns) };
-    const rows = await session.database.findByKeys(load.model, columns, tuples, { ...args, select });
+    const rows: Row[] = await session.database.findByKeys(load.model, columns, tuples, { ...args, select });
     await this.attach(load, rows, nesting);
     return rows;
   }

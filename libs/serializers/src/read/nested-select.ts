@@ -1,6 +1,6 @@
 import { cached } from '../common/cache.js';
 import type { Row } from '../common/types.js';
-import { selectOf } from '../database/database.js';
+import { selectOf } from '../database/client.js';
 import type { Load, RelationLoad } from '../plan/load.js';
 import { keyOrder } from '../plan/source.js';
 import type { Runtime } from '../runtime/runtime.js';

@@ -1,7 +1,7 @@
 import { groupBy } from '../common/lists.js';
 import { must } from '../common/type-checks.js';
 import type { Row } from '../common/types.js';
-import { selectOf } from '../database/database.js';
+import { selectOf } from '../database/client.js';
 import { type Load, mergeLoads } from '../plan/load.js';
 import { keyOrder } from '../plan/source.js';
 

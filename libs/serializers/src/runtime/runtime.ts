@@ -2,7 +2,7 @@ import type { Limits } from '../common/limits.js';
 import type { Translator } from '../common/messages.js';
 import type { Class } from '../common/types.js';
 import type { WhereFunction } from '../database/conditions.js';
-import type { Database } from '../database/database.js';
+import type { PrismaSetup } from '../database/setup.js';
 import type { CodecSettings } from '../fields/codec.js';
 import type { FileStorage } from '../fields/upload.js';
 import type { Model } from '../schema/model.js';
@@ -19,8 +19,8 @@ export interface Runtime {
   readonly web: Web;
   /** Whether the module was given a Prisma client. An app with only plain DTOs needs none. */
   readonly hasDatabase: boolean;
-  /** Throws where the module has no Prisma client. */
-  readonly database: Database;
+  /** The app's Prisma clients. Queries go through `session.database`, which knows the client of its request. */
+  readonly prisma: PrismaSetup;
   /** The one instance of a class of the app's, with its dependencies injected. */
   instantiate<T>(type: Class<T>): T;
   /** The entry for a model in the module's `scopes`. */
@@ -33,9 +33,11 @@ export interface Runtime {
   omitted(model: Model, place: string): ReadonlySet<string>;
 }
 
+/** What field types need of the module's options. Their errors name `place`. */
 export function codecSettings(runtime: Runtime, place: string): CodecSettings {
   return { place, timeZone: runtime.timeZone, limits: runtime.limits, storage: () => runtime.storage(place) };
 }
 
+/** An option that takes an object or its class, as the object. */
 export const instanceOf = <T extends object>(runtime: Runtime, given: T | Class<T>): T =>
   typeof given === 'function' ? runtime.instantiate(given) : given;

@@ -1,6 +1,7 @@
 import type { HttpRequest, SerializerContext } from '../common/context.js';
 import type { Model } from '../schema/model.js';
 
+/** The parameters that a named route takes. */
 export interface RouteSignature {
   readonly params: readonly string[];
   /** For a viewset's route: its model, and the source in it of each parameter. */
@@ -13,6 +14,7 @@ export type Linker = (values: readonly string[]) => string;
 
 /** What the layers below Nest need of the web framework. */
 export interface Web {
+  /** The names of a route's parameters, and the function that makes its links for this request. */
   linker(
     route: string,
     ctx: SerializerContext,
@@ -25,6 +27,8 @@ export interface Web {
   ): Readonly<Record<string, string>> | 'no_match' | 'incorrect_match';
   /** The request's link without its query. */
   location(request: HttpRequest | undefined): string;
+  /** The request's query parameters, read from its raw URL. */
   query(request: HttpRequest): URLSearchParams;
+  /** The API version that the request asks for, under the app's kind of versioning. */
   version(request: HttpRequest): string | undefined;
 }

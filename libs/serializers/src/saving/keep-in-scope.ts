@@ -1,7 +1,7 @@
 import { BuiltInError } from '../common/errors.js';
 import type { ColumnValues } from '../common/types.js';
+import { selectOf } from '../database/client.js';
 import type { Condition } from '../database/conditions.js';
-import { selectOf } from '../database/database.js';
 import { keyOf } from '../database/keys.js';
 import type { Model } from '../schema/model.js';
 import type { Session } from '../session/session.js';

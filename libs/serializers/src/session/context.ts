@@ -3,11 +3,18 @@ import { DeclarationError } from '../common/declaration-error.js';
 import { BuiltInError } from '../common/errors.js';
 import { own } from '../common/properties.js';
 import type { FieldData, Row } from '../common/types.js';
+import type { Database } from '../database/database.js';
 import { toText } from '../fields/wire.js';
 import type { Runtime } from '../runtime/runtime.js';
 
 const GIVEN = Symbol('given');
-const RUNTIME = Symbol('runtime');
+const SESSION = Symbol('session');
+
+/** What a `ctx` needs of its session. */
+interface ContextOwner {
+  readonly runtime: Runtime;
+  readonly database: Database;
+}
 
 /** The parts that a caller may give, and that are kept here once worked out. */
 type Given = {
@@ -20,16 +27,24 @@ export class Context implements SerializerContext {
   readonly instance: Row | undefined = undefined;
   readonly partial: boolean = false;
   readonly request: HttpRequest | undefined;
-  private readonly [RUNTIME]: Runtime;
+  private readonly [SESSION]: ContextOwner;
   private readonly [GIVEN]: Given;
 
-  constructor(runtime: Runtime, { request, user, action, version, locale, params, query, ...rest }: Row) {
-    this[RUNTIME] = runtime;
+  constructor(
+    session: ContextOwner,
+    { request, user, action, version, locale, params, query, ...rest }: Row,
+  ) {
+    this[SESSION] = session;
     this[GIVEN] = { user, action, version, locale, params, query } as Given;
     this.request = request as HttpRequest | undefined;
     for (const [key, value] of Object.entries(rest)) {
-      if (!(key in Context.prototype)) this[key] = value;
+      if (key === 'afterCommit' || !(key in Context.prototype)) this[key] = value;
     }
+  }
+
+  /** The session of a `ctx`, or of one that `inputContext` has made from it. A spread copy has none. */
+  static ownerOf(context: object): ContextOwner | undefined {
+    return context instanceof Context ? context[SESSION] : undefined;
   }
 
   /** What a spread copy of a `ctx` still knows of the parts that were not its own properties. */
@@ -46,12 +61,12 @@ export class Context implements SerializerContext {
   }
 
   get version(): string | undefined {
-    return (this[GIVEN].version ??= this.request && this[RUNTIME].web.version(this.request));
+    return (this[GIVEN].version ??= this.request && this[SESSION].runtime.web.version(this.request));
   }
 
   get locale(): string {
     const header = this.request?.headers['accept-language'];
-    return (this[GIVEN].locale ??= this[RUNTIME].translator.negotiate(header?.toString()));
+    return (this[GIVEN].locale ??= this[SESSION].runtime.translator.negotiate(header?.toString()));
   }
 
   get params(): SerializerContext['params'] {
@@ -60,11 +75,29 @@ export class Context implements SerializerContext {
 
   get query(): URLSearchParams {
     const given = this[GIVEN];
-    return (given.query ??= this.request ? this[RUNTIME].web.query(this.request) : new URLSearchParams());
+    return (given.query ??= this.request
+      ? this[SESSION].runtime.web.query(this.request)
+      : new URLSearchParams());
   }
 
   get db(): Db {
-    return this[RUNTIME].database.transactions.client as unknown as Db;
+    return this[SESSION].database.db;
+  }
+
+  get afterCommit(): unknown {
+    return (work: () => unknown): void => {
+      this[SESSION].database.afterCommit.add(work);
+    };
+  }
+
+  /** The app's own value under this name wins. */
+  set afterCommit(value: unknown) {
+    Object.defineProperty(this, 'afterCommit', {
+      value,
+      enumerable: true,
+      writable: true,
+      configurable: true,
+    });
   }
 
   get merged(): Row {
@@ -73,7 +106,7 @@ export class Context implements SerializerContext {
 
   get reverse(): SerializerContext['reverse'] {
     return (route, values: RouteParams = {}) => {
-      const { params, link } = this[RUNTIME].web.linker(route, this);
+      const { params, link } = this[SESSION].runtime.web.linker(route, this);
       return link(
         params.map((name) => {
           const value: unknown = own(values, name);
@@ -92,7 +125,7 @@ export class Context implements SerializerContext {
         else query.set(name, String(value));
       }
       query.sort();
-      return this[RUNTIME].web.location(this.request) + (query.size ? `?${query.toString()}` : '');
+      return this[SESSION].runtime.web.location(this.request) + (query.size ? `?${query.toString()}` : '');
     };
   }
 }
@@ -115,7 +148,13 @@ export function inputContext(
 export const queryValue = (ctx: SerializerContext, name: string): string | undefined =>
   ctx.query.getAll(name).at(-1);
 
-/** A `default` that gives the signed-in user, and answers 401 where there is none. */
+/**
+ * The signed-in user, which the app's guard has put on the request. Where there is none, the answer is a 401.
+ * It serves wherever a function of `ctx` is wanted.
+ *
+ * @example
+ * SerializersModule.forRoot({ scopes: { Note: (ctx) => ({ ownerId: currentUser(ctx).id }) } });
+ */
 export function currentUser(ctx: SerializerContext): AuthUser {
   if (!ctx.user) throw new BuiltInError(401, 'not_authenticated');
   return ctx.user;

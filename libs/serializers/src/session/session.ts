@@ -8,43 +8,37 @@ import {
   keepEmptyOr,
   type WhereFunction,
 } from '../database/conditions.js';
-import type { Database } from '../database/database.js';
+import { Database } from '../database/database.js';
 import type { Runtime } from '../runtime/runtime.js';
 import type { Model } from '../schema/model.js';
 import { Context } from './context.js';
 
-const SESSION = Symbol('session');
-
-/** The `ctx` of a session, which leads back to it when the app passes it on as `context`. */
-class SessionContext extends Context {
-  readonly [SESSION]: Session;
-
-  constructor(session: Session, given: Row) {
-    super(session.runtime, given);
-    this[SESSION] = session;
-  }
-}
-
 /** One request, or one call from a script: its `ctx`, and what has been worked out from that. */
 export class Session {
   readonly ctx: SerializerContext;
+  private knownDatabase: Database | undefined;
   private cache: Map<object, unknown> | undefined;
 
   private constructor(
     readonly runtime: Runtime,
     given: Row,
+    /** Whether the call was given no `context` at all. */
+    readonly isAnonymous: boolean,
   ) {
-    this.ctx = new SessionContext(this, given);
+    this.ctx = new Context(this, given);
   }
 
   /** The session of a `ctx`. Anything else opens a new one: a spread copy of a `ctx` may have another user. */
-  static open(runtime: Runtime, context: ContextOption = {}): Session {
-    if (context instanceof SessionContext) return context[SESSION];
-    return new Session(runtime, { ...Context.inherited(context), ...context });
+  static open(runtime: Runtime, context?: ContextOption): Session {
+    if (!context) return new Session(runtime, {}, true);
+    const owner = Context.ownerOf(context);
+    if (owner instanceof Session) return owner;
+    return new Session(runtime, { ...Context.inherited(context), ...context }, false);
   }
 
+  /** The way to this session's Prisma client and its open transaction. */
   get database(): Database {
-    return this.runtime.database;
+    return (this.knownDatabase ??= new Database(this.runtime.prisma, this));
   }
 
   /** What `create` gave the first time that this session was asked for `key`. Each key must have one type of value. */
@@ -54,6 +48,7 @@ export class Session {
     return cache.get(key) as T;
   }
 
+  /** A message in the language of the request. */
   say(message: Message, overrides?: FieldMessages): ErrorDetail {
     return this.runtime.translator.say(message, this.ctx.locale, overrides);
   }

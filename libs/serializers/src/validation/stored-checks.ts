@@ -4,7 +4,7 @@ import { cached } from '../common/cache.js';
 import { quote } from '../common/messages.js';
 import { must } from '../common/type-checks.js';
 import type { ColumnValues } from '../common/types.js';
-import { selectOf } from '../database/database.js';
+import { selectOf } from '../database/client.js';
 import { keyOf } from '../database/keys.js';
 import { fail, Failure } from '../fields/codec.js';
 import { columnsOf, type Field, type Plan, type UniqueRule } from '../plan/plan.js';

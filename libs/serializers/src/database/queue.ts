@@ -1,16 +1,16 @@
 /** Runs tasks one at a time, in the order in which they came. */
-export class Turns {
+export class Queue {
   private last: Promise<void> | undefined;
 
-  /** After `patience` milliseconds a task that has not ended no longer holds up the next. */
-  constructor(private readonly patience: number) {}
+  /** A task that has run for `patience` milliseconds no longer holds up the next. By default it always does. */
+  constructor(private readonly patience?: number) {}
 
-  async take<T>(task: () => Promise<T>): Promise<T> {
+  async run<T>(task: () => PromiseLike<T>): Promise<T> {
     const before = this.last;
     let release = (): void => undefined;
     const turn = (this.last = new Promise<void>((resolve) => (release = resolve)));
     if (before) await before;
-    const timer = setTimeout(release, this.patience).unref();
+    const timer = this.patience === undefined ? undefined : setTimeout(release, this.patience).unref();
     try {
       return await task();
     } finally {
@@ -19,5 +19,10 @@ export class Turns {
       // SQLite's drivers never yield, so a long line would otherwise keep every other request waiting.
       else setImmediate(release);
     }
+  }
+
+  /** Waits for a turn, and keeps it until the function that it gives is called. */
+  hold(): Promise<() => void> {
+    return new Promise((granted) => void this.run(() => new Promise<void>(granted)));
   }
 }

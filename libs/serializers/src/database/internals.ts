@@ -1,0 +1,152 @@
+import { isRecord, must } from '../common/type-checks.js';
+import type { Row } from '../common/types.js';
+import type { Model } from '../schema/model.js';
+import type { Client } from './client.js';
+
+// All that we read of a Prisma client beyond its public interface is in this file. Tests fail if a release moves any
+// of it. A mock has none of it, or answers every name with a function, so each function here allows for both.
+
+/** The driver adapter that a client was made with. */
+export interface Adapter {
+  readonly provider?: string;
+  readonly adapterName?: string;
+  /** The second argument of PostgreSQL's adapters. */
+  readonly options?: { readonly schema?: string };
+  connect(): Promise<{ getConnectionInfo?(): { readonly schemaName?: string }; dispose(): Promise<void> }>;
+}
+
+/** The transaction that a request belongs to: an interactive one (`itx`), or an array given to `$transaction`. */
+export interface TransactionHandle {
+  readonly kind: 'itx' | 'batch';
+  readonly id: string | number;
+}
+
+/** One query, after every extension has had its say and before it is sent. */
+export interface PrismaRequest {
+  readonly modelName?: string | undefined;
+  readonly action: string;
+  readonly args?: Row | undefined;
+  readonly transaction?: TransactionHandle | undefined;
+}
+
+/** Which transaction a client belongs to, and which savepoint of it. */
+export interface Nesting {
+  readonly txId: string;
+  readonly scopeId: string;
+  /** One object for the whole transaction. Its stack has an entry for the transaction and for each open savepoint. */
+  readonly scopeState: { readonly stack: readonly string[] };
+}
+
+const NESTING = Symbol.for('prisma.client.transaction.scope_context');
+
+interface Internals {
+  readonly [NESTING]?: Nesting;
+  readonly _originalClient: Client & { $extends(this: object, extension: object): Client };
+  readonly _engineConfig: { readonly adapter?: Adapter; readonly activeProvider?: string };
+  readonly _globalOmit?: Readonly<Record<string, Readonly<Record<string, boolean>> | undefined>>;
+  readonly _runtimeDataModel: { readonly models: ClientModels };
+  readonly _extensions: { getAllQueryCallbacks(delegate: string, method: string): readonly unknown[] };
+  readonly _engine: { transaction(action: string, headers: unknown, info: unknown): Promise<unknown> };
+  readonly _requestHandler: { request(request: PrismaRequest): Promise<unknown> };
+  _createItxClient(handle: TransactionHandle, scopeId: string, state: Nesting['scopeState']): Client;
+  _createPrismaPromise(send: (handle?: TransactionHandle) => Promise<void>): PromiseLike<void>;
+}
+
+type ClientModels = Readonly<Record<string, { readonly fields: readonly { name: string }[] } | undefined>>;
+
+function internalsOf(client: Client): Internals | undefined {
+  const candidate = client as unknown as Internals;
+  return isRecord(candidate._engineConfig) ? candidate : undefined;
+}
+
+/** An object that a client shares with its extended clients and its transactions, and with no other client. */
+export function identityOf(client: Client): object {
+  return internalsOf(client)?._engineConfig ?? client;
+}
+
+export function adapterOf(client: Client): Adapter | undefined {
+  return internalsOf(client)?._engineConfig.adapter;
+}
+
+/** The `provider` of the client's schema. */
+export function providerOf(client: Client): string | undefined {
+  return internalsOf(client)?._engineConfig.activeProvider;
+}
+
+/** The columns of a model in the client's global `omit`. */
+export function omittedBy(client: Client, model: Model): string[] {
+  const omit = (client as unknown as Internals)._globalOmit?.[model.delegate];
+  return isRecord(omit) ? Object.keys(omit).filter((name) => omit[name]) : [];
+}
+
+/** The models that the client was generated for, by name. */
+export function modelsOf(client: Client): ClientModels | undefined {
+  return internalsOf(client)?._runtimeDataModel.models;
+}
+
+/** Whether a query extension of the app's runs around this method of the model. */
+export function isIntercepted(client: Client, model: Model, method: string): boolean {
+  return !!internalsOf(client)?._extensions.getAllQueryCallbacks(model.delegate, method).length;
+}
+
+/** Whether the client has `@prisma/extension-read-replicas`, which sends reads outside a transaction elsewhere. */
+export function hasReplicas(client: Client): boolean {
+  return !client.$on && '$replica' in client && !!internalsOf(client);
+}
+
+/** The client as it was constructed: with no extensions, and in no transaction. */
+export function originalOf(client: Client): Client | undefined {
+  return internalsOf(client)?._originalClient;
+}
+
+/** Where a transaction's client stands. Any other client gives nothing. */
+export function nestingOf(client: Client): Nesting | undefined {
+  return internalsOf(client)?.[NESTING];
+}
+
+/** What Prisma attaches to each request of a transaction's client. */
+export function handleOf(client: Client): TransactionHandle | undefined {
+  let found: TransactionHandle | undefined;
+  void internalsOf(client)
+    ?._createPrismaPromise((handle) => Promise.resolve(void (found = handle)))
+    .then();
+  return found;
+}
+
+/** A client in the same transaction as `transaction`, with the extensions of `source` in place of its own. */
+export function withExtensionsOf(source: Client, transaction: Client): Client {
+  const nesting = nestingOf(transaction);
+  const internals = internalsOf(source);
+  if (!nesting || !internals) return transaction;
+  return internals._createItxClient(must(handleOf(transaction)), nesting.scopeId, nesting.scopeState);
+}
+
+/** A client with the extensions of a transaction's client, in no transaction. */
+export function outsideTransaction(transaction: Client): Client {
+  return internalsOf(transaction)?._originalClient.$extends.call(transaction, {}) ?? transaction;
+}
+
+/** Has `observer` stand around each query of the client, of its extended clients and of its transactions. */
+export function interceptRequests(
+  client: Client,
+  observer: (request: PrismaRequest, send: (request: PrismaRequest) => Promise<unknown>) => Promise<unknown>,
+): void {
+  const handler = internalsOf(client)?._requestHandler;
+  if (!handler) return;
+  const send = handler.request.bind(handler);
+  handler.request = (request) => observer(request, send);
+}
+
+/** The same for the end of each interactive transaction, and of each savepoint that Prisma has made in one. */
+export function interceptEnds(
+  client: Client,
+  observer: (action: 'commit' | 'rollback', id: string, send: () => Promise<unknown>) => Promise<unknown>,
+): void {
+  const engine = internalsOf(client)?._engine;
+  if (!engine) return;
+  const send = engine.transaction.bind(engine);
+  engine.transaction = (action, headers, info) =>
+    action === 'commit' || action === 'rollback'
+      ? observer(action, (info as { id: string }).id, () => send(action, headers, info))
+      : send(action, headers, info);
+}
