@@ -3,7 +3,7 @@ import type { Message } from '../common/messages.js';
 import { must } from '../common/type-checks.js';
 import type { ColumnValues } from '../common/types.js';
 import { selectOf } from '../database/client.js';
-import { keyOf, matcher } from '../database/keys.js';
+import { keyOf } from '../database/keys.js';
 import type { UniqueRule } from '../plan/plan.js';
 import { columnOf, type Model } from '../schema/model.js';
 import type { Session } from '../session/session.js';
@@ -77,14 +77,14 @@ export async function findCollisions<T extends Candidate>(
   if (!toLookUp.size) return colliding;
   // Rows out of scope count too, since the database's constraint would refuse a clash with them.
   const tuples = [...toLookUp.values()];
-  const rows = await session.database.findByKeys(model, columns, tuples, {
+  const rowsOf = await session.database.matchByKeys(model, columns, tuples, {
     select: selectOf([...model.key, ...columns]),
   });
-  if (!rows.length) return colliding;
+  if (!tuples.some((tuple) => rowsOf(tuple).length)) return colliding;
   for (const row of (await leaving?.()) ?? []) moving.add(idOf(row));
-  const match = matcher(rows, columns, tuples);
+
   const taken = [...toLookUp.keys()].filter((candidate) =>
-    match(must(toLookUp.get(candidate))).some((row) => !moving.has(idOf(row))),
+    rowsOf(must(toLookUp.get(candidate))).some((row) => !moving.has(idOf(row))),
   );
   return [...colliding, ...taken];
 }

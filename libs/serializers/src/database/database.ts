@@ -11,9 +11,10 @@ import { dialectOf } from './dialect.js';
 import { apiErrorFor, databaseErrorOf, INPUT_MESSAGES, rethrowAsApiError } from './errors.js';
 import type { Caller } from './frame.js';
 import { manyInserter, RowsLost } from './insert-many.js';
-import { matcher, readConditions } from './keys.js';
+import { readConditions } from './keys.js';
 import { Locks } from './locks.js';
 import { type ManyToManyChange, manyToManyData } from './many-to-many.js';
+import { matchRows, type RowsByKey } from './matching.js';
 import { routedClient } from './routed-client.js';
 import {
   latestOf,
@@ -123,10 +124,10 @@ export class Database {
   async matchByKeys(
     model: Model,
     columns: readonly string[],
-    tuples: readonly Row[],
+    tuples: readonly ColumnValues[],
     args?: ReadArgs,
-  ): Promise<(tuple: Row) => Row[]> {
-    return matcher(await this.findByKeys(model, columns, tuples, args), columns, tuples);
+  ): Promise<RowsByKey> {
+    return matchRows(columns, tuples, (some) => this.findByKeys(model, columns, some, args));
   }
 
   /** For each tuple that has any rows, its columns and their `_count`. */

@@ -1,5 +1,4 @@
 import { types } from 'node:util';
-import { lazy } from '../common/cache.js';
 import { chunks, groupBy } from '../common/lists.js';
 import { pick } from '../common/properties.js';
 import { isList, isPlainObject, must } from '../common/type-checks.js';
@@ -28,32 +27,6 @@ export function keyOf(row: Readonly<Row>, columns: readonly string[]): unknown {
   return !values.length || values.some((value) => value === null || value === undefined)
     ? undefined
     : toText(values);
-}
-
-/** The key under a collation that ignores case, accents and trailing spaces, as MySQL's usual ones do. */
-function looseKeyOf(row: Readonly<Row>, columns: readonly string[]): string {
-  const fold = (text: string): string =>
-    text.normalize('NFKD').replace(/\p{M}/gu, '').toUpperCase().trimEnd();
-  return JSON.stringify(columns.map((name) => fold(toText(row[name]))));
-}
-
-/** Finds, among rows that the database returned for some values, those that it returned for one of them. */
-export function matcher(
-  rows: readonly Row[],
-  columns: readonly string[],
-  asked: readonly Row[],
-): (values: Row) => Row[] {
-  const exact = groupBy(rows, (row) => keyOf(row, columns));
-  // A row that equals none of the values shows that the column's collation is a loose one.
-  const loose = lazy(() => {
-    const wanted = new Set(asked.map((values) => keyOf(values, columns)));
-    const strays = rows.filter((row) => !wanted.has(keyOf(row, columns)));
-    return groupBy(strays, (row) => looseKeyOf(row, columns));
-  });
-  return (values) =>
-    exact.get(keyOf(values, columns)) ??
-    (loose().size ? loose().get(looseKeyOf(values, columns)) : undefined) ??
-    [];
 }
 
 /** Prisma's `where` for exactly one row, by its key or by another of the model's unique keys. */

@@ -3,7 +3,8 @@ import { own, valueAt } from '../common/properties.js';
 import { isPlainObject, must } from '../common/type-checks.js';
 import type { ColumnValues } from '../common/types.js';
 import type { WhereFunction } from '../database/conditions.js';
-import { matcher, sameValue } from '../database/keys.js';
+import { sameValue } from '../database/keys.js';
+import { matchRows } from '../database/matching.js';
 import { fail, Failure } from '../fields/codec.js';
 import { checkCount, readList } from '../fields/containers.js';
 import { columnLoad, mergeLoads, sourceLoad } from '../plan/load.js';
@@ -83,7 +84,9 @@ async function findByParts(
     columnLoad(target, rowColumns(session.runtime, target)),
     sourceLoad(target, remote),
   ]);
-  const match = matcher(await new Fetcher(session).findByKeys(load, columns, tuples, args), columns, tuples);
+  const match = await matchRows(columns, tuples, (some) =>
+    new Fetcher(session).findByKeys(load, columns, some, args),
+  );
   return tuples.map((tuple, index) =>
     match(tuple).filter((row) =>
       remote.every((part) =>
