@@ -3,6 +3,7 @@ import { createHash } from 'node:crypto';
 import { existsSync, mkdirSync, mkdtempSync, readFileSync, renameSync, rmSync, writeFileSync } from 'node:fs';
 import path from 'node:path';
 import { promisify } from 'node:util';
+import { previewFeatures as testedFeatures } from '../../scripts/lib/prisma.mjs';
 import { at } from '../../scripts/lib/steps.mjs';
 import { provider } from './empty-database.js';
 
@@ -30,7 +31,7 @@ generator client {
   output              = "./prisma"
   moduleFormat        = "esm"
   importFileExtension = "js"
-  previewFeatures     = ${JSON.stringify(previewFeatures)}
+  previewFeatures     = ${JSON.stringify([...new Set([...previewFeatures, ...testedFeatures])])}
 }
 
 generator serializers {

@@ -8,7 +8,7 @@ import { type Field, isVisible, type Plan, plansWithin } from '../plan/plan.js';
 import { resolvePath } from '../plan/source.js';
 import { isConcealed } from '../runtime/columns.js';
 import type { Runtime } from '../runtime/runtime.js';
-import { type Column, columnOf, type ModelField, type Relation } from '../schema/model.js';
+import { type Column, columnOf, type Model, type ModelField, type Relation } from '../schema/model.js';
 import type { Session } from '../session/session.js';
 
 /** One relation on the way from a listed row to a column. */
@@ -62,6 +62,22 @@ function fieldsAlong(plan: Plan, chain: readonly ModelField[], start = 0): { fie
   return found;
 }
 
+/** Turns the `__` between the names of a path into dots. A name may have `__` in it too, as `Region__c` has. */
+function dottedPath(plans: readonly Plan[], path: string): string {
+  const follow = (model: Model | undefined, rest: string): string[] | undefined => {
+    for (const { 0: separator, index } of rest.matchAll(/\.|__/g)) {
+      const field = model?.fields.get(rest.slice(0, index));
+      const further =
+        field?.kind === 'relation' && follow(field.target, rest.slice(index + separator.length));
+      if (further) return [field.name, ...further];
+    }
+    return model?.fields.has(rest) ? [rest] : undefined;
+  };
+  const names = follow(plans[0]?.model, path);
+  if (names) return names.join('.');
+  return plans.some(({ byName }) => byName.has(path)) ? path : path.replaceAll('__', '.');
+}
+
 /**
  * Resolves a filter, search or ordering path at start-up, and refuses one that would give a write-only value away.
  * `plans` are the DTOs whose `visible`, `where` and `writeOnly` apply to it. `what` names the option in messages.
@@ -74,7 +90,7 @@ export function resolveQueryPath(
   what: string,
 ): QueryPath {
   const plan = must(plans[0]);
-  const dotted = path.replaceAll('__', '.');
+  const dotted = dottedPath(plans, path);
   const alias = plans.map(({ byName }) => byName.get(dotted)).find((field) => field && chainOf(field).length);
   const source = alias
     ? chainOf(alias)

@@ -1,11 +1,11 @@
-import { nestUnder, pick } from '../common/properties.js';
+import { nestUnder } from '../common/properties.js';
 import { selectOf } from '../database/client.js';
 import { allOf, type Condition, nothing } from '../database/conditions.js';
 import { dialectOf } from '../database/dialect.js';
 import { keyConditions, keyOf, uniqueWhere } from '../database/keys.js';
-import type { Model } from '../schema/model.js';
 import type { Session } from '../session/session.js';
-import { nullsAreLeast, orderBy, type OrderTerm, relationNames, type Sortable } from './ordering.js';
+import { nullsAreLeast, orderBy, relationNames, type Sortable } from './ordering.js';
+import { laterBytes, type Seek } from './seek.js';
 
 /** The condition that a term's column, across its relations, meets `condition`. */
 function at(term: Sortable, condition: unknown): Condition {
@@ -61,38 +61,29 @@ function whenBeyond(term: Sortable, value: unknown, upwards: boolean): Condition
 }
 
 /** The rows after a position in an order, as alternatives. */
-function afterPosition(
-  terms: readonly OrderTerm[],
-  position: readonly unknown[],
-  reverse: boolean,
-  inclusive: boolean,
-): Condition[] {
+async function afterPosition(session: Session, seek: Seek): Promise<Condition[]> {
+  const { terms, values, reverse, inclusive } = seek;
   const alternatives: Condition[] = [];
   const equal: Condition[] = [];
-  terms.forEach((term, index) => {
-    const value = position[index];
+  for (const [index, term] of terms.entries()) {
+    const value = values[index];
     const upwards = term.descending === reverse;
     const nulls = whenNull(term);
     const nullsFollow = upwards !== nullsAreLeast(term);
+    const filled = nulls.length ? [{ NOT: { OR: nulls } }] : [];
     let beyond: Condition[];
-    if (value !== null) beyond = [...whenBeyond(term, value, upwards), ...(nullsFollow ? nulls : [])];
-    else beyond = nullsFollow || !nulls.length ? [] : [{ NOT: { OR: nulls } }];
+    if (value === null) beyond = nullsFollow ? [] : filled;
+    else if (term.column.type !== 'Bytes') beyond = whenBeyond(term, value, upwards);
+    else beyond = [at(term, { in: await laterBytes(session, seek, index, [...equal, ...filled]) })];
+    if (value !== null && nullsFollow) beyond.push(...nulls);
     if (beyond.length) alternatives.push({ AND: [...equal, { OR: beyond }] });
     equal.push(whenEqual(term, value));
-  });
+  }
   return inclusive ? [...alternatives, { AND: equal }] : alternatives;
 }
 
 /** Whether a term's column is nullable, or lies across an optional relation. */
 export const canBeNull = (term: Sortable): boolean => whenNull(term).length > 0;
-
-/** Where to go on from in an order: a value for each of its terms. */
-interface Seek {
-  readonly terms: readonly OrderTerm[];
-  readonly values: readonly unknown[];
-  readonly reverse: boolean;
-  readonly inclusive: boolean;
-}
 
 /**
  * Orders the rows that share the position's millisecond. Prisma reads no finer than that, so only the database can
@@ -101,42 +92,30 @@ interface Seek {
  */
 async function tiedRows(
   session: Session,
-  model: Model,
   seek: Seek,
-  tied: Condition | undefined,
-  take: number | undefined,
+  tied: readonly Condition[],
 ): Promise<Condition[] | undefined> {
-  const { terms, values, reverse, inclusive } = seek;
-  const own = terms.flatMap(({ steps, column }, index) =>
-    steps.length ? [] : [[column.name, values[index]] as const],
-  );
-  const row = pick(Object.fromEntries(own), model.key);
+  const { model, where, take, terms, reverse, inclusive, key } = seek;
   const rows = await session.database.findMany(model, {
-    where: tied,
+    where: allOf(where, ...tied),
     select: selectOf(model.key),
     orderBy: orderBy(terms, reverse),
-    cursor: uniqueWhere(model, row),
+    cursor: uniqueWhere(model, key),
     take: take && take + 1,
   });
-  if (keyOf(rows[0] ?? {}, model.key) !== keyOf(row, model.key)) return undefined;
+  if (keyOf(rows[0] ?? {}, model.key) !== keyOf(key, model.key)) return undefined;
   return keyConditions(model, model.key, inclusive ? rows : rows.slice(1));
 }
 
 /** The condition for the rows after a position, or at least for the first `take` of those that match `where`. */
-export async function afterCondition(
-  session: Session,
-  model: Model,
-  seek: Seek,
-  where: Condition | undefined,
-  take: number | undefined,
-): Promise<Condition> {
-  const { terms, values, reverse, inclusive } = seek;
+export async function afterCondition(session: Session, seek: Seek): Promise<Condition> {
+  const { terms, values } = seek;
   const end = 1 + terms.findIndex((term, index) => values[index] !== null && isFinerThanRead(term));
   const leading = terms.slice(0, end);
-  const tied = allOf(where, ...leading.map((term, index) => whenEqual(term, values[index])));
-  const next = end ? await tiedRows(session, model, seek, tied, take) : undefined;
+  const tied = leading.map((term, index) => whenEqual(term, values[index]));
+  const next = end ? await tiedRows(session, seek, tied) : undefined;
   const alternatives = next
-    ? [...next, ...afterPosition(leading, values, reverse, false)]
-    : afterPosition(terms, values, reverse, inclusive);
-  return alternatives.length ? { OR: alternatives } : nothing(model);
+    ? [...next, ...(await afterPosition(session, { ...seek, terms: leading, inclusive: false }))]
+    : await afterPosition(session, seek);
+  return alternatives.length ? { OR: alternatives } : nothing(seek.model);
 }

@@ -1,9 +1,10 @@
 import { cached } from '../common/cache.js';
 import { BuiltInError } from '../common/errors.js';
-import { valueAt } from '../common/properties.js';
+import { pick, valueAt } from '../common/properties.js';
 import { must } from '../common/type-checks.js';
 import type { Row } from '../common/types.js';
 import { allOf, type Condition, keepEmptyOr } from '../database/conditions.js';
+import { dialectOf } from '../database/dialect.js';
 import { keyOf } from '../database/keys.js';
 import { Failure } from '../fields/codec.js';
 import { toText } from '../fields/wire.js';
@@ -78,7 +79,7 @@ export class ListedRows implements RowSource {
   async count(): Promise<number> {
     if (!this.rechecks.length) return this.session.database.count(this.load.model, this.where);
     let count = 0;
-    for await (const rows of this.rechecked(this.where, false)) count += rows.length;
+    for await (const rows of this.rechecked(this.where, {})) count += rows.length;
     return count;
   }
 
@@ -92,13 +93,15 @@ export class ListedRows implements RowSource {
   }: FetchOptions = {}): Promise<Row[]> {
     const { model } = this.load;
     const listed = allOf(this.where, extra && keepEmptyOr(model, extra));
-    const where = after
-      ? await this.whereAfter(listed, { after, reverse, inclusive, take: take && skip + take })
-      : listed;
-    if (!this.rechecks.length) return this.read(this.load, { where, skip: skip || undefined, take }, reverse);
+    const start = { after, reverse, inclusive, take: take && skip + take };
+    const needsScan = this.rechecks.length > 0 || (after && (start.take ?? Infinity) > this.reach);
+    if (!needsScan) {
+      const where = await this.whereAfter(listed, start);
+      return this.read(this.load, { where, skip: skip || undefined, take }, reverse);
+    }
     const keys: Row[] = [];
     let skipped = 0;
-    for await (const rows of this.rechecked(where, reverse)) {
+    for await (const rows of this.rechecked(listed, start)) {
       for (const row of rows) if (skipped++ >= skip && keys.length < (take ?? Infinity)) keys.push(row);
       if (keys.length === take) break;
     }
@@ -115,6 +118,13 @@ export class ListedRows implements RowSource {
     return this.valuesOf(row).map((value) => (value === null ? null : toText(value)));
   }
 
+  /** How many rows after a position one statement can find. The values of a `Bytes` term are bound one by one. */
+  private get reach(): number {
+    const listed = this.terms.filter(({ column }) => column.type === 'Bytes').length;
+    const binds = Math.min(dialectOf(this.load.model).maxBinds, SCAN_SIZE);
+    return listed ? Math.floor(binds / (listed + 1)) : Infinity;
+  }
+
   private valuesOf(row: Row): readonly unknown[] {
     const read = (term: OrderTerm): unknown =>
       valueAt(row, [...relationNames(term), term.column.name]) ?? null;
@@ -124,8 +134,9 @@ export class ListedRows implements RowSource {
   /** Narrows `where` to the rows after a position. A position that does not fit the order is a 404. */
   private async whereAfter(
     where: Condition | undefined,
-    { after: position = [], reverse = false, inclusive = false, take }: FetchOptions,
+    { after: position, reverse = false, inclusive = false, take }: FetchOptions,
   ): Promise<Condition | undefined> {
+    if (!position) return where;
     const values = this.terms.map((term, index) => {
       const text = position[index];
       return text === null && canBeNull(term)
@@ -134,8 +145,13 @@ export class ListedRows implements RowSource {
     });
     if (position.length !== values.length || values.some((value) => value instanceof Failure))
       throw new BuiltInError(404, 'not_found.cursor');
-    const seek = { terms: this.terms, values, reverse, inclusive };
-    return allOf(where, await afterCondition(this.session, this.load.model, seek, where, take));
+    const { model } = this.load;
+    const own = this.terms.flatMap(({ steps, column }, index) =>
+      steps.length ? [] : [[column.name, values[index]] as const],
+    );
+    const key = pick(Object.fromEntries(own), model.key);
+    const seek = { model, where, terms: this.terms, values, key, reverse, inclusive, take };
+    return allOf(where, await afterCondition(this.session, seek));
   }
 
   /**
@@ -170,21 +186,20 @@ export class ListedRows implements RowSource {
   }
 
   /** Goes through the list in order, and gives the keys of the rows that pass every recheck, some at a time. */
-  private async *rechecked(where: Condition | undefined, reverse: boolean): AsyncGenerator<Row[]> {
+  private async *rechecked(where: Condition | undefined, start: FetchOptions): AsyncGenerator<Row[]> {
     const { model } = this.load;
     const load = mergeLoads(model, [
       columnLoad(model, model.key),
       ...this.rechecks.map((recheck) => recheck.load),
     ]);
-    for (let rest = where; ;) {
-      const rows = await this.read(load, { where: rest, take: SCAN_SIZE }, reverse);
+    const { reverse = false } = start;
+    const take = Math.min(SCAN_SIZE, this.reach);
+    for (let from = start; ;) {
+      const rest = await this.whereAfter(where, { ...from, take });
+      const rows = await this.read(load, { where: rest, take }, reverse);
       yield rows.filter((row) => this.rechecks.every(({ keeps }) => keeps(row)));
-      if (rows.length < SCAN_SIZE) return;
-      rest = await this.whereAfter(where, {
-        after: this.positionOf(must(rows.at(-1))),
-        reverse,
-        take: SCAN_SIZE,
-      });
+      if (rows.length < take) return;
+      from = { after: this.positionOf(must(rows.at(-1))), reverse };
     }
   }
 }
