@@ -1,4 +1,4 @@
-import { checkNames, DeclarationError } from '../common/declaration-error.js';
+import { checkNames, DeclarationError, mapAll } from '../common/declaration-error.js';
 import { isClass, isList, isRecord } from '../common/type-checks.js';
 import type { FieldOptions, OptionName } from './options.js';
 
@@ -39,6 +39,7 @@ const EXPECTED: Readonly<Record<OptionName, readonly [string, (value: unknown) =
   helpText: TEXT_VALUE,
   visible: FUNCTION,
   allowBlank: FLAG,
+  blankAsNull: FLAG,
   trim: FLAG,
   pattern: ['a string or a regular expression', either('string', 'object')],
   minLength: COUNT,
@@ -77,15 +78,15 @@ const OPTION_NAMES = Object.keys(EXPECTED);
 /** Refuses an option that is unknown, of the wrong kind, or, where `allowed` is given, without effect here. */
 export function checkOptions(place: string, options: FieldOptions, allowed?: readonly OptionName[]): void {
   const names = Object.keys(options) as OptionName[];
-  checkNames(place, 'option', names, OPTION_NAMES);
-  for (const name of names) {
+  mapAll(names, (name) => {
+    checkNames(place, 'option', [name], OPTION_NAMES);
     const value = options[name];
-    if (value === undefined) continue;
+    if (value === undefined) return;
     const [expected, accepts] = EXPECTED[name];
     if (!accepts(value)) throw new DeclarationError(place, `option '${name}' takes ${expected}.`);
     if (allowed && !allowed.includes(name)) {
       const kind = typeof options.type === 'string' ? `a field of type '${options.type}'` : 'this field';
       throw new DeclarationError(place, `option '${name}' does nothing on ${kind}. Remove it.`);
     }
-  }
+  });
 }

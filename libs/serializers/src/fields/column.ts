@@ -95,7 +95,7 @@ export function columnCodec(column: Column, options: FieldOptions, settings: Cod
   }
   const { child, readOnly = false } = options;
   if (column.list) {
-    const item = columnCodec({ ...column, list: false }, { ...child, readOnly }, settings);
+    const item = columnCodec({ ...column, list: false }, { ...child, readOnly, allowNull: false }, settings);
     return { ...codec, parse: list(options, settings, { codec: item, allowNull: false }).parse };
   }
   if (column.type === 'String' && child?.validators) {

@@ -74,6 +74,7 @@ export interface FieldOptions<Value = unknown> {
   readonly visible?: (ctx: SerializerContext) => unknown;
 
   readonly allowBlank?: boolean;
+  readonly blankAsNull?: boolean;
   readonly trim?: boolean;
   readonly pattern?: string | RegExp;
   readonly minLength?: number;

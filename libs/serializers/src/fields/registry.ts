@@ -1,6 +1,7 @@
 import { checkNames, DeclarationError } from '../common/declaration-error.js';
 import { own } from '../common/properties.js';
 import { bytes, file } from './binary.js';
+import { blankAsNull } from './blank.js';
 import { checkOptions } from './check-options.js';
 import { boolean, choice, choiceAmong } from './choices.js';
 import type { Codec, CodecFactory, CodecSettings } from './codec.js';
@@ -24,7 +25,8 @@ interface TypeEntry {
 }
 
 const CHOICES: readonly OptionName[] = ['choices', 'display'];
-const TEXT: readonly OptionName[] = ['allowBlank', 'trim', 'pattern', 'minLength', 'maxLength', ...CHOICES];
+const BLANK: readonly OptionName[] = ['allowBlank', 'blankAsNull'];
+const TEXT: readonly OptionName[] = [...BLANK, 'trim', 'pattern', 'minLength', 'maxLength', ...CHOICES];
 const ORDERED: readonly OptionName[] = ['min', 'max', ...CHOICES];
 
 /** The options that bound the number of items in a list. */
@@ -36,7 +38,7 @@ const TYPES: Readonly<Record<TypeName, TypeEntry>> = {
   email: { create: email, options: TEXT },
   url: { create: url, options: TEXT },
   slug: { create: slug, options: TEXT },
-  uuid: { create: uuid, options: ['allowBlank', ...CHOICES], hasNamedFormats: true },
+  uuid: { create: uuid, options: [...BLANK, ...CHOICES], hasNamedFormats: true },
   ip: { create: ip, options: TEXT, hasNamedFormats: true },
   integer: { create: integer, options: ORDERED },
   bigint: { create: bigint, options: ORDERED },
@@ -47,7 +49,7 @@ const TYPES: Readonly<Record<TypeName, TypeEntry>> = {
   time: { create: time, options: ORDERED, hasNamedFormats: true },
   datetime: { create: datetime, options: ORDERED, hasNamedFormats: true },
   duration: { create: duration, options: ORDERED },
-  choice: { create: choice, options: ['allowBlank', ...CHOICES] },
+  choice: { create: choice, options: [...BLANK, ...CHOICES] },
   json: { create: json, options: [] },
   bytes: { create: bytes, options: ['minLength', 'maxLength'] },
   list: { create: withChild(list), options: ['child', ...COUNT_OPTIONS] },
@@ -74,7 +76,9 @@ export function createCodec(options: FieldOptions, settings: CodecSettings): Cod
       'format takes a function here: only dates, times, uuid and ip have named ones.',
     );
   }
-  const codec = codecOfType(options, settings);
+  const codec = options.blankAsNull
+    ? blankAsNull(codecOfType({ ...options, allowBlank: true }, settings), options, settings)
+    : codecOfType(options, settings);
   if (typeof format !== 'function') return codec;
   return { parse: codec.parse, format: (value, ctx) => toWire(format(value, ctx)), schema: {} };
 }

@@ -19,7 +19,8 @@ function isSpace(code: number): boolean {
   return code >= 0x85 && /\p{White_Space}/u.test(String.fromCharCode(code));
 }
 
-function trimmed(text: string): string {
+/** Text without the space around it. */
+export function trimmed(text: string): string {
   let start = 0;
   let end = text.length;
   while (start < end && isSpace(text.charCodeAt(start))) start++;

@@ -3,7 +3,7 @@ import { lazy } from '../common/cache.js';
 import type { Class, Row } from '../common/types.js';
 import { isDeclared } from '../declare/registry.js';
 import type { FieldOptions, TypeName } from '../fields/options.js';
-import type { Interop, Overlay } from '../plan/interop.js';
+import type { Interop, InteropField } from '../plan/interop.js';
 import {
   applies,
   decoratedNames,
@@ -69,7 +69,7 @@ export function createInterop(storage: TransformerStorage | undefined): Interop 
         (name) => !isDropped(name),
       ),
       constraints: (loose) => (rules.length ? constraintsOf(dto, loose) : undefined),
-      overlay(name, isOurs): Overlay {
+      field(name, isOurs): InteropField {
         const exposure = storage?.findExposeMetadata(dto, name)?.options ?? {};
         const isConditional = [exposure.groups, exposure.since, exposure.until].some(
           (value) => value !== undefined,

@@ -1,12 +1,13 @@
 import {
   type DynamicModule,
   type FactoryProvider,
+  Logger,
   Module,
   type ModuleMetadata,
   type Type,
 } from '@nestjs/common';
 import { APP_FILTER, ApplicationConfig, HttpAdapterHost, ModuleRef, ModulesContainer } from '@nestjs/core';
-import { checkNames } from '../common/declaration-error.js';
+import { Report } from '../common/report.js';
 import type { MaybePromise } from '../common/types.js';
 import { loadTransformerStorage } from '../interop/class-transformer.js';
 import { createInterop } from '../interop/interop.js';
@@ -16,7 +17,8 @@ import { NestRuntime } from '../nest/runtime.js';
 import { Serializers } from '../nest/serializers.service.js';
 import { createApiRoot } from '../viewsets/api-root.js';
 import { Resources } from '../viewsets/resources.js';
-import { OPTION_NAMES, type SerializersOptions } from './options.js';
+import { checkModuleOptions, type SerializersOptions } from './options.js';
+import { StartUp } from './start-up.js';
 import { Wiring } from './wiring.js';
 
 const OPTIONS = Symbol('SerializersOptions');
@@ -52,13 +54,15 @@ export class SerializersModule {
             modules: ModulesContainer,
             config: ApplicationConfig,
           ) {
-            checkNames('SerializersModule', 'option', Object.keys(options), OPTION_NAMES);
+            const report = new Report(options.strict === true, new Logger('SerializersModule'));
+            checkModuleOptions(options, report);
             return new NestRuntime(
               options,
               createInterop(await loadTransformerStorage()),
               moduleRef,
               modules,
               config,
+              report,
             );
           },
         },
@@ -77,6 +81,7 @@ export class SerializersModule {
           useFactory: (resources: Resources, host: HttpAdapterHost, options: SerializersOptions) =>
             new Wiring(resources, host, root, options),
         },
+        { provide: StartUp, inject: [Wiring], useFactory: (wiring: Wiring) => new StartUp(wiring) },
         { provide: APP_FILTER, useClass: ApiErrorFilter },
         Responder,
         Serializers,

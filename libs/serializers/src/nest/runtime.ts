@@ -2,10 +2,11 @@ import { type ExecutionContext, Logger } from '@nestjs/common';
 import type { ApplicationConfig, ModuleRef, ModulesContainer } from '@nestjs/core';
 import { cached, lazy } from '../common/cache.js';
 import type { HttpRequest } from '../common/context.js';
-import { DeclarationError } from '../common/declaration-error.js';
+import { DeclarationError, mapAll } from '../common/declaration-error.js';
 import type { Limits } from '../common/limits.js';
 import { Translator } from '../common/messages.js';
 import { lowerFirst } from '../common/names.js';
+import type { Report } from '../common/report.js';
 import { isRecord, must } from '../common/type-checks.js';
 import type { Class, Row } from '../common/types.js';
 import { type Client, isClient } from '../database/client.js';
@@ -61,11 +62,15 @@ export class NestRuntime implements Runtime {
     moduleRef: ModuleRef,
     readonly modules: ModulesContainer,
     config: ApplicationConfig,
+    readonly report: Report,
   ) {
     const { baseUrl, locale, messages, scopes = {} } = options;
-    checkOptionTypes(options);
+    // A default stands in for a bad option, so that the rest of the app can still be checked.
+    report.attempt(() => {
+      checkOptionTypes(options);
+    });
     this.planner = new Planner(this, interop);
-    this.limits = checkedLimits(options.limits);
+    this.limits = report.attempt(() => checkedLimits(options.limits)) ?? checkedLimits();
     this.prisma = new PrismaSetup({
       limits: this.limits,
       client: (place) => this.defaultClient(place),
@@ -74,12 +79,14 @@ export class NestRuntime implements Runtime {
       strict: false,
       logger: new Logger('Serializers'),
     });
-    this.timeZone = checkedZone(options.timeZone);
+    this.timeZone = report.attempt(() => checkedZone(options.timeZone)) ?? checkedZone();
     this.translator = new Translator(locale, messages);
     if (locale && !this.translator.speaks(locale))
-      throw new DeclarationError(
-        PLACE,
-        `there are no messages for the locale '${locale}'. Add them under messages.`,
+      report.error(
+        new DeclarationError(
+          PLACE,
+          `there are no messages for the locale '${locale}'. Add them under messages.`,
+        ),
       );
     this.injector = new Injector(moduleRef, () =>
       [...modules.values()].flatMap(({ providers }) => [...providers.keys()]),
@@ -97,14 +104,14 @@ export class NestRuntime implements Runtime {
 
   /** A scope under a misspelt name would hide nothing. */
   checkScopes(): void {
-    for (const [name, scope] of Object.entries(this.options.scopes ?? {})) {
+    mapAll(Object.entries(this.options.scopes ?? {}), ([name, scope]) => {
       if (typeof scope !== 'function') checkCondition(scope, `scopes.${name}`);
       const delegate = lowerFirst(name);
       // The model may belong to a second schema, whose client comes from `prismaFor`.
       const isPlanned = [...this.prisma.planned.keys()].some((model) => model.delegate === delegate);
       if (!(delegate in this.defaultClient()) && !isPlanned)
         throw new DeclarationError(PLACE, `scopes.${name} names no model of the Prisma client.`);
-    }
+    });
   }
 
   instantiate<T>(type: Class<T>): T {

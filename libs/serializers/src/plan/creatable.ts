@@ -1,11 +1,12 @@
-import { DeclarationError } from '../common/declaration-error.js';
+import { DeclarationError, mapAll } from '../common/declaration-error.js';
 import { holderOf, isRequired } from '../schema/implied.js';
-import { columnsOf, type Plan } from './plan.js';
+import type { Model } from '../schema/model.js';
+import { columnsOf, type Plan, type RelationField } from './plan.js';
 
 /** Refuses a DTO that is to create rows but has no way to fill one of their required columns. */
 export function checkCreatable(plan: Plan, known: readonly string[], place: string, fix: string): void {
   const { model } = plan;
-  if (!model || plan.hooks.create.length) return;
+  if (!model || plan.hooks.create.length || whyNotCreatable(model)) return;
   const filled = new Set([...known, ...plan.fields.filter(({ writable }) => writable).flatMap(columnsOf)]);
   const column = model.columns.find((candidate) => isRequired(candidate) && !filled.has(candidate.name));
   if (!column) return;
@@ -17,22 +18,37 @@ export function checkCreatable(plan: Plan, known: readonly string[], place: stri
   );
 }
 
-/** The same for every nested field through which a write of this plan can create rows. */
-export function checkNestedCreatable(plan: Plan, seen = new Set<Plan>()): void {
-  if (seen.has(plan)) return;
-  seen.add(plan);
-  for (const field of plan.fields) {
-    if (field.kind !== 'relation' || !field.writable || !field.nested) continue;
-    const { relation, write, options } = field;
-    if (write === 'owned' || options.allowCreate) {
-      checkCreatable(
-        field.nested(),
-        relation.side === 'reverse' ? relation.to : [],
-        field.place,
-        'or make this field readOnly',
-      );
+/** Whether a write creates the rows that a nested field holds. */
+export const createsRows = ({ write, options }: RelationField): boolean =>
+  write === 'owned' || !!options.allowCreate;
+
+/** The nested fields, at any depth, through which a write of this plan creates or changes rows. */
+export function nestedWriters(root: Plan): { readonly field: RelationField; readonly plan: Plan }[] {
+  const writers = [];
+  const plans = new Set([root]);
+  for (const { fields } of plans) {
+    for (const field of fields) {
+      if (field.kind !== 'relation' || !field.writable || !field.nested) continue;
+      if (!createsRows(field) && !field.options.allowUpdate) continue;
+      writers.push({ field, plan: field.nested() });
+      plans.add(field.nested());
     }
-    if (write === 'owned' || options.allowCreate || options.allowUpdate)
-      checkNestedCreatable(field.nested(), seen);
   }
+  return writers;
+}
+
+/** Does as `checkCreatable` for every nested field through which a write of this plan can create rows. */
+export function checkNestedCreatable(root: Plan): void {
+  mapAll(nestedWriters(root), ({ field, plan }) => {
+    if (!createsRows(field)) return;
+    const known = field.relation.side === 'reverse' ? field.relation.to : [];
+    checkCreatable(plan, known, field.place, 'or make this field readOnly');
+  });
+}
+
+/** Why Prisma's client cannot create rows of a model, if it cannot. */
+export function whyNotCreatable({ name, isView, unfillable }: Model): string | undefined {
+  if (isView) return `${name} is a view`;
+  const column = unfillable.find(({ reason }) => reason === 'unsupported');
+  return column && `${name}.${column.name} is required and of a type that Prisma does not support`;
 }

@@ -3,22 +3,27 @@ import { isClass, isList, isPlainObject, isRecord } from '../common/type-checks.
 import type { Class } from '../common/types.js';
 import type { FieldOptions, Validator, ValidatorOption } from '../fields/options.js';
 import type { Runtime } from '../runtime/runtime.js';
-import type { Gathered } from './gather.js';
-import type { Overlay } from './interop.js';
+import { isAutomatic, isReadOnlyByPattern, isRequired } from '../schema/implied.js';
+import type { Column, Relation } from '../schema/model.js';
+import type { MergedDeclaration } from './gather.js';
+import type { InteropField } from './interop.js';
 import type { Callback, FieldBase, Plan } from './plan.js';
 
-/** One field on its way to being planned. */
-export interface Draft {
+/** All that is known of a field before it is planned. */
+export interface FieldDraft {
   readonly runtime: Runtime;
-  readonly gathered: Gathered;
+  readonly declaration: MergedDeclaration;
   readonly name: string;
   readonly place: string;
   readonly hooks: readonly Callback[];
-  readonly overlay: Overlay | undefined;
+  readonly interop: InteropField | undefined;
   /** The plan of the DTO that a thunk gives. It is made on first use, since DTOs may nest each other. */
   readonly planOf: (thunk: () => unknown) => () => Plan;
+  /** The plan of the object that `depth` nests for a relation. */
+  readonly planByDepth: (relation: Relation) => Plan;
 }
 
+/** The options that every field with a source understands. */
 export const COMMON_OPTIONS: readonly (keyof FieldOptions)[] = [
   'type',
   'source',
@@ -34,6 +39,7 @@ export const COMMON_OPTIONS: readonly (keyof FieldOptions)[] = [
   'visible',
 ];
 
+/** Makes a function of a validator in any of its forms. */
 export function planValidator(runtime: Runtime, option: ValidatorOption, place: string): Callback {
   const prototype: unknown = typeof option === 'function' ? option.prototype : undefined;
   const validator =
@@ -61,16 +67,28 @@ export interface Implied {
   readonly helpText?: string | undefined;
 }
 
-export function planBase(draft: Draft, given: FieldOptions, implied: Implied): FieldBase {
-  const { runtime, gathered, name, place, overlay } = draft;
+/** What a field's column implies for it, if it has one. */
+export function impliedBy(column: Column | undefined, { display }: FieldOptions): Implied {
+  if (!column) return {};
+  return {
+    readOnly: isAutomatic(column, column.model.key) || isReadOnlyByPattern(column) || display,
+    required: isRequired(column),
+    allowNull: column.nullable,
+    helpText: column.doc,
+  };
+}
+
+/** Works out what every kind of field has: who may read and write it, its default and its validators. */
+export function planBase(draft: FieldDraft, given: FieldOptions, implied: Implied): FieldBase {
+  const { runtime, declaration, name, place, interop } = draft;
   const hidden = given.type === 'hidden';
   if (hidden && given.default === undefined) {
     throw new DeclarationError(place, 'a hidden field needs a default, as in default: currentUser.');
   }
-  const listed = gathered.readOnly === true || gathered.readOnly.includes(name);
+  const listed = declaration.readOnly === true || declaration.readOnly.includes(name);
   const writable =
-    !listed && !(given.readOnly ?? (!hidden && implied.readOnly)) && overlay?.writable !== false;
-  const checks = [given.visible, overlay?.visible].filter((check) => check !== undefined);
+    !listed && !(given.readOnly ?? (!hidden && implied.readOnly)) && interop?.writable !== false;
+  const checks = [given.visible, interop?.visible].filter((check) => check !== undefined);
   const options: FieldOptions = {
     ...given,
     helpText: given.helpText ?? implied.helpText,
@@ -78,22 +96,22 @@ export function planBase(draft: Draft, given: FieldOptions, implied: Implied): F
   };
   return {
     name,
-    wire: overlay?.wire ?? name,
+    wire: interop?.wire ?? name,
     place,
     options,
     declared: given,
-    readable: !hidden && !given.writeOnly && overlay?.readable !== false,
+    readable: !hidden && !given.writeOnly && interop?.readable !== false,
     writable,
     hidden,
     required:
       writable &&
       given.default === undefined &&
-      (given.required ?? overlay?.required ?? implied.required ?? true),
-    allowNull: given.allowNull ?? overlay?.allowNull ?? implied.allowNull ?? false,
+      (given.required ?? interop?.required ?? implied.required ?? true),
+    allowNull: given.allowNull ?? interop?.allowNull ?? implied.allowNull ?? false,
     default: planDefault(given.default),
     validators: (given.validators ?? []).map((option) => planValidator(runtime, option, place)),
     hooks: draft.hooks,
-    transform: overlay?.transform,
+    transform: interop?.transform,
     nested: undefined,
     many: given.many ?? false,
   };

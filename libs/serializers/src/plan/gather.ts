@@ -1,4 +1,4 @@
-import { checkNames, DeclarationError } from '../common/declaration-error.js';
+import { checkNames, DeclarationError, mapAll, type Mistakes } from '../common/declaration-error.js';
 import { isList } from '../common/type-checks.js';
 import type { Class, Row } from '../common/types.js';
 import { declarationOf, type Hook, lineage, type Member, type ModelOptions } from '../declare/registry.js';
@@ -10,11 +10,11 @@ import type { Model } from '../schema/model.js';
 type Owned<T> = T & { readonly owner: Class };
 
 /** What a DTO declares once its ancestors and its `base` are folded in. */
-export interface Gathered {
+export interface MergedDeclaration {
   readonly model: Model | undefined;
   /** Fields by name, in order. Members that are not among them come after. */
   readonly listed: readonly string[];
-  /** Those of them that nobody wrote down. */
+  /** The listed fields that came from `'all'`, `exclude` or `depth`, and that nobody wrote down. */
   readonly implicit: ReadonlySet<string>;
   readonly members: ReadonlyMap<string, Owned<Member>>;
   readonly hooks: ReadonlyMap<string, readonly Owned<Hook>[]>;
@@ -25,7 +25,8 @@ export interface Gathered {
   readonly validators: NonNullable<ModelOptions['validators']>;
 }
 
-export const NOTHING: Gathered = {
+/** What a class declares when it declares nothing. */
+export const EMPTY_DECLARATION: MergedDeclaration = {
   model: undefined,
   listed: [],
   implicit: new Set(),
@@ -40,6 +41,7 @@ export const NOTHING: Gathered = {
 
 const OPTIONS = ['fields', 'exclude', 'depth', 'base', 'hyperlinked', 'extra', 'readOnly', 'validators'];
 
+/** The names that `fields: 'all'` stands for. */
 export function allFields(model: Model, hyperlinked: boolean): string[] {
   return [...(hyperlinked && !model.fields.has('url') ? ['url'] : []), ...defaultFields(model)];
 }
@@ -48,7 +50,8 @@ function checkModelOptions(
   place: string,
   model: Model | undefined,
   options: ModelOptions | undefined,
-  base: Gathered,
+  base: MergedDeclaration,
+  mistakes: Mistakes,
 ): void {
   if (!model?.delegate)
     throw new DeclarationError(
@@ -56,7 +59,9 @@ function checkModelOptions(
       'ModelSerializer takes a model first, such as models.User. Run `prisma generate`.',
     );
   const { fields, exclude, depth = 0 } = options ?? {};
-  checkNames(place, 'option', Object.keys(options ?? {}), OPTIONS);
+  mistakes.attempt(() => {
+    checkNames(place, 'option', Object.keys(options ?? {}), OPTIONS);
+  });
   if (options && 'base' in options && !options.base) {
     throw new DeclarationError(
       place,
@@ -70,6 +75,8 @@ function checkModelOptions(
     );
   }
   if (fields === undefined ? !exclude && !options?.base : fields !== 'all' && !isList(fields)) {
+    // A misspelt option is the likelier cause.
+    mistakes.throwIfAny();
     throw new DeclarationError(
       place,
       "say which fields it has: fields: ['id', ...], fields: 'all', or exclude: [...].",
@@ -79,16 +86,20 @@ function checkModelOptions(
     throw new DeclarationError(place, 'depth is a whole number from 0 to 10.');
 }
 
-function withModel(place: string, model: Model, options: ModelOptions, base: Gathered): Gathered {
-  const { fields, exclude = [], readOnly, hyperlinked = base.hyperlinked } = options;
-  const inherits = fields === undefined && base.model;
-  const listed = inherits ? base.listed : isList(fields) ? fields : allFields(model, hyperlinked);
-  checkNames(place, 'field in exclude:', exclude, [
-    ...model.fields.keys(),
-    ...listed,
-    ...base.members.keys(),
-  ]);
-  for (const name of exclude) {
+function checkExcluded(
+  place: string,
+  model: Model,
+  exclude: readonly string[],
+  listed: readonly string[],
+  base: MergedDeclaration,
+): void {
+  mapAll(exclude, (name) => {
+    checkNames(
+      place,
+      'field in exclude:',
+      [name],
+      [...model.fields.keys(), ...listed, ...base.members.keys()],
+    );
     const holder = model.relations.find(
       (relation) => relation.fields?.includes(name) && listed.includes(relation.name),
     );
@@ -98,7 +109,23 @@ function withModel(place: string, model: Model, options: ModelOptions, base: Gat
         `'${name}' is shown as the relation '${holder.name}'. Exclude that instead.`,
       );
     }
-  }
+  });
+}
+
+/** Lays the options of a `ModelSerializer` over what its base declares. */
+function withModel(
+  place: string,
+  model: Model,
+  options: ModelOptions,
+  base: MergedDeclaration,
+  mistakes: Mistakes,
+): MergedDeclaration {
+  const { fields, exclude = [], readOnly, hyperlinked = base.hyperlinked } = options;
+  const inherits = fields === undefined && base.model;
+  const listed = inherits ? base.listed : isList(fields) ? fields : allFields(model, hyperlinked);
+  mistakes.attempt(() => {
+    checkExcluded(place, model, exclude, listed, base);
+  });
   const kept = (name: string): boolean => !exclude.includes(name);
   const hasField = (name: string): boolean => kept(name) && (listed.includes(name) || base.members.has(name));
   // What the base says of a field that this DTO leaves out is no mistake.
@@ -136,28 +163,38 @@ function withModel(place: string, model: Model, options: ModelOptions, base: Gat
   };
 }
 
-export function gather(dto: Class): Gathered {
-  let gathered = NOTHING;
+/**
+ * Merges a DTO's declaration with those of its ancestors and its `base`. A mistake that leaves the fields known goes
+ * to `mistakes`, and any other is thrown.
+ */
+export function gather(dto: Class, mistakes: Mistakes): MergedDeclaration {
+  let merged = EMPTY_DECLARATION;
   for (const type of lineage(dto)) {
     const declaration = declarationOf(type);
     if (declaration.model) {
       const { model, options } = declaration.model;
       const base = (options as ModelOptions | undefined)?.base;
-      const start = base ? gather(base) : NOTHING;
-      checkModelOptions(dto.name, model, options, start);
-      gathered = withModel(dto.name, model, options, start);
+      const start = base ? gather(base, mistakes) : EMPTY_DECLARATION;
+      checkModelOptions(dto.name, model, options, start, mistakes);
+      merged = withModel(dto.name, model, options, start, mistakes);
     }
-    const members = new Map(gathered.members);
-    const hooks = new Map(gathered.hooks);
+    const members = new Map(merged.members);
+    const hooks = new Map(merged.hooks);
     for (const [name, member] of declaration.members) members.set(name, { ...member, owner: dto });
     for (const [name, list] of declaration.hooks)
       hooks.set(
         name,
         list.map((hook) => ({ ...hook, owner: dto })),
       );
-    gathered = { ...gathered, members, hooks };
+    merged = { ...merged, members, hooks };
   }
-  return gathered;
+  return merged;
+}
+
+/** The model of a DTO, which is known even where the DTO has mistakes. */
+export function modelOfDto(dto: Class): Model | undefined {
+  const declared = lineage(dto).map((type) => declarationOf(type).model?.model);
+  return declared.findLast((model) => model?.delegate);
 }
 
 /** Calls a method of the DTO if it has one of that name, and else that of the base that declared it. */

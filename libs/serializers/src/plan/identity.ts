@@ -24,7 +24,6 @@ function findIdentity(plan: Plan, model: Model, known: readonly string[]): Ident
     .filter((columns) => columns.length && columns.every(isUsable));
   const byFields = (columns: readonly string[]): Identity[] => {
     const fields = carriers(plan, columns);
-
     return fields ? [{ columns, fields, natural: fields.every(({ writable }) => writable) }] : [];
   };
   const byLink = plan.fields.flatMap((field): Identity[] => {

@@ -7,7 +7,7 @@ import type { JsonSchema } from '../fields/field-type.js';
 import { createCodec } from '../fields/registry.js';
 import { codecSettings } from '../runtime/runtime.js';
 import { type Column, columnOf } from '../schema/model.js';
-import { type Draft, planBase } from './field-base.js';
+import { type FieldDraft, planBase } from './field-base.js';
 import type { Load } from './load.js';
 import type { Callback, MethodField } from './plan.js';
 import { selectLoad } from './select.js';
@@ -29,11 +29,11 @@ function loadedColumns(load: Load): Column[] {
 }
 
 /** A `Decimal` does not know its places, nor a `Date` that it is only a day. Their columns do. */
-function columnFormats({ runtime, gathered, place }: Draft, load: Load): Map<Column, Codec> {
+function columnFormats({ runtime, declaration, place }: FieldDraft, load: Load): Map<Column, Codec> {
   const formats = new Map<Column, Codec>();
   for (const column of loadedColumns(load)) {
     if (column.type !== 'Decimal' && column.type !== 'DateTime') continue;
-    const extra = column.model === gathered.model ? gathered.extra[column.name] : undefined;
+    const extra = column.model === declaration.model ? declaration.extra[column.name] : undefined;
     const options = columnOptions({ ...column, list: false }, { ...column.options, ...extra }, place);
     const { type, decimalPlaces } = options;
     if (type === 'date' || type === 'time' || (type === 'decimal' && decimalPlaces !== undefined)) {
@@ -44,16 +44,16 @@ function columnFormats({ runtime, gathered, place }: Draft, load: Load): Map<Col
 }
 
 export function planMethodField(
-  draft: Draft,
+  draft: FieldDraft,
   given: MethodOptions,
   call: Callback,
   designType?: unknown,
 ): MethodField {
-  const { runtime, gathered, place } = draft;
+  const { runtime, declaration, place } = draft;
   checkNames(place, 'option', Object.keys(given), OPTIONS.split(' '));
   const { select, batch = false, ...options } = given;
   checkOptions(place, options);
-  const load = gathered.model && selectLoad(runtime, gathered.model, select, place);
+  const load = declaration.model && selectLoad(runtime, declaration.model, select, place);
   const codec = createCodec(options, codecSettings(runtime, place));
   const unformatted =
     options.type === undefined || (options.type === 'decimal' && options.decimalPlaces === undefined);

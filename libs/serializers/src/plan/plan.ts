@@ -153,10 +153,15 @@ export interface Plan {
   readonly afterLoad: Load | undefined;
 }
 
+/** The functions that give the plans which a field nests, always or on request. */
+export function nestedThunks(field: Field): (() => Plan)[] {
+  const expand = field.kind === 'relation' ? field.expand : undefined;
+  return [field.nested, expand].filter((thunk) => thunk !== undefined);
+}
+
 /** The plans that a field nests, always or on request. */
 export function plansWithin(field: Field): Plan[] {
-  const thunks = [field.nested, field.kind === 'relation' && field.expand];
-  return thunks.flatMap((thunk) => (thunk ? [thunk()] : []));
+  return nestedThunks(field).map((thunk) => thunk());
 }
 
 /** A plan and every plan that it can nest. */

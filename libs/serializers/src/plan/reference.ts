@@ -8,7 +8,7 @@ import type { FieldOptions } from '../fields/options.js';
 import { isConcealed } from '../runtime/columns.js';
 import { codecSettings, type Runtime } from '../runtime/runtime.js';
 import type { Model } from '../schema/model.js';
-import type { LinkField, Part, Reference } from './plan.js';
+import type { Field, LinkField, Part, Reference } from './plan.js';
 import { resolvePath } from './source.js';
 
 export const detailRoute = (model: Model): string => `${lowerFirst(model.name)}-detail`;
@@ -84,8 +84,13 @@ export function linkReference(
   };
 }
 
-/** Input is looked up by columns of the target itself. Those further on only narrow what is found. */
-export function checkFindable(target: Model, { kind, parts }: Reference, place: string): void {
+/** Refuses a reference in input that has no column of the target itself. Columns further on only narrow what is found. */
+export function checkFindable(field: Field): void {
+  const isReference =
+    field.kind === 'reference' || (field.kind === 'relation' && field.write === 'reference');
+  if (!isReference || !field.writable) return;
+  const { target, place } = field;
+  const { kind, parts } = field.reference;
   if (parts.some(({ via }) => !via.length) && parts.every(({ keys }) => !keys.length)) return;
   throw new DeclarationError(
     place,

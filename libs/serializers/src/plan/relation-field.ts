@@ -1,11 +1,11 @@
 import { lazy } from '../common/cache.js';
 import { DeclarationError } from '../common/declaration-error.js';
 import { checkOptions } from '../fields/check-options.js';
-import type { FieldOptions } from '../fields/options.js';
+import type { DtoThunk, FieldOptions } from '../fields/options.js';
 import { COUNT_OPTIONS } from '../fields/registry.js';
 import { acceptsNull, isReadOnlyByPattern, isRequiredRelation } from '../schema/implied.js';
-import type { Relation } from '../schema/model.js';
-import { COMMON_OPTIONS, type Draft, planBase } from './field-base.js';
+import type { Model, Relation } from '../schema/model.js';
+import { COMMON_OPTIONS, type FieldDraft, planBase } from './field-base.js';
 import type { Plan, RelationField } from './plan.js';
 import { planReference } from './reference.js';
 import { resolveOrder } from './source.js';
@@ -27,37 +27,34 @@ function writeMode(relation: Relation, options: FieldOptions, place: string): Re
   return (options.owned ?? exclusive) ? 'owned' : 'shared';
 }
 
+/** What becomes of the rows that a write leaves out. */
 function omission(
+  { runtime, place }: FieldDraft,
   relation: Relation,
   write: RelationField['write'],
   { onOmit }: FieldOptions,
-  place: string,
 ): RelationField['onOmit'] {
-  const detachable = relation.side !== 'reverse' || !!relation.back.nullable;
-  if (onOmit === 'detach' && !detachable) {
-    const link = `${relation.target.name}.${relation.back.name}`;
-    throw new DeclarationError(
-      place,
-      `${link} is required, so a row cannot be detached. Use onOmit: 'delete' or 'keep'.`,
-    );
-  }
-  if (onOmit && relation.side === 'forward' && (write !== 'owned' || onOmit === 'keep')) {
+  const { side, back, target } = relation;
+  if (onOmit && side === 'forward' && (write !== 'owned' || onOmit === 'keep')) {
     throw new DeclarationError(place, "option 'onOmit' does nothing on this field. Remove it.");
   }
-  return onOmit ?? (detachable ? 'detach' : write === 'owned' ? 'delete' : 'refuse');
+  if (side !== 'reverse' || acceptsNull(back)) return onOmit ?? 'detach';
+  if (onOmit && onOmit !== 'detach') return onOmit;
+  const link = `${target.name}.${back.name}`;
+  const fix = "Use onOmit: 'delete' or 'keep'.";
+  if (!back.nullable) {
+    if (onOmit) throw new DeclarationError(place, `${link} is required, so a row cannot be detached. ${fix}`);
+    return write === 'owned' ? 'delete' : 'refuse';
+  }
+  // The link is optional and its columns are not. Its schema does not read as if rows would be deleted, so none are.
+  if (onOmit) {
+    const risk = `${link} has a required foreign key, so a row cannot be detached, and leaving one out is a 400.`;
+    runtime.report.warn({ kind: 'Options that cannot take effect', place, risk, fix });
+  }
+  return 'refuse';
 }
 
-/** `byDepth` gives the plan of the object that `depth` would nest here. */
-export function planRelationField(
-  draft: Draft,
-  via: readonly Relation[],
-  relation: Relation,
-  given: FieldOptions,
-  byDepth: () => Plan,
-): RelationField {
-  const { runtime, gathered, place } = draft;
-  const { target } = relation;
-  const many = [...via, relation].some(({ list }) => list);
+function checkRelationOptions(place: string, given: FieldOptions, many: boolean): void {
   if (given.type !== undefined && given.type !== 'hidden') {
     throw new DeclarationError(
       place,
@@ -79,10 +76,36 @@ export function planRelationField(
   }
   if (given.slug !== undefined && given.link)
     throw new DeclarationError(place, 'choose one of slug and link.');
+}
 
-  const chosen = given.serializer ?? given.expand ?? given.slug ?? given.link ?? given.type;
-  const nestsByDepth = gathered.depth > 0 && chosen === undefined;
-  const linked = gathered.hyperlinked && !nestsByDepth && (chosen === undefined || chosen === given.expand);
+/** The plan of the DTO that a thunk gives, which has to be one of the relation's target. */
+function nestedPlan(draft: FieldDraft, target: Model, thunk: DtoThunk): () => Plan {
+  return lazy(() => {
+    const plan = draft.planOf(thunk)();
+    if (plan.model?.name === target.name) return plan;
+    throw new DeclarationError(
+      draft.place,
+      `${plan.name} is not a DTO of ${target.name}. Have it extend ModelSerializer(models.${target.name}, ...).`,
+    );
+  });
+}
+
+/** Plans a field whose source ends at a relation, which it reaches through those in `via`. */
+export function planRelationField(
+  draft: FieldDraft,
+  via: readonly Relation[],
+  relation: Relation,
+  given: FieldOptions,
+): RelationField {
+  const { runtime, declaration, place } = draft;
+  const { target } = relation;
+  const { serializer, expand } = given;
+  const many = [...via, relation].some(({ list }) => list);
+  checkRelationOptions(place, given, many);
+  // `depth` and `hyperlinked` apply only where the field does not choose its own form.
+  const chosen = serializer ?? expand ?? given.slug ?? given.link ?? given.type;
+  const nestsByDepth = declaration.depth > 0 && chosen === undefined;
+  const linked = declaration.hyperlinked && !nestsByDepth && (chosen === undefined || chosen === expand);
   const write = writeMode(relation, given, place);
   if (write !== 'shared' && (given.allowCreate || given.allowUpdate)) {
     throw new DeclarationError(
@@ -90,25 +113,14 @@ export function planRelationField(
       'allowCreate and allowUpdate are for shared rows that are written as objects. Remove them, or set owned: false.',
     );
   }
-  const planFor = (thunk: (() => unknown) | undefined): (() => Plan) | undefined =>
-    thunk &&
-    lazy(() => {
-      const plan = draft.planOf(thunk)();
-      if (plan.model?.name === target.name) return plan;
-      throw new DeclarationError(
-        place,
-        `${plan.name} is not a DTO of ${target.name}. Have it extend ModelSerializer(models.${target.name}, ...).`,
-      );
-    });
-  const required = isRequiredRelation(relation);
-  const options = nestsByDepth ? { ...given, readOnly: true } : given;
+  const implied = {
+    readOnly: isReadOnlyByPattern(relation),
+    required: isRequiredRelation(relation),
+    allowNull: acceptsNull(relation),
+    helpText: relation.doc,
+  };
   return {
-    ...planBase(draft, options, {
-      readOnly: isReadOnlyByPattern(relation),
-      required,
-      allowNull: acceptsNull(relation),
-      helpText: relation.doc,
-    }),
+    ...planBase(draft, nestsByDepth ? { ...given, readOnly: true } : given, implied),
     kind: 'relation',
     via,
     relation,
@@ -117,9 +129,11 @@ export function planRelationField(
     reference: planReference(runtime, target, { ...given, link: given.link ?? linked }, place),
     slot: (given.where ?? given.orderBy) ? Symbol(relation.name) : relation.name,
     orderBy: given.orderBy === undefined ? undefined : resolveOrder(target, given.orderBy, place),
-    nested: nestsByDepth ? byDepth : planFor(given.serializer),
-    expand: planFor(given.expand),
+    nested: nestsByDepth
+      ? () => draft.planByDepth(relation)
+      : serializer && nestedPlan(draft, target, serializer),
+    expand: expand && nestedPlan(draft, target, expand),
     write,
-    onOmit: omission(relation, write, given, place),
+    onOmit: omission(draft, relation, write, given),
   };
 }

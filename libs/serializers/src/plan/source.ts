@@ -7,7 +7,7 @@ import type { OrderBy } from '../fields/options.js';
 import type { Column, Model, Relation } from '../schema/model.js';
 
 /** A source, or the relation at which a path ends. */
-interface Resolved extends Source {
+export interface ResolvedPath extends Source {
   readonly relation?: Relation | undefined;
 }
 
@@ -17,7 +17,7 @@ export function resolvePath(
   path: string,
   place: string,
   what = 'source',
-): Resolved {
+): ResolvedPath {
   const names = path === '*' ? [] : path.split('.');
   if (names.includes('')) throw new DeclarationError(place, `${what} '${path}' has an empty part.`);
   if (!model) return { via: [], keys: names };

@@ -1,5 +1,6 @@
 import type { Limits } from '../common/limits.js';
 import type { Translator } from '../common/messages.js';
+import type { Report } from '../common/report.js';
 import type { Class } from '../common/types.js';
 import type { WhereFunction } from '../database/conditions.js';
 import type { PrismaSetup } from '../database/setup.js';
@@ -17,6 +18,8 @@ export interface Runtime {
   readonly limits: Readonly<Limits>;
   readonly translator: Translator;
   readonly web: Web;
+  /** Takes the warnings and errors about the app's declarations. */
+  readonly report: Report;
   /** Whether the module was given a Prisma client. An app with only plain DTOs needs none. */
   readonly hasDatabase: boolean;
   /** The app's Prisma clients. Queries go through `session.database`, which knows the client of its request. */

@@ -35,8 +35,11 @@ interface OwnOptions<Action extends string, Column extends string, Parent> {
    * All in a list must allow the request. They replace the module's `permissions`.
    */
   readonly permissions?: Permissions | Readonly<Partial<Record<Action | 'default', Permissions>>>;
-  /** Lets POST, PATCH and DELETE on the list's URL take a list of items, which is written whole or not at all. */
-  readonly bulk?: boolean;
+  /**
+   * POST, PATCH and DELETE on the list take lists. Such a request calls neither `getObject` nor `getData`, so an
+   * override of either gets a warning at start-up unless `skips` names it.
+   */
+  readonly bulk?: boolean | { readonly skips: readonly ('getObject' | 'getData')[] };
   /** Detail responses carry an ETag, and `If-Match` and `If-None-Match` are honoured. */
   readonly etag?: boolean;
   /** The formats in which `?format=` streams the whole filtered list: `['csv', 'ndjson']`. */

@@ -1,5 +1,5 @@
 import { cached, lazy } from '../common/cache.js';
-import { checkNames, DeclarationError } from '../common/declaration-error.js';
+import { DeclarationError, mapAll, Mistakes } from '../common/declaration-error.js';
 import { toList } from '../common/lists.js';
 import { lowerFirst } from '../common/names.js';
 import { own } from '../common/properties.js';
@@ -9,21 +9,33 @@ import { SERIALIZE } from '../nest/metadata-keys.js';
 import { pathsOf, type Route } from '../nest/routing/route-table.js';
 import { paramsOf } from '../nest/routing/template.js';
 import type { NestRuntime } from '../nest/runtime.js';
-import { gather } from '../plan/gather.js';
+import { gather, modelOfDto } from '../plan/gather.js';
 import type { Part, Plan } from '../plan/plan.js';
 import { planPart } from '../plan/reference.js';
-import { LIST_OPTIONS, ListQuery } from '../query/list-query.js';
+import { ListQuery } from '../query/list-query.js';
 import { pageNumber } from '../query/pagination.js';
 import { isConcealed } from '../runtime/columns.js';
 import type { RouteSignature } from '../runtime/web.js';
-import { holderOf } from '../schema/implied.js';
 import { columnOf, type Model } from '../schema/model.js';
-import { type ActionOptions, type Definition, extraActions, OWN_OPTIONS } from './definition.js';
+import { checkDefinition, checkedExtraActions, detailParamsOf } from './check-definition.js';
+import type { ActionOptions, Definition } from './definition.js';
 import { overrides } from './overrides.js';
 import { type Parent, planParents } from './parents.js';
 import { type PermissionOption, type Rule, ruleOf } from './permissions.js';
+import { servableActions } from './servable.js';
 
 type ByAction = Readonly<Partial<Record<string, readonly PermissionOption[]>>>;
+
+function requireModel(dto: Class, place: string): Model {
+  const model = typeof dto === 'function' ? modelOfDto(dto) : undefined;
+  if (model) return model;
+  // Where the DTO was given something that is no model, its own error says more.
+  if (typeof dto === 'function') gather(dto, new Mistakes());
+  throw new DeclarationError(
+    place,
+    'a viewset takes a DTO that extends ModelSerializer. Check its import for a cycle.',
+  );
+}
 
 /** One viewset in one app. What needs the app's providers is worked out on first use. */
 export class Resource {
@@ -31,10 +43,12 @@ export class Resource {
   readonly model: Model;
   private readonly dto: Class;
   readonly options: Definition['options'];
+  /** The built-in actions that it serves. */
   readonly actions: readonly string[];
   readonly extraActions: ReadonlyMap<string, ActionOptions>;
-  /** The columns that name a row, and those of them that the controller's path does not have already. */
+  /** The columns that name a row in its URL. */
   readonly urlColumns: readonly string[];
+  /** The URL columns that the controller's own path does not have already. */
   readonly detailParams: readonly string[];
   readonly urlParts: () => readonly Part[];
   readonly parents: () => readonly Parent[];
@@ -45,77 +59,61 @@ export class Resource {
   constructor(
     readonly runtime: NestRuntime,
     readonly controller: Class,
-    { dto, offered, options }: Definition,
+    definition: Definition,
     private readonly defaults: {
       readonly permissions: readonly PermissionOption[];
       readonly urlColumnsOf: (model: Model) => readonly string[];
     },
   ) {
+    const { report } = runtime;
+    const { dto, offered, options } = definition;
     const place = controller.name;
-    const model = typeof dto === 'function' ? gather(dto).model : undefined;
-    if (!model)
-      throw new DeclarationError(
-        place,
-        'a viewset takes a DTO that extends ModelSerializer. Check its import for a cycle.',
-      );
-    checkNames(place, 'option', Object.keys(options), [...OWN_OPTIONS, ...LIST_OPTIONS]);
-    checkNames(place, 'action', options.actions ?? [], offered);
-    checkNames(place, 'export format', options.export ?? [], ['csv', 'ndjson']);
+    const model = requireModel(dto, place);
     this.model = model;
     this.dto = dto;
     this.options = options;
     this.name = options.name ?? lowerFirst(model.name);
-    this.actions = options.actions ?? offered;
-    this.extraActions = extraActions(controller);
-    const taken = [...offered, 'metadata'].find((action) => this.extraActions.has(action));
-    if (taken) {
-      const fix = `Rename the method, and say path: '${taken}' to keep its URL.`;
-      throw new DeclarationError(
-        `${place}.${taken}`,
-        `@Action cannot take the name of a built-in action. ${fix}`,
-      );
-    }
-    const known = [...offered, ...this.extraActions.keys()];
-    checkNames(place, 'action in serializers:', Object.keys(options.serializers ?? {}), known);
+    this.extraActions = checkedExtraActions(report, controller, definition);
+    checkDefinition(report, place, definition, model, [...this.extraActions.keys()]);
     const { permissions } = options;
     this.permissions = isPlainObject(permissions) ? permissions : { default: permissions };
-    checkNames(place, 'action in permissions:', Object.keys(this.permissions), [...known, 'default']);
 
-    this.urlColumns = options.lookup === undefined ? model.key : toList(options.lookup);
-    checkNames(
-      place,
-      'column in lookup:',
-      this.urlColumns,
-      model.columns.map(({ name }) => name),
-    );
-    if (!model.key.length)
-      throw new DeclarationError(
-        place,
-        `${model.name} has no key to order and find its rows by. Give it an @id or a required @unique.`,
-      );
+    // Something stands in for what is wrong, so that the viewset keeps its routes and links to them are no errors too.
+    const lookup = toList(options.lookup).filter((name) => model.fields.get(name)?.kind === 'column');
+    this.urlColumns = lookup.length ? lookup : model.key;
+    const wanted = (options.actions ?? offered).filter((action) => offered.some((name) => name === action));
+    this.actions = servableActions(this, wanted);
     const params = paramsOf(pathsOf(controller)[0] ?? '');
-    this.detailParams = this.urlColumns.filter((name) => !params.includes(name));
-    const clash = params.find((name) => this.urlColumns.includes(name) && !holderOf(columnOf(model, name)));
-    if (clash ?? !this.detailParams.length) {
-      throw new DeclarationError(
-        place,
-        `its path has :${clash ?? params.join()}, which the row's own lookup needs. Name the parameter after the relation.`,
-      );
-    }
+    this.detailParams =
+      report.attempt(() => detailParamsOf(place, model, this.urlColumns, params)) ?? this.urlColumns;
+
     const hasScope = overrides(controller.prototype as object, 'scope');
     const nesting = { params, declared: options.parents, hasScope, urlColumnsOf: defaults.urlColumnsOf };
     this.parents = lazy(() => planParents(runtime, model, nesting, place));
-    this.urlParts = lazy(() =>
-      this.urlColumns.map((name) => {
-        const part = planPart(runtime, model, name, name, place);
-        if (part.column && isConcealed(runtime, part.column))
-          throw new DeclarationError(place, `lookup '${name}' is write-only. Use another column.`);
-        return part;
-      }),
-    );
+    this.urlParts = lazy(() => this.planUrlParts());
   }
 
-  /** Whether any are declared, for the module, the viewset or an action. */
+  /** A viewset with no route for a row puts no column in a URL, so its key may be write-only, or missing. */
+  private planUrlParts(): Part[] {
+    const { runtime, model, controller } = this;
+    const hasDetailRoute =
+      this.actions.some((action) => action !== 'list' && action !== 'create') ||
+      [...this.extraActions.values()].some(({ detail }) => detail);
+    if (!hasDetailRoute) return [];
+    if (!this.urlColumns.length) {
+      throw new DeclarationError(
+        controller.name,
+        `${model.name} has no key to find its rows by. Give it an @id or a required @unique, or name a lookup.`,
+      );
+    }
+    return mapAll(this.urlColumns, (name) => {
+      if (isConcealed(runtime, columnOf(model, name)))
+        throw new DeclarationError(controller.name, `lookup '${name}' is write-only. Use another column.`);
+      return planPart(runtime, model, name, name, controller.name);
+    });
+  }
+
+  /** Whether the module, the viewset or one of its actions declares any permissions. */
   get hasPermissions(): boolean {
     const declared = [this.options, ...this.extraActions.values()].some(
       ({ permissions }) => permissions !== undefined,
@@ -136,6 +134,7 @@ export class Resource {
     );
   }
 
+  /** The plan of a DTO that is to serve an action. A built-in action needs a DTO of the viewset's model. */
   planOf(dto: Class, action: string | undefined): Plan {
     const plan = this.runtime.planner.plan(dto, this.controller.name);
     if (plan.model?.name === this.model.name || (action !== undefined && !this.actions.includes(action)))
@@ -146,6 +145,7 @@ export class Resource {
     );
   }
 
+  /** What clients may ask of the list when it is shown by this plan. */
   listQuery(plan: Plan): ListQuery {
     return cached(this.queries, plan, () => {
       const plans = [...new Set([plan, this.planOf(this.dto, undefined)])];
@@ -154,7 +154,7 @@ export class Resource {
     });
   }
 
-  /** Nothing, where anyone may. */
+  /** The permissions of an action as one rule. It is undefined where anyone may call the action. */
   ruleFor(action = ''): Rule | undefined {
     const rule = cached(this.rules, action, () => {
       const byAction = this.permissions;
@@ -183,6 +183,7 @@ export class Resource {
       .find(({ name }) => name === wanted);
   }
 
+  /** The parameters of its route for the list or for a row, each with the path to its value. */
   routeSignature(detail: boolean): RouteSignature {
     const parents = this.parents().filter(({ via }) => !via.some(({ list }) => list));
     const lookups = detail ? this.urlColumns.map((name) => [name, name] as const) : [];

@@ -23,8 +23,10 @@ export class Resources {
     const urlColumnsOf = (model: Model): readonly string[] => this.ofModel(model)[0]?.urlColumns ?? model.key;
     for (const { type } of controllersOf(runtime.modules)) {
       const definition = DEFINITION.get(type);
-      if (definition)
-        this.byController.set(type, new Resource(runtime, type, definition, { permissions, urlColumnsOf }));
+      if (!definition) continue;
+      runtime.report.attempt(() =>
+        this.byController.set(type, new Resource(runtime, type, definition, { permissions, urlColumnsOf })),
+      );
     }
   }
 

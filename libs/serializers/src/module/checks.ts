@@ -1,0 +1,80 @@
+import { mapAll } from '../common/declaration-error.js';
+import type { RouteInput } from '../nest/inputs.js';
+import { SERIALIZE } from '../nest/metadata-keys.js';
+import type { Route } from '../nest/routing/route-table.js';
+import { checkRawUpload } from '../nest/serializer.pipe.js';
+import { warnOfInputRisks } from '../plan/input-risks.js';
+import {
+  checkBulkOverrides,
+  checkDtos,
+  checkInput,
+  checkList,
+  checkPermissions,
+  checkUrl,
+} from '../viewsets/check.js';
+import { ruleOf } from '../viewsets/permissions.js';
+import type { Resource } from '../viewsets/resource.js';
+import type { Resources } from '../viewsets/resources.js';
+
+/** What a check can look at. */
+export interface App {
+  readonly resources: Resources;
+  /** Every route of the app, with the parameters that a DTO validates. */
+  readonly inputs: ReadonlyMap<Route, readonly RouteInput[]>;
+}
+
+/**
+ * Every check of an app's declarations, in the order of the report. A check throws for an error, and calls
+ * `runtime.report.warn` for a warning. One that concerns a single field belongs where the field is planned, so that
+ * it also covers a DTO which is first used after start-up.
+ */
+export const CHECKS: readonly ((app: App) => void)[] = [
+  checkScopes,
+  checkDefaultPermissions,
+  eachViewSet(checkUrl),
+  eachViewSet(checkDtos),
+  eachViewSet(checkPermissions),
+  eachViewSet(checkList),
+  eachViewSet(checkInput),
+  eachViewSet(checkBulkOverrides),
+  checkHandlers,
+  checkServiceDtos,
+];
+
+/**
+ * The checks that query the database. They run once every module has been initialized. An app has to start while its
+ * database is down, so only a `DeclarationError` from one of them counts.
+ */
+export const DATABASE_CHECKS: readonly ((app: App) => Promise<void>)[] = [];
+
+function eachViewSet(check: (resource: Resource) => void): (app: App) => void {
+  return ({ resources }) => mapAll(resources.byController.values(), check);
+}
+
+function checkScopes({ resources }: App): void {
+  resources.runtime.checkScopes();
+}
+
+function checkDefaultPermissions({ resources }: App): void {
+  ruleOf(resources.runtime, resources.permissions, 'SerializersModule');
+}
+
+/** Plans the DTOs under `@Serialize`, `@ValidBody` and their like. */
+function checkHandlers({ resources: { runtime }, inputs }: App): void {
+  const { planner, report } = runtime;
+  for (const [{ controller, handler, key }, parameters] of inputs) {
+    const place = `${controller.name}.${key}`;
+    const output = SERIALIZE.get(handler, controller);
+    if (output) report.attempt(() => planner.plan(output.dto, place));
+    report.attempt(() => {
+      const plans = mapAll(parameters, ({ dto }) => planner.plan(dto, place));
+      for (const plan of plans) warnOfInputRisks(report, plan);
+      if (plans[0]) checkRawUpload(handler, plans[0], place);
+    });
+  }
+}
+
+/** Plans the DTOs that providers have passed to `Serializers.of()` so far. */
+function checkServiceDtos({ resources: { runtime } }: App): void {
+  mapAll(runtime.serializers.keys(), (dto) => runtime.planner.plan(dto));
+}

@@ -1,0 +1,56 @@
+import type { Report } from '../common/report.js';
+import type { Model } from '../schema/model.js';
+import { createsRows, nestedWriters, whyNotCreatable } from './creatable.js';
+import { type Plan, storedIn } from './plan.js';
+
+/** Warns of what can go wrong when a plan takes input. A DTO that only gives output is not passed here. */
+export function warnOfInputRisks(report: Report, root: Plan): void {
+  const writers = nestedWriters(root);
+  for (const plan of [root, ...writers.map((writer) => writer.plan)]) warnOfUniqueBlanks(report, plan);
+  for (const { field, plan } of writers) {
+    if (!createsRows(field) || plan.hooks.create.length) continue;
+    const obstacle = whyNotCreatable(field.target);
+    if (!obstacle) warnOfIgnoredColumns(report, field.target, field.place);
+    else {
+      report.warn({
+        kind: CANNOT_WRITE,
+        place: field.place,
+        risk: `${obstacle}, so a write that creates its rows fails.`,
+        fix: `Make the field readOnly, or give ${plan.name} an @OnCreate hook.`,
+      });
+    }
+  }
+}
+
+/** The heading of the warnings about views and columns that Prisma cannot fill. */
+export const CANNOT_WRITE = 'Writes that cannot work';
+
+/** Prisma sends the INSERT without an ignored column. That works only if the database fills it, as a trigger may. */
+export function warnOfIgnoredColumns(report: Report, model: Model, place: string): void {
+  for (const { name } of model.unfillable.filter(({ reason }) => reason === 'ignored')) {
+    report.warn({
+      kind: CANNOT_WRITE,
+      place,
+      risk: `${model.name}.${name} is required and marked @ignore, so the database may refuse every new row.`,
+      fix: 'Give the column a @default, which is @default(dbgenerated()) if a trigger fills it, or create no rows here.',
+    });
+  }
+}
+
+/** Nulls never clash in a unique key, but two blank texts do. */
+function warnOfUniqueBlanks(report: Report, { model, fields }: Plan): void {
+  for (const field of fields) {
+    const { writable, hidden, allowNull, options, place } = field;
+    if (!writable || hidden || !allowNull || !options.allowBlank || options.blankAsNull !== undefined)
+      continue;
+    const stored = storedIn(field);
+    if (!stored?.nullable || !model?.uniqueIndexes.some(({ columns }) => columns.includes(stored.name)))
+      continue;
+    report.warn({
+      kind: 'Blank text in unique columns',
+      place,
+      risk: "is optional and unique, and a blank is stored as '', so the second blank is refused as a duplicate.",
+      fix: "Set blankAsNull: true to store null, allowBlank: false to refuse a blank, or blankAsNull: false to keep ''.",
+    });
+  }
+}

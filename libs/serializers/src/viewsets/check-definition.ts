@@ -1,0 +1,69 @@
+import { checkNames, DeclarationError } from '../common/declaration-error.js';
+import { toList } from '../common/lists.js';
+import type { Report } from '../common/report.js';
+import { isList, isPlainObject } from '../common/type-checks.js';
+import type { Class } from '../common/types.js';
+import { LIST_OPTIONS } from '../query/list-query.js';
+import { holderOf } from '../schema/implied.js';
+import { columnOf, type Model } from '../schema/model.js';
+import { type ActionOptions, type Definition, extraActions, OWN_OPTIONS } from './definition.js';
+
+// The checks of a viewset's options that need no provider. Each adds to the report, so that none hides the next.
+
+/** Checks the names that a viewset's options use. */
+export function checkDefinition(
+  report: Report,
+  place: string,
+  { offered, options }: Definition,
+  model: Model,
+  extraActions: readonly string[],
+): void {
+  const known = [...offered, ...extraActions];
+  const byAction = isPlainObject(options.permissions) ? options.permissions : {};
+  const lists: [what: string, given: readonly string[], known: readonly string[]][] = [
+    ['option', Object.keys(options), [...OWN_OPTIONS, ...LIST_OPTIONS]],
+    ['action', options.actions ?? [], offered],
+    ['export format', options.export ?? [], ['csv', 'ndjson']],
+    ['action in serializers:', Object.keys(options.serializers ?? {}), known],
+    ['action in permissions:', Object.keys(byAction), [...known, 'default']],
+    ['column in lookup:', toList(options.lookup), model.columns.map(({ name }) => name)],
+  ];
+  for (const [what, given, names] of lists)
+    report.attempt(() => {
+      checkNames(place, what, given, names);
+    });
+  if (options.bulk && options.bulk !== true && !isList(options.bulk.skips))
+    report.error(new DeclarationError(place, "bulk is true, or { skips: ['getObject'] }."));
+}
+
+/** A viewset's `@Action` methods, less those that take the name of a built-in action. */
+export function checkedExtraActions(
+  report: Report,
+  controller: Class,
+  { offered }: Definition,
+): Map<string, ActionOptions> {
+  const actions = extraActions(controller);
+  for (const taken of [...offered, 'metadata']) {
+    if (!actions.delete(taken)) continue;
+    const fix = `Rename the method, and say path: '${taken}' to keep its URL.`;
+    const problem = `@Action cannot take the name of a built-in action. ${fix}`;
+    report.error(new DeclarationError(`${controller.name}.${taken}`, problem));
+  }
+  return actions;
+}
+
+/** The URL columns that the controller's own path does not have already. `params` are those of that path. */
+export function detailParamsOf(
+  place: string,
+  model: Model,
+  urlColumns: readonly string[],
+  params: readonly string[],
+): string[] {
+  const rest = urlColumns.filter((name) => !params.includes(name));
+  const clash = params.find((name) => urlColumns.includes(name) && !holderOf(columnOf(model, name)));
+  if (clash === undefined && (rest.length || !urlColumns.length)) return rest;
+  throw new DeclarationError(
+    place,
+    `its path has :${clash ?? params.join()}, which the row's own lookup needs. Name the parameter after the relation.`,
+  );
+}
