@@ -28,9 +28,13 @@ function describeRelation(
   field: DMMF.Field,
   datamodel: DMMF.Datamodel,
 ): Omit<RelationDescription, 'name'> | undefined {
+  // A relation's name is unique only among the relations between the same two models.
+  const holder = datamodel.models.find(({ fields }) => fields.includes(field));
   const back = datamodel.models
     .find(({ name }) => name === field.type)
-    ?.fields.find((other) => other !== field && other.relationName === field.relationName);
+    ?.fields.find(
+      (other) => other !== field && other.type === holder?.name && other.relationName === field.relationName,
+    );
   // The other end is missing when it, or its model, is marked as ignored.
   if (!back) return undefined;
   return {
