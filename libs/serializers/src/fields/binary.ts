@@ -24,7 +24,7 @@ export const bytes: CodecFactory<Uint8Array> = ({ minLength: min = 0, maxLength:
       return value ? checked(value) : fail('invalid.bytes');
     },
     format: toText,
-    schema: { type: 'string', format: 'byte' },
+    schema: { type: 'string', format: 'byte', ...(max < Infinity && { maxLength: Math.ceil(max / 3) * 4 }) },
   };
 };
 

@@ -9,6 +9,7 @@ import { list } from './containers.js';
 import { timeAsDate } from './dates.js';
 import { decimal } from './decimal.js';
 import { writeDuration } from './duration.js';
+import { withNativeLimits } from './native-limits.js';
 import type { FieldOptions, TypeName } from './options.js';
 import { createCodec } from './registry.js';
 import { type FieldValue, opaque, type TypeValues } from './values.js';
@@ -105,7 +106,7 @@ export function columnCodec(column: Column, options: FieldOptions, settings: Cod
     );
   }
   const stored = options.format ? createCodec({ ...options, format: undefined }, settings) : codec;
-  return fitToColumn(codec, type, column, stored.format);
+  return withNativeLimits(fitToColumn(codec, type, column, stored.format), column);
 }
 
 /**
@@ -122,10 +123,10 @@ export function comparisonCodec(column: Column, settings: CodecSettings, declare
   if (implied.type === 'decimal') options = { type: 'decimal' };
   if (implied.type === 'decimal') {
     // No column holds such a number, and Prisma throws on one that is past the range of a float.
-    const { parse } = refine(decimal(options, settings), (value) =>
+    const { parse, schema } = refine(decimal(options, settings), (value) =>
       Math.abs(value.e) > 100 ? fail('overflow') : value,
     );
-    return { ...createCodec({ type: 'decimal', decimalPlaces }, settings), parse };
+    return { ...createCodec({ type: 'decimal', decimalPlaces }, settings), parse, schema };
   }
   return fitToColumn(createCodec(options, settings), options.type as TypeName, column);
 }

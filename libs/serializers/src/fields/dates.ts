@@ -3,6 +3,7 @@ import { ascending, boundChecks } from './bounds.js';
 import { fromWallClock, isoString, utcTime, zoneOffset } from './clock.js';
 import { checker, type Codec, type CodecFactory, fail, Failure } from './codec.js';
 import { type DatePattern, datePattern } from './date-pattern.js';
+import type { JsonSchema } from './field-type.js';
 import type { FieldOptions } from './options.js';
 
 const DAY = '(?<year>\\d{4})-(?<month>\\d\\d?)-(?<day>\\d\\d?)';
@@ -38,7 +39,7 @@ const isValidDate = (input: unknown): input is Date => types.isDate(input) && !N
 function temporal<T extends Date | string>(
   options: FieldOptions,
   place: string,
-  kind: { read(input: unknown): T | Failure; write(value: T): string; format: string | undefined },
+  kind: { read(input: unknown): T | Failure; write(value: T): string; keywords: JsonSchema | undefined },
 ): Codec<T> {
   const checked = checker(boundChecks(options, place, (bound) => kind.read(bound), ascending));
   return {
@@ -50,7 +51,7 @@ function temporal<T extends Date | string>(
       const value = kind.read(given);
       return value instanceof Failure ? String(given) : kind.write(value);
     },
-    schema: kind.format ? { type: 'string', format: kind.format } : { type: 'string' },
+    schema: { type: 'string', ...kind.keywords },
   };
 }
 
@@ -64,7 +65,7 @@ export const date: CodecFactory<Date> = (options, { place }) => {
       return time === undefined ? fail('invalid.date') : new Date(time);
     },
     write: (value) => pattern?.write(value.getTime(), 0) ?? isoString(value).slice(0, -14),
-    format: pattern ? undefined : 'date',
+    keywords: pattern ? undefined : { format: 'date' },
   });
 };
 
@@ -85,7 +86,7 @@ export const datetime: CodecFactory<Date> = (options, { place, timeZone }) => {
     },
     write: (value) =>
       pattern?.write(value.getTime(), zoneOffset(timeZone, value.getTime())) ?? isoString(value),
-    format: pattern ? undefined : 'date-time',
+    keywords: pattern ? undefined : { format: 'date-time' },
   });
 };
 
@@ -104,7 +105,8 @@ export const time: CodecFactory<string> = (options, { place }) => {
       return wall === undefined ? fail('invalid.time') : clock(new Date(wall), parts?.fraction);
     },
     write: (value) => pattern?.write(timeAsDate(value).getTime(), 0) ?? value,
-    format: undefined,
+    // JSON Schema's format `time` requires an offset, which a time of day does not have.
+    keywords: pattern ? undefined : { pattern: '^([01]\\d|2[0-3]):[0-5]\\d(:[0-5]\\d(\\.\\d{1,6})?)?$' },
   });
 };
 

@@ -49,6 +49,12 @@ function writeDecimal(value: Decimal, places: number | undefined): string {
     : whole;
 }
 
+/** The texts with no more than so many digits before the point and after it, for OpenAPI. */
+function decimalPattern(maxWhole: number | undefined, maxPlaces: number | undefined): string {
+  const digits = (max: number | undefined): string => (max === undefined ? '\\d+' : `\\d{1,${max}}`);
+  return `^-?${maxWhole === 0 ? '0' : digits(maxWhole)}${maxPlaces === 0 ? '' : `(\\.${digits(maxPlaces)})?`}$`;
+}
+
 /** An exact number, which is text on the wire. Input with too many digits is refused and never rounded. */
 export const decimal: CodecFactory<Decimal | null> = (options, { place }) => {
   const { maxDigits, decimalPlaces, allowNull } = options;
@@ -65,6 +71,10 @@ export const decimal: CodecFactory<Decimal | null> = (options, { place }) => {
       return value instanceof Failure ? value : checked(value);
     },
     format: (value) => writeDecimal(isDecimal(value) ? value : new Decimal(String(value)), decimalPlaces),
-    schema: { type: 'string', format: 'decimal', pattern: '^-?\\d+(\\.\\d+)?$' },
+    schema: {
+      type: 'string',
+      format: 'decimal',
+      pattern: decimalPattern(maxWhole ?? maxDigits, decimalPlaces),
+    },
   };
 };

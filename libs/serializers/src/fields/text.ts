@@ -107,6 +107,9 @@ export const slug = textType((text) => (SLUG.test(text) ? undefined : { key: 'in
   pattern: SLUG.source,
 });
 
+/** JSON Schema has a format for each version of IP, and none for both. */
+const ANY_IP = '^(\\d{1,3}(\\.\\d{1,3}){3}|[\\dA-Fa-f]*:[\\dA-Fa-f:.]+)$';
+
 /** An IP address, which is validated into its shortest spelling. */
 export const ip: CodecFactory<string | null> = (options, settings) => {
   const only = typeof options.format === 'string' ? options.format : undefined;
@@ -119,7 +122,7 @@ export const ip: CodecFactory<string | null> = (options, settings) => {
   };
   const check: Check<string> = (text) =>
     canonical(text) ? undefined : { key: 'invalid.ip', params: { versions } };
-  const codec = textType(check, only ? { format: only } : undefined)(options, settings);
+  const codec = textType(check, only ? { format: only } : { pattern: ANY_IP })(options, settings);
   return refine(codec, (text) => canonical(text) ?? '');
 };
 

@@ -1,0 +1,95 @@
+import { describe, expect, test } from '@jest/globals';
+import { Controller } from '@nestjs/common';
+import { ModelSerializer, ModelViewSet } from 'nest-serializers';
+import { useDocument } from '../openapi/document.js';
+import { useApp } from '../support/app.js';
+import { loadSchema, provider } from '../support/schema.js';
+
+const { models, useDatabase } = await loadSchema(`
+  model User {
+    id    Int    @id
+    posts Post[] @relation("owner")
+    notes Note[] @relation("owner")
+  }
+  model Post {
+    id       Int  @id
+    authorId Int
+    author   User @relation("owner", fields: [authorId], references: [id])
+  }
+  model Note {
+    id     Int  @id
+    userId Int
+    user   User @relation("owner", fields: [userId], references: [id])
+  }
+  model Sample {
+    id      Int       @id @default(autoincrement())
+    until   DateTime? // postgresql: @db.Timestamp(0); mysql: @db.DateTime(0)
+    /// @serializer({ type: 'time' })
+    closes  DateTime? // postgresql, mysql: @db.Time(0)
+    /// @serializer({ maxDigits: 5, decimalPlaces: 2 })
+    price   Decimal   @default(0)
+    /// @serializer({ type: 'ip' })
+    address String    @default("::1")
+    /// @serializer({ maxLength: 3 })
+    digest  Bytes?
+    flags   String    @default("0000") // postgresql: @db.Bit(4)
+  }`);
+
+class NoteDto extends ModelSerializer(models.Note, { fields: ['id'] }) {}
+class UserDto extends ModelSerializer(models.User, {
+  fields: ['id', 'posts', 'notes'],
+  extra: { notes: { serializer: () => NoteDto } },
+}) {}
+class SampleDto extends ModelSerializer(models.Sample, { fields: 'all' }) {}
+
+@Controller('users')
+class UsersController extends ModelViewSet(UserDto) {}
+
+@Controller('samples')
+class SamplesController extends ModelViewSet(SampleDto, { filter: { until: ['gte'] } }) {}
+
+const db = useDatabase();
+const parts = () => ({ db, controllers: [UsersController, SamplesController] });
+const app = useApp(parts);
+
+test('two relations of one name to different models keep their own columns', async () => {
+  await db.prisma.user.create({ data: { id: 1, posts: { create: { id: 7 } } } });
+  const { body } = await app.patch('/users/1', { notes: [{ id: 8 }] });
+  expect(body).toEqual({ id: 1, posts: [7], notes: [{ id: 8 }] });
+  expect(await db.prisma.note.findMany()).toEqual([{ id: 8, userId: 1 }]);
+});
+
+test('the last moment of the calendar and of a day is not rounded past the end', async () => {
+  const { body } = await app.post('/samples', { until: '9999-12-31T23:59:59.999Z', closes: '23:59:59.999' });
+  expect(body.until).toMatch(/^9999-12-31T23:59:59\./);
+  expect(body.closes).toMatch(/^23:59:59/);
+});
+
+test('a time in the first century is kept or refused, and can be filtered by', async () => {
+  const until = '0001-01-01T00:00:00.000Z';
+  const { codes } = await app.post('/samples', { until });
+  expect(codes.until).toEqual(provider === 'mysql' ? ['overflow'] : until);
+  expect((await app.get(`/samples?until__gte=${until}`)).status).toBe(200);
+});
+
+describe('the document admits what a field takes, and not what it refuses', () => {
+  const document = useDocument(parts);
+
+  test.each([
+    ['closes', ['09:30', '23:59:58.5'], ['noon', '24:00']],
+    ['price', ['-999.99', '0.5', '7'], ['1000', '0.125']],
+    ['address', ['10.0.0.1', '::1', '2001:db8::ffff:10.0.0.1'], ['host', '10.0']],
+    ['digest', ['AQID'], ['AQIDBA==']],
+    ...(provider === 'postgresql' ? [['flags', ['0101'], ['01', 'text']]] : []),
+  ])('%s', async (name, taken, refused) => {
+    const { pattern = '', maxLength = Infinity } =
+      document.components.schemas.SampleDtoRequest.properties[name];
+    for (const value of [...taken, ...refused]) {
+      const isAdmitted = new RegExp(pattern).test(value) && value.length <= maxLength;
+      const { status } = await app.post('/samples', { [name]: value });
+      expect([value, isAdmitted, status]).toEqual(
+        taken.includes(value) ? [value, true, 201] : [value, false, 400],
+      );
+    }
+  });
+});
