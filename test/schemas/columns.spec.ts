@@ -78,7 +78,7 @@ describe('the document admits what a field takes, and not what it refuses', () =
   test.each([
     ['closes', ['09:30', '23:59:58.5'], ['noon', '24:00']],
     ['price', ['-999.99', '0.5', '7'], ['1000', '0.125']],
-    ['address', ['10.0.0.1', '::1', '2001:db8::ffff:10.0.0.1'], ['host', '10.0']],
+    ['address', ['10.0.0.1', '::1', '2001:db8::ffff:10.0.0.1'], ['host', '10.0', '01:30:15']],
     ['digest', ['AQID'], ['AQIDBA==']],
     ...(provider === 'postgresql' ? [['flags', ['0101'], ['01', 'text']]] : []),
   ])('%s', async (name, taken, refused) => {

@@ -97,7 +97,8 @@ export function columnCodec(column: Column, options: FieldOptions, settings: Cod
   const { child, readOnly = false } = options;
   if (column.list) {
     const item = columnCodec({ ...column, list: false }, { ...child, readOnly, allowNull: false }, settings);
-    return { ...codec, parse: list(options, settings, { codec: item, allowNull: false }).parse };
+    const { parse, schema } = list(options, settings, { codec: item, allowNull: false });
+    return { ...codec, parse, schema };
   }
   if (column.type === 'String' && child?.validators) {
     throw new DeclarationError(

@@ -108,7 +108,8 @@ export const slug = textType((text) => (SLUG.test(text) ? undefined : { key: 'in
 });
 
 /** JSON Schema has a format for each version of IP, and none for both. */
-const ANY_IP = '^(\\d{1,3}(\\.\\d{1,3}){3}|[\\dA-Fa-f]*:[\\dA-Fa-f:.]+)$';
+const ANY_IP =
+  '^(\\d{1,3}(\\.\\d{1,3}){3}|([\\dA-Fa-f]{1,4}:){6}[\\dA-Fa-f:.]+|[\\dA-Fa-f:]*::[\\dA-Fa-f:.]*)$';
 
 /** An IP address, which is validated into its shortest spelling. */
 export const ip: CodecFactory<string | null> = (options, settings) => {
