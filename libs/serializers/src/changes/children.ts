@@ -1,11 +1,16 @@
+import { lazy } from '../common/cache.js';
+import { groupBy } from '../common/lists.js';
 import { must } from '../common/type-checks.js';
 import type { ColumnValues } from '../common/types.js';
+import { selectOf } from '../database/client.js';
 import { keyOf } from '../database/keys.js';
+import { looseKeyOf } from '../database/matching.js';
 import { Failure } from '../fields/codec.js';
 import { type Identity, identityOf } from '../plan/identity.js';
 import { columnLoad } from '../plan/load.js';
 import { Fetcher } from '../read/fetcher.js';
 import { rowColumns } from '../runtime/columns.js';
+import type { Model } from '../schema/model.js';
 import type { Session } from '../session/session.js';
 import type { WrittenRelation } from './written-relation.js';
 
@@ -53,31 +58,65 @@ export async function storedChildren(
 
 /**
  * Matches the items of an owned relation among their own parent's rows. `stored` and `keys` have one list for each
- * parent, and so has `matches`. `omitted` are the stored rows that no item named.
+ * parent, and so have `matches` and `omitted`, which are the stored rows that no item named.
  */
-export function matchOwned(
+export async function matchOwned(
+  session: Session,
   written: WrittenRelation,
   stored: readonly (readonly ColumnValues[])[],
   keys: readonly (readonly SentKey[])[],
-): { matches: ChildMatch[][]; omitted: ColumnValues[] } {
+): Promise<{ matches: ChildMatch[][]; omitted: ColumnValues[][] }> {
   const { columns, natural } = childIdentity(written);
-  const omitted: ColumnValues[] = [];
+  const rowByKey = await namedRows(session, written.relation.target, columns, stored, keys);
+  const omitted: ColumnValues[][] = [];
   const matches = stored.map((rows, parent) => {
     const unnamed = new Set(rows);
-    const byKey = new Map(rows.map((row) => [keyOf(row, columns), row]));
     const ofParent = must(keys[parent]).map((sent): ChildMatch => {
-      const key = validKey(sent);
-      const named = key && byKey.get(keyOf(key, columns));
+      const named = rowByKey.get(sent);
       if (sent && !named && !natural) return { kind: 'unknown' };
       // In a one-to-one the parent has only one child, so the item can mean no other.
       const row = named ?? (written.relation.list ? undefined : rows[0]);
       if (!row) return { kind: 'new' };
       return { kind: unnamed.delete(row) ? 'stored' : 'duplicate', row };
     });
-    for (const row of unnamed) omitted.push(row);
+    omitted.push([...unnamed]);
     return ofParent;
   });
   return { matches, omitted };
+}
+
+/** The row of its own parent that each key names. If a key differs from a row's only in spelling, the database decides. */
+async function namedRows(
+  session: Session,
+  model: Model,
+  columns: readonly string[],
+  stored: readonly (readonly ColumnValues[])[],
+  keys: readonly (readonly SentKey[])[],
+): Promise<Map<SentKey, ColumnValues>> {
+  const named = new Map<SentKey, ColumnValues>();
+  const alike: { key: ColumnValues; row: ColumnValues; tuple: ColumnValues }[] = [];
+  stored.forEach((rows, parent) => {
+    const byKey = new Map(rows.map((row) => [keyOf(row, columns), row]));
+    const bySpelling = lazy(() => groupBy(rows, (row) => looseKeyOf(row, columns)));
+    for (const key of rows.length ? must(keys[parent]).map(validKey) : []) {
+      const row = key && byKey.get(keyOf(key, columns));
+      if (row) named.set(key, row);
+      else if (key)
+        for (const other of bySpelling().get(looseKeyOf(key, columns)) ?? [])
+          alike.push({ key, row: other, tuple: { ...other, ...key } });
+    }
+  });
+  if (!alike.length) return named;
+  const all = [...new Set([...model.key, ...columns])];
+  const rowsOf = await session.database.matchByKeys(
+    model,
+    all,
+    alike.map(({ tuple }) => tuple),
+    { select: selectOf(all) },
+  );
+  for (const { key, row, tuple } of alike)
+    if (rowsOf(tuple).some((found) => keyOf(found, model.key) === keyOf(row, model.key))) named.set(key, row);
+  return named;
 }
 
 /** Matches the items of a shared relation among all the rows in scope, with one query for all of them. */

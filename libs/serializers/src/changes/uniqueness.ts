@@ -4,6 +4,7 @@ import { must } from '../common/type-checks.js';
 import type { ColumnValues } from '../common/types.js';
 import { selectOf } from '../database/client.js';
 import { keyOf } from '../database/keys.js';
+import { rowId, substituteKeys } from '../database/row-identity.js';
 import type { UniqueRule } from '../plan/plan.js';
 import { columnOf, type Model } from '../schema/model.js';
 import type { Session } from '../session/session.js';
@@ -54,7 +55,7 @@ export async function findCollisions<T extends Candidate>(
   candidates: readonly T[],
   { claims, leaving }: Surroundings,
 ): Promise<T[]> {
-  const idOf = (row: ColumnValues): unknown => keyOf(row, model.key);
+  const idOf = (row: ColumnValues): unknown => rowId(model, row);
   const claimed = cached(claims, `${model.name} ${columns.join()}`, () => new Set());
   const colliding: T[] = [];
   // The stored rows that give up the value which they have now.
@@ -78,7 +79,7 @@ export async function findCollisions<T extends Candidate>(
   // Rows out of scope count too, since the database's constraint would refuse a clash with them.
   const tuples = [...toLookUp.values()];
   const rowsOf = await session.database.matchByKeys(model, columns, tuples, {
-    select: selectOf([...model.key, ...columns]),
+    select: selectOf([...model.key, ...substituteKeys(model).flat(), ...columns]),
   });
   if (!tuples.some((tuple) => rowsOf(tuple).length)) return colliding;
   for (const row of (await leaving?.()) ?? []) moving.add(idOf(row));

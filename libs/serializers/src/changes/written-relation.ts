@@ -3,6 +3,7 @@ import { DeclarationError } from '../common/declaration-error.js';
 import { isPlainObject, isRecord } from '../common/type-checks.js';
 import type { ColumnValues } from '../common/types.js';
 import type { RelationField } from '../plan/plan.js';
+import { acceptsNull } from '../schema/implied.js';
 import type { Relation } from '../schema/model.js';
 
 /** How one relation is written. It is the DTO's field for the relation, or a stand-in where the DTO has none. */
@@ -19,7 +20,7 @@ export function writtenByKey(relation: Relation): WrittenRelation {
     relation,
     wire: relation.name,
     write: 'reference',
-    onOmit: relation.side === 'reverse' && !relation.back.nullable ? 'refuse' : 'detach',
+    onOmit: relation.side === 'reverse' && !acceptsNull(relation.back) ? 'refuse' : 'detach',
     nested: undefined,
     options: {},
   }));

@@ -66,6 +66,7 @@ export const ENGLISH = {
   ambiguous: 'More than one {model} matches {input}.',
   duplicate: 'An earlier item names the same row.',
   cannot_detach: 'No {model} can be left out of this list, as each must belong somewhere.',
+  mismatch: 'This does not go with the value of {name}.',
   unique: 'Another {model} already has this value.',
   'unique.together': 'Another {model} already has this combination of {fields}.',
   'unique.stored': 'Another row already has these values.',

@@ -68,6 +68,7 @@ export const CHINESE: Readonly<Record<MessageKey, string>> = {
   ambiguous: '与 {input} 对应的 {model} 不止一个。',
   duplicate: '前面已有一项指向同一条记录。',
   cannot_detach: '{model} 必须有所归属，不能从此列表中去掉。',
+  mismatch: '该值与 {name} 的值不一致。',
   unique: '已有其他 {model} 使用了这个值。',
   'unique.together': '已有其他 {model} 使用了相同的 {fields} 组合。',
   'unique.stored': '已有其他记录使用了这些值。',

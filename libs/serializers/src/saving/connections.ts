@@ -1,20 +1,35 @@
+import { nullKey } from '../changes/null-key.js';
 import type { WrittenRelation } from '../changes/written-relation.js';
 import type { Path } from '../common/errors.js';
 import { must } from '../common/type-checks.js';
 import type { ColumnValues } from '../common/types.js';
-import { keyOf } from '../database/keys.js';
-import { foreignKey, joinValues } from '../schema/relations.js';
+import { keyOf, sameValue } from '../database/keys.js';
+import type { Relation } from '../schema/model.js';
+import { isSet, joinValues, sharersOf } from '../schema/relations.js';
 import type { Session } from '../session/session.js';
 import { rethrowAsProtected, rethrowAtRelation, saveError } from './errors.js';
 import { keepInScope } from './keep-in-scope.js';
 import type { SentRelation } from './nested-writes.js';
 
 /** How one parent's related rows change. */
-interface Difference {
-  readonly row: ColumnValues;
-  readonly path: Path;
+export interface Difference {
+  readonly sent: SentRelation;
   readonly added: readonly ColumnValues[];
   readonly removed: readonly ColumnValues[];
+}
+
+/** Refuses the write if it leaves out rows that can be neither deleted nor detached. */
+export function checkOmitted(
+  session: Session,
+  written: WrittenRelation,
+  { parent }: SentRelation,
+  rows: readonly unknown[],
+): void {
+  if (written.onOmit !== 'refuse' || !rows.length) return;
+  throw saveError(session, [...parent.path, written.wire], {
+    key: 'cannot_detach',
+    params: { model: written.relation.target.name },
+  });
 }
 
 /** Deletes or detaches the rows that were left out of a relation, as its `onOmit` says. */
@@ -25,50 +40,12 @@ export async function removeOmitted(
 ): Promise<void> {
   if (onOmit === 'delete') await database.deleteAll(relation.target, rows).catch(rethrowAsProtected);
   else if (onOmit === 'detach' && relation.side === 'reverse')
-    await database.updateAll(relation.target, rows, foreignKey(relation.back, null));
+    await database.updateAll(relation.target, rows, nullKey(relation.back));
 }
 
-/** Makes each parent's related rows go from `stored` to `wanted`, where the parent does not hold the foreign key. */
-export async function reconnect(
-  session: Session,
-  written: WrittenRelation,
-  sent: readonly SentRelation[],
-  stored: readonly (readonly ColumnValues[])[],
-  wanted: readonly (readonly ColumnValues[])[],
-): Promise<void> {
-  const { database } = session;
-  const { relation, onOmit } = written;
-  const { target, side } = relation;
-  const differences = differencesOf(written, sent, stored, wanted);
-  const stuck = onOmit === 'refuse' && differences.find(({ removed }) => removed.length);
-  if (stuck) throw saveError(session, stuck.path, { key: 'cannot_detach', params: { model: target.name } });
-  await removeOmitted(
-    session,
-    written,
-    differences.flatMap(({ removed }) => removed),
-  );
-  for (const { row, path, added, removed } of differences) {
-    try {
-      if (side === 'reverse') await database.updateAll(target, added, joinValues(relation, row));
-      else {
-        if (onOmit === 'detach') await database.changeManyToMany(relation, row, 'disconnect', removed);
-        await database.changeManyToMany(relation, row, 'connect', added);
-      }
-    } catch (error) {
-      rethrowAtRelation(session, path, error);
-    }
-  }
-  if (side === 'reverse')
-    await keepInScope(
-      session,
-      target,
-      differences.flatMap(({ added }) => added),
-      await session.scopeWhere(target),
-    );
-}
-
-function differencesOf(
-  { relation, onOmit, wire }: WrittenRelation,
+/** What has to be added and removed for each parent's related rows to go from `stored` to `wanted`. */
+export function differencesOf(
+  { relation, onOmit }: WrittenRelation,
   sent: readonly SentRelation[],
   stored: readonly (readonly ColumnValues[])[],
   wanted: readonly (readonly ColumnValues[])[],
@@ -79,9 +56,59 @@ function differencesOf(
     [...rows].flatMap(([key, row]) => (others.has(key) ? [] : [row]));
   // A child that another parent of the same write takes in is moved, and so is not removed first.
   const moved = relation.side === 'reverse' ? byKey(wanted.flat()) : undefined;
-  return sent.map(({ parent, row }, index) => {
+  return sent.map((each, index) => {
     const [before, after] = [byKey(stored[index]), byKey(wanted[index])];
-    const removed = onOmit === 'keep' ? [] : without(before, moved ?? after);
-    return { row: must(row), path: [...parent.path, wire], added: without(after, before), removed };
+    return {
+      sent: each,
+      added: without(after, before),
+      removed: onOmit === 'keep' ? [] : without(before, moved ?? after),
+    };
   });
+}
+
+/** Gives each parent of a one-to-many or a one-to-one its rows, by changing their foreign keys. */
+export async function moveChildren(
+  session: Session,
+  written: WrittenRelation,
+  differences: readonly Difference[],
+): Promise<void> {
+  const { relation, wire } = written;
+  const { target } = relation;
+  for (const { sent, removed } of differences) checkOmitted(session, written, sent, removed);
+  await removeOmitted(
+    session,
+    written,
+    differences.flatMap(({ removed }) => removed),
+  );
+  for (const { sent, added } of differences) {
+    const path = [...sent.parent.path, wire];
+    const values = joinValues(relation, must(sent.row));
+    checkTakenIn(session, relation, path, added, values);
+    await session.database
+      .updateAll(target, added, values)
+      .catch((error: unknown) => rethrowAtRelation(session, path, error));
+  }
+  await keepInScope(
+    session,
+    target,
+    differences.flatMap(({ added }) => added),
+    await session.scopeWhere(target),
+  );
+}
+
+/** Taking in a row sets its whole foreign key, which must not move it to another tenant or the like on the way. */
+function checkTakenIn(
+  session: Session,
+  { back }: Relation,
+  path: Path,
+  rows: readonly ColumnValues[],
+  values: ColumnValues,
+): void {
+  for (const name of back.from) {
+    for (const sharer of sharersOf(back, name)) {
+      if (back.from.every((column) => sharer.from.includes(column))) continue;
+      if (rows.some((row) => isSet(sharer, row) && !sameValue(row[name], values[name])))
+        throw saveError(session, path, { key: 'mismatch', params: { name: sharer.name } });
+    }
+  }
 }

@@ -2,7 +2,7 @@ import { BuiltInError } from '../common/errors.js';
 import type { ColumnValues } from '../common/types.js';
 import { selectOf } from '../database/client.js';
 import type { Condition } from '../database/conditions.js';
-import { keyOf } from '../database/keys.js';
+import { rowId } from '../database/row-identity.js';
 import type { Model } from '../schema/model.js';
 import type { Session } from '../session/session.js';
 
@@ -21,7 +21,7 @@ export async function keepInScope(
   const check = async (): Promise<void> => {
     const select = selectOf(model.key);
     const inside = await database.findByKeys(model, model.key, rows, { select, where });
-    if (inside.length === new Set(rows.map((row) => keyOf(row, model.key))).size) return;
+    if (inside.length === new Set(rows.map((row) => rowId(model, row))).size) return;
     // A row that a later step deleted has left no scope.
     const present = await database.findByKeys(model, model.key, rows, { select });
     if (present.length > inside.length) throw new BuiltInError(403, 'out_of_scope');

@@ -9,6 +9,7 @@ import { pick } from '../common/properties.js';
 import { must } from '../common/type-checks.js';
 import type { ColumnValues, FieldData } from '../common/types.js';
 import { keyOf } from '../database/keys.js';
+import { looseKeyOf } from '../database/matching.js';
 import { joinValues } from '../schema/relations.js';
 import type { Session } from '../session/session.js';
 import { identityKeys } from '../validation/identify.js';
@@ -35,14 +36,15 @@ export function sentRelations(changes: readonly Change[]): Map<WrittenRelation, 
 }
 
 /** One object of nested data. */
-interface NestedItem {
+export interface NestedItem {
   readonly data: FieldData;
   /** The columns that say which row it is, if it has them all. */
   readonly key: ColumnValues | undefined;
   readonly path: Path;
 }
 
-function nestedItems(
+/** The objects that one parent gave for a nested relation. */
+export function nestedItems(
   session: Session,
   written: WrittenRelation,
   { parent, items }: SentRelation,
@@ -68,14 +70,15 @@ function writeOf(session: Session, written: WrittenRelation, item: NestedItem, m
 }
 
 /** The writes for each parent's owned children, and the `stored` children that were left out. */
-export function ownedWrites(
+export async function ownedWrites(
   session: Session,
   written: WrittenRelation,
   sent: readonly SentRelation[],
   stored: readonly (readonly ColumnValues[])[],
-): { writes: Write[][]; omitted: ColumnValues[] } {
+): Promise<{ writes: Write[][]; omitted: ColumnValues[][] }> {
   const items = sent.map((each) => nestedItems(session, written, each));
-  const { matches, omitted } = matchOwned(
+  const { matches, omitted } = await matchOwned(
+    session,
     written,
     stored,
     items.map((list) => list.map(({ key }) => key)),
@@ -89,23 +92,37 @@ export function ownedWrites(
   return { writes, omitted };
 }
 
-/** A write for every shared item that the parents gave, in order, and those of them that have anything to save. */
+/**
+ * The shared items, each once, in the groups in which to match and save them. Nearly always there is one group. But two
+ * spellings of one new key may be one row to the database, so the second is matched after the first has been saved.
+ */
+export function roundsOf(written: WrittenRelation, items: readonly NestedItem[]): NestedItem[][] {
+  const { columns } = childIdentity(written);
+  // Validation gives items that repeat each other the very same data.
+  const distinct = [...groupBy(items, ({ data }) => data).values()].map(([first]) => must(first));
+  const spellings = new Map<string, Map<unknown, number>>();
+  const roundOf = ({ key }: NestedItem): number => {
+    if (!key || !written.options.allowCreate) return 0;
+    const rounds = cached(spellings, looseKeyOf(key, columns), () => new Map());
+    return cached(rounds, keyOf(key, columns), () => rounds.size);
+  };
+  return [...groupBy(distinct, roundOf).values()];
+}
+
+/** The writes for shared items: those that create or change a row, and those that only name one. */
 export async function sharedWrites(
   session: Session,
   written: WrittenRelation,
-  sent: readonly SentRelation[],
-): Promise<{ all: Write[]; toSave: Write[] }> {
-  const items = sent.flatMap((each) => nestedItems(session, written, each));
+  items: readonly NestedItem[],
+): Promise<{ toSave: Write[]; unchanged: Write[] }> {
   const matches = await matchShared(
     session,
     written,
     items.map(({ key }) => key),
   );
-  const all = items.map((item, index) => writeOf(session, written, item, must(matches[index])));
+  const writes = items.map((item, index) => writeOf(session, written, item, must(matches[index])));
   const keyLength = childIdentity(written).columns.length;
   const hasChanges = ({ data, instance }: Write): boolean =>
     !instance || (!!written.options.allowUpdate && Object.keys(data).length > keyLength);
-  // Validation gives items that repeat each other the very same data, and their row is saved once.
-  const byData = groupBy(all.filter(hasChanges), ({ data }) => data);
-  return { all, toSave: [...byData.values()].map(([first]) => must(first)) };
+  return { toSave: writes.filter(hasChanges), unchanged: writes.filter((write) => !hasChanges(write)) };
 }

@@ -1,31 +1,59 @@
 import { storedChildren } from '../changes/children.js';
+import { mayMismatch } from '../changes/mismatch.js';
 import { asRow, writesNested, type WrittenRelation } from '../changes/written-relation.js';
+import { cached } from '../common/cache.js';
 import { DeclarationError } from '../common/declaration-error.js';
 import { regroup } from '../common/lists.js';
-import { pick } from '../common/properties.js';
 import { isRecord, must } from '../common/type-checks.js';
 import type { ColumnValues, FieldData, Row } from '../common/types.js';
 import type { Plan } from '../plan/plan.js';
-import { foreignKey } from '../schema/relations.js';
+import type { Model, Relation } from '../schema/model.js';
+import { foreignKey, hasTwin } from '../schema/relations.js';
 import { inputContext } from '../session/context.js';
 import type { Session } from '../session/session.js';
-import { reconnect, removeOmitted } from './connections.js';
+import { lockRows } from './changed-values.js';
+import { checkOmitted, differencesOf, moveChildren, removeOmitted } from './connections.js';
 import { rethrowAt } from './errors.js';
 import { keepInScope } from './keep-in-scope.js';
-import { ownedWrites, type SentRelation, sentRelations, sharedWrites } from './nested-writes.js';
+import {
+  nestedItems,
+  ownedWrites,
+  roundsOf,
+  type SentRelation,
+  sentRelations,
+  sharedWrites,
+} from './nested-writes.js';
 import { makeWay, mayTradeValues, unpark } from './swaps.js';
-import { writeRows } from './write-rows.js';
-import { changeOf, saveHooksOf, type Write } from './write.js';
+import { checkForeignKeys, newStamps, writeRows, type WrittenRow } from './write-rows.js';
+import { type Change, changeOf, saveHooksOf, type Write } from './write.js';
 
 /** Saves one write in place of the DTO's own save, as a viewset's overridden `performCreate` does. */
 type SaveOne = (write: Write) => Promise<ColumnValues>;
 
+/** For each parent, the nested rows that were saved for its to-one relations. */
+type SavedTargets = Map<Change, Map<Relation, ColumnValues>>;
+
+/** The caller was shown null for a row that it cannot see. Sending that null back changes nothing. */
+function keepForeignKey({ instance, values, relations }: Change, relation: Relation): void {
+  const isClearedByOther = (name: string): boolean =>
+    [...relations].some(
+      ([other, value]) =>
+        value === null && other.relation.from.join() === name && other.relation !== relation,
+    );
+  for (const name of instance ? relation.from : [])
+    if (values[name] === null && !isClearedByOther(name)) Reflect.deleteProperty(values, name);
+}
+
 /**
  * Saves validated data, to any depth. The caller opens the transaction.
  *
- * The whole recursion is in this class: saveAll → saveRows → saveTargets or saveChildren → saveNested → saveAll.
+ * The whole recursion is in this class. `saveAll` calls `saveRows`, which calls `saveTargets`, `saveManyToMany` or
+ * `saveChildren` for each relation. Those save nested data through `saveNested`, which calls `saveAll` one level down.
  */
 export class Saver {
+  /** Goes up whenever anything is written, which tells a parent whether its children have changed. */
+  private changeCount = 0;
+
   constructor(
     private readonly session: Session,
     /** What the save hooks see as `ctx.partial`. */
@@ -72,6 +100,7 @@ export class Saver {
     const hook = saveHooksOf(plan, write)[level];
     if (!hook) return must((await this.saveRows(plan, [{ ...write, data }]))[0]);
     let saved: ColumnValues | undefined;
+    this.changeCount++;
     const save = async (changed = data) => (saved = await this.runHooks(plan, write, changed, level - 1));
     if (session.runtime.hasDatabase) session.database.transactions.markAppCode();
     const row =
@@ -96,20 +125,48 @@ export class Saver {
         'has no model to save to. Give it an @OnCreate or @OnUpdate hook that does not call save.',
       );
     const changes = writes.map((write) => changeOf(session, plan, write));
+    if (changes.some(({ instance }) => instance)) await lockRows(session, plan, changes);
     const relations = sentRelations(changes);
-    const dropped = new Map<WrittenRelation, ColumnValues[]>();
+    const targets: SavedTargets = new Map();
+    const dropped = new Map<WrittenRelation, readonly ColumnValues[]>();
+    for (const [written, sent] of relations) {
+      if (written.relation.side === 'forward')
+        dropped.set(written, await this.saveTargets(written, sent, targets));
+      if (written.relation.side === 'manyToMany')
+        dropped.set(written, await this.saveManyToMany(written, sent));
+    }
+    if (mayMismatch(plan))
+      for (const change of changes) checkForeignKeys(session, plan, change, targets.get(change));
+
+    const results = await writeRows(session, plan, changes);
+    if (results.some(({ isChanged }) => isChanged)) this.changeCount++;
+    const rows = new Map(changes.map((change, index) => [change, must(results[index]).row]));
+    for (const [written, omitted] of dropped) await removeOmitted(session, written, omitted);
+
+    const countBefore = this.changeCount;
     for (const [written, sent] of relations)
-      if (written.relation.side === 'forward') dropped.set(written, await this.saveTargets(written, sent));
-    const rows = await writeRows(session, plan, changes);
-    if (!relations.size) return rows;
-    for (const [written, targets] of dropped) await removeOmitted(session, written, targets);
-    const rowOf = new Map(changes.map((change, index) => [change, must(rows[index])]));
-    for (const [written, sent] of relations)
-      if (written.relation.side !== 'forward')
+      if (written.relation.side === 'reverse')
         await this.saveChildren(
           written,
-          sent.map(({ parent, items }) => ({ parent, items, row: rowOf.get(parent) })),
+          sent.map(({ parent, items }) => ({ parent, items, row: rows.get(parent) })),
         );
+    if (this.changeCount === countBefore) return [...rows.values()];
+    return this.stampParents(plan.model, changes, results);
+  }
+
+  /** A parent whose children alone have changed gets a new `@updatedAt`, by the one UPDATE that it has in this write. */
+  private async stampParents(
+    model: Model,
+    changes: readonly Change[],
+    results: readonly WrittenRow[],
+  ): Promise<ColumnValues[]> {
+    const rows: ColumnValues[] = [];
+    for (const [index, change] of changes.entries()) {
+      const { row, isChanged } = must(results[index]);
+      const hasChildren = [...change.relations.keys()].some(({ relation }) => relation.side === 'reverse');
+      const stamps = hasChildren && !isChanged ? newStamps(model, change) : {};
+      rows.push(Object.keys(stamps).length ? await this.session.database.update(model, row, stamps) : row);
+    }
     return rows;
   }
 
@@ -120,30 +177,52 @@ export class Saver {
   private async saveTargets(
     written: WrittenRelation,
     sent: readonly SentRelation[],
+    saved: SavedTargets,
   ): Promise<ColumnValues[]> {
     const { session } = this;
     const { relation, write, options } = written;
-    const isScoped = !!(options.where ?? session.runtime.scopeOf(relation.target));
+    const mayBeHidden = !!(options.where ?? session.runtime.scopeOf(relation.target)) || hasTwin(relation);
     const instances = sent.map(({ parent }) => parent.instance);
     const stored =
-      isScoped || write === 'owned' ? await storedChildren(session, written, instances) : undefined;
+      mayBeHidden || write === 'owned' ? await storedChildren(session, written, instances) : undefined;
     const targets = await (write === 'owned'
       ? this.saveOwned(written, sent, must(stored))
       : this.saveShared(written, sent));
-    sent.forEach(({ parent: { values, instance, fixed } }, index) => {
-      const target = targets[index]?.[0] ?? null;
-      // The caller was shown null for a row that is out of its scope. Sending that null back changes nothing.
-      const keepsHidden = !target && instance && stored && !stored[index]?.length;
-      Object.assign(
-        values,
-        keepsHidden ? pick(instance, relation.from) : foreignKey(relation, target),
-        fixed,
-      );
+    sent.forEach(({ parent }, index) => {
+      const target = targets[index]?.[0];
+      if (target) {
+        Object.assign(parent.values, foreignKey(relation, target), parent.fixed);
+        cached(saved, parent, () => new Map()).set(relation, target);
+      } else if (stored && !stored[index]?.length) keepForeignKey(parent, relation);
     });
     return sent.flatMap(({ items }, index) => (items.length ? [] : (stored?.[index] ?? [])));
   }
 
-  /** For any other relation, once the parents are written and have their keys. */
+  /** Saves the nested rows of a many-to-many, and notes in each parent what to connect. It gives the rows left out. */
+  private async saveManyToMany(
+    written: WrittenRelation,
+    sent: readonly SentRelation[],
+  ): Promise<ColumnValues[]> {
+    const { relation, wire, onOmit } = written;
+    const stored = await storedChildren(
+      this.session,
+      written,
+      sent.map(({ parent }) => parent.instance),
+    );
+    const differences = differencesOf(written, sent, stored, await this.saveShared(written, sent));
+    for (const {
+      sent: { parent },
+      added,
+      removed,
+    } of differences) {
+      const disconnect = onOmit === 'detach' ? removed : [];
+      if (added.length || removed.length)
+        parent.manyToMany.push({ relation, connect: added, disconnect, path: [...parent.path, wire] });
+    }
+    return differences.flatMap(({ removed }) => removed);
+  }
+
+  /** For a relation whose foreign key the children hold, once the parents are written and have their keys. */
   private async saveChildren(written: WrittenRelation, sent: readonly SentRelation[]): Promise<void> {
     const { session } = this;
     // They are read again here, under the parent's lock: those that validation saw may have been replaced since.
@@ -152,8 +231,13 @@ export class Saver {
       written,
       sent.map(({ parent, row }) => parent.instance && row),
     );
-    if (written.write === 'owned') await this.saveOwned(written, sent, stored);
-    else await reconnect(session, written, sent, stored, await this.saveShared(written, sent));
+    if (written.write === 'owned') {
+      await this.saveOwned(written, sent, stored);
+      return;
+    }
+    const differences = differencesOf(written, sent, stored, await this.saveShared(written, sent));
+    if (differences.some(({ added, removed }) => added.length || removed.length)) this.changeCount++;
+    await moveChildren(session, written, differences);
   }
 
   /** Saves each parent's owned rows, and gives them parent by parent. */
@@ -162,9 +246,20 @@ export class Saver {
     sent: readonly SentRelation[],
     stored: readonly (readonly ColumnValues[])[],
   ): Promise<ColumnValues[][]> {
-    const { writes, omitted } = ownedWrites(this.session, written, sent, stored);
-    // These go first, so that a new child may take the unique value of one that is left out.
-    if (written.relation.side === 'reverse') await removeOmitted(this.session, written, omitted);
+    const { session } = this;
+    const { writes, omitted } = await ownedWrites(session, written, sent, stored);
+    if (
+      written.relation.side === 'reverse' &&
+      written.onOmit !== 'keep' &&
+      omitted.some(({ length }) => length)
+    ) {
+      sent.forEach((each, index) => {
+        checkOmitted(session, written, each, must(omitted[index]));
+      });
+      // These go first, so that a new child may take the unique value of one that is left out.
+      await removeOmitted(session, written, omitted.flat());
+      this.changeCount++;
+    }
     return regroup(await this.saveNested(written, writes.flat()), writes);
   }
 
@@ -177,11 +272,16 @@ export class Saver {
     const items = sent.map((each) => each.items);
     if (!writesNested(written))
       return items.map((list) => list.map((item) => asRow(item, relation.target.key, relation)));
-    const { all, toSave } = await sharedWrites(this.session, written, sent);
-    const rows = await this.saveNested(written, toSave);
-    const saved = new Map(toSave.map(({ data }, index) => [data, rows[index]]));
+    const rows = new Map<FieldData, ColumnValues>();
+    const all = sent.flatMap((each) => nestedItems(this.session, written, each));
+    for (const round of roundsOf(written, all)) {
+      const { toSave, unchanged } = await sharedWrites(this.session, written, round);
+      const saved = await this.saveNested(written, toSave);
+      toSave.forEach(({ data }, index) => rows.set(data, must(saved[index])));
+      for (const { data, instance } of unchanged) rows.set(data, must(instance));
+    }
     return regroup(
-      all.map(({ data, instance }) => must(saved.get(data) ?? instance)),
+      all.map(({ data }) => must(rows.get(data))),
       items,
     );
   }

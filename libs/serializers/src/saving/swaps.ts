@@ -55,7 +55,7 @@ interface Schedule {
  */
 function scheduleWrites(model: Model, candidates: readonly Candidate[]): Schedule {
   const waitsFor = candidates.map((): { holder: number; columns: readonly string[] }[] => []);
-  for (const { columns } of model.uniques) {
+  for (const { columns } of model.uniqueIndexes) {
     const holders = new Map(
       candidates.map(({ instance }, index) => [instance && keyOf(instance, columns), index]),
     );

@@ -1,13 +1,12 @@
 import { type SplitData, splitData } from '../changes/split-data.js';
-import { writesNested, type WrittenRelation } from '../changes/written-relation.js';
 import type { Path } from '../common/errors.js';
 import { toList } from '../common/lists.js';
 import { isList } from '../common/type-checks.js';
 import type { ColumnValues, FieldData } from '../common/types.js';
+import type { ManyToManyChange } from '../database/many-to-many.js';
 import type { Plan } from '../plan/plan.js';
 import type { Session } from '../session/session.js';
 import type { InputOptions, ValidData } from '../validation/validate.js';
-import { hasUploads } from './files.js';
 
 /** One row to save. */
 export interface Write {
@@ -25,7 +24,12 @@ export interface Write {
 }
 
 /** A write whose data has been split into column values and relations. */
-export interface Change extends Write, SplitData {}
+export interface Change extends Write, SplitData {
+  /** The stored row as it was read under its lock, if it was. It is null if that read did not find the row. */
+  locked?: ColumnValues | null;
+  /** The rows to connect and disconnect in each many-to-many, which goes in the same call as the row itself. */
+  readonly manyToMany: (ManyToManyChange & { readonly path: Path })[];
+}
 
 /** The writes for validated data, which may be a list, with the caller's `extra` over each. */
 export function writesOf(
@@ -46,18 +50,8 @@ export function writesOf(
 /** Puts a write in the model's terms. */
 export function changeOf(session: Session, plan: Plan, write: Write): Change {
   const { data, instance, fixed, path, fresh, parked } = write;
-  const { values, relations } = splitData(plan, data, session.ctx);
-  return { data, instance, fixed, path, fresh, parked, values: Object.assign(values, fixed), relations };
-}
-
-/** Whether saving is one INSERT or UPDATE and nothing else, which needs no transaction. */
-export function isOneStatement(session: Session, plan: Plan, writes: readonly Write[]): boolean {
-  const [write, another] = writes;
-  if (!write || another || !plan.model || session.runtime.scopeOf(plan.model)) return false;
-  const { values, relations } = changeOf(session, plan, write);
-  const onlySetsKey = (written: WrittenRelation): boolean =>
-    written.relation.side === 'forward' && !writesNested(written);
-  return !saveHooksOf(plan, write).length && [...relations.keys()].every(onlySetsKey) && !hasUploads(values);
+  const { values, relations } = splitData(plan, data, session.ctx, write);
+  return { data, instance, fixed, path, fresh, parked, values, relations, manyToMany: [] };
 }
 
 /** The DTO's `@OnUpdate` hooks for a write that has an instance, and its `@OnCreate` hooks otherwise. */

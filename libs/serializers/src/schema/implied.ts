@@ -1,5 +1,6 @@
 import type { ColumnDescription } from './description.js';
 import { type Column, columnOf, type Model, type ModelField, type Relation } from './model.js';
+import { sharersOf } from './relations.js';
 
 // What a schema implies for input. The planner and the generated types both ask here, so that they agree.
 
@@ -12,11 +13,6 @@ export function isRequired(column: ColumnDescription): boolean {
   return !column.nullable && !column.list && !hasDefault(column);
 }
 
-/** Whether another relation of the model has this column in its foreign key too. */
-function isShared(relation: Relation, name: string): boolean {
-  return relation.model.relations.some((other) => other !== relation && other.fields?.includes(name));
-}
-
 /**
  * Whether null can be written to a relation. Prisma lets a relation be optional over required columns, and null then
  * has nothing to clear.
@@ -26,7 +22,7 @@ export function acceptsNull(relation: Relation): boolean {
   if (!nullable || !fields) return nullable;
   if (fields.some((name) => columnOf(model, name).nullable)) return true;
   // Without foreign keys, one column may point into any of several tables. The other relations are then null.
-  return model.relationMode !== 'foreignKeys' && fields.every((name) => isShared(relation, name));
+  return model.relationMode !== 'foreignKeys' && fields.every((name) => sharersOf(relation, name).length > 0);
 }
 
 /** Whether a stored row can have null for a relation. Without foreign keys, a required column may point at no row. */

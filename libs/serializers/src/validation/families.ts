@@ -6,6 +6,7 @@ import type { FieldOptions } from '../fields/options.js';
 import type { ObjectField, RelationField } from '../plan/plan.js';
 import { runHooks } from './callbacks.js';
 import { Item, type ItemGroup, type SentValue } from './item.js';
+import type { LongLists } from './unchanged.js';
 import type { Validation } from './validation.js';
 
 /** A field whose input is objects for another DTO to validate. */
@@ -33,19 +34,22 @@ export function familiesOf(
   { depth }: ItemGroup,
   field: NestedField,
   sent: readonly SentValue[],
+  longLists: LongLists,
 ): Family[] {
-  const { nesting, listItems } = validation.session.runtime.limits;
+  const { nesting } = validation.session.runtime.limits;
   const { many, wire, options } = field;
   // A Json column is replaced whole, so what goes into it is never partial. A relation's item is
   // partial only once it is matched to a stored row.
   const inheritsPartial = field.kind === 'object' && !field.column;
-  const objectsIn = (input: unknown): readonly unknown[] | Failure => {
+  const objectsIn = (parent: Item, input: unknown): readonly unknown[] | Failure => {
     if (depth >= nesting) return fail('max_depth', { max: nesting });
-    return many ? asItemList(validation.form && input === '' ? [] : input, options, listItems) : [input];
+    return many
+      ? asItemList(validation.form && input === '' ? [] : input, options, longLists.limitFor(parent))
+      : [input];
   };
   const families: Family[] = [];
   for (const { item: parent, input } of sent) {
-    const objects = objectsIn(input);
+    const objects = objectsIn(parent, input);
     if (objects instanceof Failure) {
       validation.failObject(parent, objects, [wire], field);
       continue;
@@ -57,6 +61,23 @@ export function familiesOf(
     families.push({ parent, children });
   }
   return families;
+}
+
+/** Fails each parent whose list is past the limit and, now that its items have their rows, is not the stored one. */
+export function checkLongLists(
+  validation: Validation,
+  field: RelationField,
+  families: readonly Family[],
+  longLists: LongLists,
+): void {
+  for (const { parent, children } of families) {
+    const failure = longLists.check(
+      parent,
+      field.target,
+      children.map(({ instance }) => instance),
+    );
+    if (failure) validation.failObject(parent, failure, [field.wire], field);
+  }
 }
 
 /** The children of all the families, in order. */

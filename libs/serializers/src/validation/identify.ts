@@ -1,14 +1,15 @@
-import type { SentKey } from '../changes/children.js';
+import { type SentKey, validKey } from '../changes/children.js';
 import { quote } from '../common/messages.js';
 import { own, pick } from '../common/properties.js';
 import { isPlainObject, must } from '../common/type-checks.js';
 import type { ColumnValues, FieldData, Row } from '../common/types.js';
+import { selectOf } from '../database/client.js';
 import { type Codec, fail, Failure } from '../fields/codec.js';
 import { comparisonCodec } from '../fields/column.js';
 import type { Identity } from '../plan/identity.js';
 import type { Field, Plan } from '../plan/plan.js';
 import { codecSettings } from '../runtime/runtime.js';
-import { columnOf, type Model } from '../schema/model.js';
+import { type Column, columnOf, type Model } from '../schema/model.js';
 import { foreignKey } from '../schema/relations.js';
 import type { Session } from '../session/session.js';
 import { parseReference, resolveReferences } from './references.js';
@@ -67,12 +68,31 @@ async function readPart(
   const lenient = comparisonCodec(column, codecSettings(session.runtime, column.name));
   const codecs: Codec[] =
     typeof part !== 'string' && part.kind === 'value' ? [part.codec, lenient] : [lenient];
-  return inputs.map((input) => {
+  const keys = inputs.map((input) => {
     // The field may spell the value its own way. A stored key, though, need not meet its rules for new ones.
     const results = codecs.map((codec) => codec.parse(input, session.ctx, false));
     const value = results.find((result) => !(result instanceof Failure)) ?? results[0];
     return value instanceof Failure ? value : { [column.name]: value };
   });
+  return column.type === 'String' ? keepStoredSpaces(session, column, inputs, keys) : keys;
+}
+
+/** A field trims its text. But where a stored key has spaces around it, the same text sent back names that row. */
+async function keepStoredSpaces(
+  session: Session,
+  { model, name }: Column,
+  inputs: readonly unknown[],
+  keys: (ColumnValues | Failure)[],
+): Promise<(ColumnValues | Failure)[]> {
+  const wasTrimmed = (input: unknown, index: number): boolean =>
+    typeof input === 'string' && input !== input.trim() && validKey(keys[index])?.[name] === input.trim();
+  const spaced = inputs.filter(wasTrimmed).map((input) => ({ [name]: input }));
+  if (!spaced.length) return keys;
+  const args = { select: selectOf([name]), where: await session.scopeWhere(model) };
+  const stored = new Set(
+    (await session.database.findByKeys(model, [name], spaced, args)).map((row) => row[name]),
+  );
+  return keys.map((key, index) => (stored.has(inputs[index]) ? { [name]: inputs[index] } : key));
 }
 
 /** For each item of input, the key that it sent. An item that sent only a part of its key counts as having sent none. */

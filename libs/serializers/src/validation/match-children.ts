@@ -83,7 +83,7 @@ async function ownedItems(
     field,
     families.map(({ parent }) => parent.instance),
   );
-  const { matches, omitted } = matchOwned(field, stored, keys);
+  const { matches, omitted } = await matchOwned(session, field, stored, keys);
   families.forEach(({ parent, children }, family) => {
     const fixed = relation.side === 'reverse' ? joinValues(relation, parent.instance ?? {}) : undefined;
     children.forEach((child, index) => {
@@ -100,10 +100,10 @@ async function ownedItems(
   });
   const deleted = lazy(async () => [
     ...(await deletedByCascade(session, relation, parents)),
-    ...(onOmit === 'delete' ? omitted : []),
+    ...(onOmit === 'delete' ? omitted.flat() : []),
   ]);
   const items = childrenOf(families).filter(({ failed }) => !failed);
-  return { items, deleted, detached: onOmit === 'detach' ? omitted : [] };
+  return { items, deleted, detached: onOmit === 'detach' ? omitted.flat() : [] };
 }
 
 /** The children that the database will delete along with the rows that this write deletes one level up. */

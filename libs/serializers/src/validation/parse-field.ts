@@ -8,6 +8,7 @@ import { type Field, isVisible, type ValueField } from '../plan/plan.js';
 import { fromForm } from './form-input.js';
 import type { InputField } from './input-field.js';
 import type { Item, ItemGroup, SentValue } from './item.js';
+import { isUnchanged, sparedColumn, unchangedValue } from './unchanged.js';
 import type { Validation } from './validation.js';
 
 /** What is left to do for one field of a group once its plain values are parsed. */
@@ -79,6 +80,7 @@ export function parseField(
   const hasValidators =
     field.validators.length > 0 || (field.kind === 'value' && field.itemValidators.length > 0);
   const hasOwnType = isPlainObject(options.type);
+  const spared = sparedColumn(field)?.name;
   const store = cached(setters, field, () => setterOf(name));
 
   const takeMissing = (item: Item): void => {
@@ -90,6 +92,14 @@ export function parseField(
       validation.failField(item, field, REQUIRED);
   };
 
+  const takeParsed = (item: Item, parsed: unknown): void => {
+    if (!(parsed instanceof Failure)) {
+      store(item.data, parsed);
+      if (hasValidators && parsed !== '' && parsed !== null) work.unchecked.set(item, undefined);
+    } else if (hasValidators && parsed.value !== undefined) work.unchecked.set(item, parsed);
+    else validation.failField(item, field, parsed);
+  };
+
   const takeValue = (valueField: ValueField, item: Item, input: unknown): void => {
     if (options.type === 'file' && isShownFile(validation, valueField, item, input)) return;
     const parsed = valueField.codec.parse(
@@ -97,11 +107,8 @@ export function parseField(
       hasOwnType ? validation.contextOf(plan, item) : session.ctx,
       form,
     );
-    if (!(parsed instanceof Failure)) {
-      store(item.data, parsed);
-      if (hasValidators && parsed !== '' && parsed !== null) work.unchecked.set(item, undefined);
-    } else if (hasValidators && parsed.value !== undefined) work.unchecked.set(item, parsed);
-    else validation.failField(item, field, blameSpaces(validation, valueField, input, parsed));
+    const isUnreadable = parsed instanceof Failure && !(hasValidators && parsed.value !== undefined);
+    takeParsed(item, isUnreadable ? blameSpaces(validation, valueField, input, parsed) : parsed);
   };
 
   for (const item of items) {
@@ -110,7 +117,10 @@ export function parseField(
     // For a field named `constructor` or the like, this is what the input inherits from Object.
     if (typeof input === 'function') input = undefined;
     if (needsAdapting && input !== undefined) input = adapted(validation, field, whole, input);
+    const stored = spared === undefined ? undefined : item.instance?.[spared];
     if (input === undefined) takeMissing(item);
+    else if (stored !== undefined && field.kind === 'value' && isUnchanged(validation, field, stored, input))
+      takeParsed(item, unchangedValue(validation, field, stored, input));
     else if (input === null && field.allowNull) item.data[name] = null;
     else if (input === null) validation.failField(item, field, NULL);
     else if (input instanceof Failure) validation.failField(item, field, input);

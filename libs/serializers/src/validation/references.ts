@@ -21,6 +21,7 @@ import { rowColumns } from '../runtime/columns.js';
 import type { Model } from '../schema/model.js';
 import type { Session } from '../session/session.js';
 import type { SentValue } from './item.js';
+import { LongLists } from './unchanged.js';
 import type { Validation } from './validation.js';
 
 const isScalar = (input: unknown): boolean => ['string', 'number', 'bigint'].includes(typeof input);
@@ -139,12 +140,12 @@ export async function readReferences(
   field: RelationField | ReferenceField,
   sent: readonly SentValue[],
 ): Promise<void> {
-  const { listItems } = validation.session.runtime.limits;
-  const lists = sent.map(({ input }) => {
+  const longLists = await LongLists.find(validation, field, sent);
+  const lists = sent.map(({ item, input }) => {
     const list = field.many ? readList(input, validation.form) : [input];
     return list instanceof Failure || !field.many
       ? list
-      : (checkCount(list.length, field.options, listItems) ?? list);
+      : (checkCount(list.length, field.options, longLists.limitFor(item)) ?? list);
   });
   const resolved = await resolveReferences(
     validation.session,
@@ -155,7 +156,9 @@ export async function readReferences(
   sent.forEach(({ item }, index) => {
     const list = must(lists[index]);
     const rows = list instanceof Failure ? [list] : resolved.slice(next, (next += list.length));
-    const failure = rows.find((row) => row instanceof Failure);
+    const failure =
+      rows.find((row) => row instanceof Failure) ??
+      longLists.check(item, field.target, rows as ColumnValues[]);
     if (failure) validation.failField(item, field, failure);
     else item.data[field.name] = field.many ? rows : rows[0];
   });

@@ -1,3 +1,4 @@
+import { mayMismatch, mismatchOf, statementsOf } from '../changes/mismatch.js';
 import { splitData } from '../changes/split-data.js';
 import { type Candidate, findCollisions, uniqueMessage, valuesAfterWrite } from '../changes/uniqueness.js';
 import { cached } from '../common/cache.js';
@@ -28,19 +29,32 @@ interface PlainForeignKey {
 export async function checkAgainstDatabase(validation: Validation, group: ItemGroup): Promise<void> {
   const { plan, items } = group;
   const candidates = items.map((item): ItemCandidate => {
-    const { values } = splitData(plan, item.data, validation.session.ctx);
+    const { values } = splitData(plan, item.data, validation.session.ctx, item);
     return {
       item,
-      values: Object.assign(values, item.fixed),
+      values,
       instance: item.instance,
       owner: item.parent?.path,
     };
   });
+  if (mayMismatch(plan)) for (const candidate of candidates) checkSharedColumns(validation, plan, candidate);
   for (const key of plainForeignKeys(plan)) await checkForeignKey(validation, key, candidates);
   for (const rule of plan.uniques) if (rule.field) await checkUnique(validation, group, rule, candidates);
   // A rule over several fields is about the whole object, and so waits until each of its fields has passed.
   const passed = candidates.filter(({ item }) => !item.failed);
   for (const rule of plan.uniques) if (!rule.field) await checkUnique(validation, group, rule, passed);
+}
+
+/** Fails a field that disagrees with another about a column. A field that has failed already would pass for one not sent. */
+function checkSharedColumns(validation: Validation, plan: Plan, { item, values }: ItemCandidate): void {
+  const statements = item.failed ? [] : statementsOf(plan, item.data, validation.session.ctx);
+  for (const statement of statements.toReversed()) {
+    const { field } = statement;
+    const message = field?.writable && mismatchOf(plan, statement, statements, values, item);
+    if (!message) continue;
+    validation.failField(item, field, new Failure([message]));
+    return;
+  }
 }
 
 const foreignKeysByPlan = new WeakMap<Plan, readonly PlainForeignKey[]>();

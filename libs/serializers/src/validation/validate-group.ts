@@ -1,5 +1,5 @@
 import { isSupplied } from '../plan/plan.js';
-import { collectChildren, familiesOf, type NestedField } from './families.js';
+import { checkLongLists, collectChildren, familiesOf, type NestedField } from './families.js';
 import { applyDefaults, applyFieldHooks, applyValidators } from './field-steps.js';
 import { type InputField, takesInput, takesObjects } from './input-field.js';
 import type { ItemGroup, SentValue } from './item.js';
@@ -8,6 +8,7 @@ import { checkConstraints, checkObjects, prepareItems } from './object-steps.js'
 import { type FieldWork, parseField } from './parse-field.js';
 import { readReferences } from './references.js';
 import { checkAgainstDatabase } from './stored-checks.js';
+import { LongLists } from './unchanged.js';
 import type { Validation } from './validation.js';
 
 // The whole of validation's recursion: validateGroup → finishField → validateNested → validateGroup.
@@ -54,8 +55,10 @@ async function validateNested(
   field: NestedField,
   sent: readonly SentValue[],
 ): Promise<void> {
-  const families = familiesOf(validation, parents, field, sent);
+  const longLists = await LongLists.find(validation, field, sent);
+  const families = familiesOf(validation, parents, field, sent, longLists);
   const children = await matchChildren(validation, parents, field, families);
+  if (field.kind === 'relation') checkLongLists(validation, field, families, longLists);
   if (children.items.length) await validateGroup(validation, children);
   await collectChildren(validation, parents, field, families, children.repeats);
 }

@@ -59,7 +59,16 @@ export interface InputOptions {
 export type ValidData = FieldData | FieldData[];
 
 /** Validates an input against a plan. It may query, and it writes nothing. */
-export async function validate(
+export function validate(
+  session: Session,
+  plan: Plan,
+  input: unknown,
+  options: InputOptions,
+): Promise<Validated<ValidData>> {
+  return session.database.afterCommit.validating(plan, () => validateInput(session, plan, input, options));
+}
+
+async function validateInput(
   session: Session,
   plan: Plan,
   input: unknown,
@@ -84,7 +93,7 @@ export async function validate(
   return { valid: false, errors: errorTree(errors) };
 }
 
-/** The same for a request: it gives the data, or throws the `ValidationError` that answers 400. */
+/** `validate` for a request: it gives the data, or throws the `ValidationError` that answers 400. */
 export async function validData(...args: Parameters<typeof validate>): Promise<ValidData> {
   const result = await validate(...args);
   if (!result.valid) throw new ValidationError(result.errors);

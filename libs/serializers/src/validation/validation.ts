@@ -28,7 +28,7 @@ export class Validation {
   contextOf(plan: Plan, item: Item): SerializerContext {
     const { ctx } = this.session;
     // `ctx.merged` has each value under its field's name and under its column's.
-    const merged = (): Row => ({ ...item.fixed, ...splitData(plan, item.data, ctx).values, ...item.data });
+    const merged = (): Row => ({ ...splitData(plan, item.data, ctx, item).values, ...item.data });
     return (item.ctx ??= inputContext(ctx, item.instance, item.partial, merged));
   }
 

@@ -2,7 +2,7 @@ import { validKey } from '../changes/children.js';
 import { errorTree, ValidationError } from '../common/errors.js';
 import { isPlainObject, must } from '../common/type-checks.js';
 import type { ColumnValues } from '../common/types.js';
-import { keyOf } from '../database/keys.js';
+import { rowId } from '../database/row-identity.js';
 import { fail, Failure } from '../fields/codec.js';
 import { type Identity, identityBy, identityOf } from '../plan/identity.js';
 import { asItemList } from '../validation/families.js';
@@ -75,8 +75,8 @@ async function findTargets(call: ActionCall, items: readonly unknown[]): Promise
     const rowNamed = (key: ColumnValues, item: unknown): ColumnValues | Failure => {
       const [row, another] = rowsOf(key);
       if (!row || another) return unknownKey(model, identity, item, row ? 'ambiguous' : 'does_not_exist');
-      if (seen.has(keyOf(row, model.key))) return atKey(identity, fail('duplicate'));
-      seen.add(keyOf(row, model.key));
+      if (seen.has(rowId(model, row))) return atKey(identity, fail('duplicate'));
+      seen.add(rowId(model, row));
       return row;
     };
     withoutKey.forEach((index, position) => {

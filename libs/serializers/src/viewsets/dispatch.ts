@@ -89,7 +89,11 @@ export async function dispatch(
     }
     args[contextAt] = call.ctx;
     const method = (viewset as Record<string, (...values: unknown[]) => unknown>)[action];
-    const body = await outputOf(call, action, await method?.apply(viewset, args));
+    const act = (): unknown => method?.apply(viewset, args);
+    const result = await (isSafeMethod(request.method)
+      ? act()
+      : session.database.afterCommit.expectingWrite(act));
+    const body = await outputOf(call, action, result);
     if (call.state !== undefined) {
       const etag = etagOf(call.state, body);
       call.setHeader('ETag', etag);

@@ -1,9 +1,9 @@
 import { createHash } from 'node:crypto';
 import { BuiltInError } from '../common/errors.js';
 import { toList } from '../common/lists.js';
-import { pick } from '../common/properties.js';
 import { must } from '../common/type-checks.js';
 import type { ColumnValues } from '../common/types.js';
+import { rowWhere } from '../database/row-identity.js';
 import { toWire } from '../fields/wire.js';
 import { headerOf } from '../nest/http.js';
 import type { Load, LoadedRow } from '../plan/load.js';
@@ -73,7 +73,7 @@ export async function checkIfMatch(call: ActionCall, row: ColumnValues): Promise
   const { model } = resource;
   if (session.database.transactions.inTransaction) await session.database.lock(model, row);
   const load = stateLoad(call);
-  const [stored] = await new Fetcher(session).find(load, { where: pick(row, model.key) });
+  const [stored] = await new Fetcher(session).find(load, { where: rowWhere(model, row) });
   const state = stored && digest(stateOf(resource.runtime, load, stored));
   if (!tags.some((tag) => tag.split('.')[0] === state)) throw new BuiltInError(412, 'precondition_failed');
 }

@@ -1,11 +1,11 @@
 import { cached } from '../common/cache.js';
 import { BuiltInError } from '../common/errors.js';
 import { quote } from '../common/messages.js';
-import { pick } from '../common/properties.js';
 import { isRecord, must } from '../common/type-checks.js';
 import type { ColumnValues } from '../common/types.js';
 import { allOf } from '../database/conditions.js';
 import { keyOf } from '../database/keys.js';
+import { rowId, rowWhere } from '../database/row-identity.js';
 import { Failure } from '../fields/codec.js';
 import { columnLoad, type Load, mergeLoads } from '../plan/load.js';
 import { Completer } from '../read/completer.js';
@@ -44,14 +44,14 @@ export async function findObject(call: ActionCall, load?: Load): Promise<ColumnV
 
 /** An override picks the row and may add to it. The scopes and the object permissions hold whatever it picks. */
 async function fromOverride(call: ActionCall): Promise<ColumnValues> {
-  const { key } = call.resource.model;
+  const { model } = call.resource;
   const given = await call.running.run('getObject', () => call.viewset.getObject(call.ctx));
   if (given === null || given === undefined) throw new BuiltInError(404, 'not_found');
   // Output, such as that of `retrieve`, is no row. It is then the URL that names one.
-  if (!isRecord(given) || call.rendered || renderedBy(given) || keyOf(given, key) === undefined)
+  if (!isRecord(given) || call.rendered || renderedBy(given) || keyOf(given, model.key) === undefined)
     return findObject(call);
-  const found = call.row && keyOf(call.row, key) === keyOf(given, key) ? call.row : undefined;
-  return { ...(found ?? (await findPermitted(call, pick(given, key)))), ...given };
+  const found = call.row && rowId(model, call.row) === rowId(model, given) ? call.row : undefined;
+  return { ...(found ?? (await findPermitted(call, rowWhere(model, given)))), ...given };
 }
 
 /** The one row in scope that has these values, once the object permissions have allowed it. */

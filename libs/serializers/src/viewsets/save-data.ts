@@ -3,7 +3,8 @@ import type { ColumnValues } from '../common/types.js';
 import { Completer } from '../read/completer.js';
 import { keepInScope } from '../saving/keep-in-scope.js';
 import { Saver } from '../saving/saver.js';
-import { isOneStatement, writesOf } from '../saving/write.js';
+import { isOneStatement } from '../saving/write-rows.js';
+import { writesOf } from '../saving/write.js';
 import type { InputOptions, ValidData } from '../validation/validate.js';
 import type { ActionCall } from './action-call.js';
 import { checkIfMatch, recordState } from './etag.js';
@@ -23,12 +24,13 @@ export async function saveData(
   const saver = new Saver(session, partial);
   const isPerformed = overrides(viewset, input.instances ? 'performUpdate' : 'performCreate');
   const scope = await call.scope();
+  const onCommit = session.database.afterCommit.takeValidated(plan, data);
 
   // With nothing to check before or after it, a single statement needs no transaction.
   if (!isPerformed && !scope && !resource.options.etag && isOneStatement(session, plan, writes))
-    return readBack(call, await session.database.write(() => saver.saveAll(plan, writes), true));
+    return readBack(call, await session.database.write(() => saver.saveAll(plan, writes), true, onCommit));
 
-  return session.database.write(async () => {
+  const save = async (): Promise<readonly ColumnValues[]> => {
     const instance = input.many ? undefined : input.instances?.[0];
     if (instance) await checkIfMatch(call, instance);
     const rows = await saver.saveAll(
@@ -39,7 +41,8 @@ export async function saveData(
     await keepInScope(session, resource.model, rows, scope);
     if (!input.many) await recordState(call, must(rows[0]));
     return readBack(call, rows);
-  });
+  };
+  return session.database.write(save, false, onCommit);
 }
 
 const readBack = (call: ActionCall, rows: readonly ColumnValues[]): Promise<readonly ColumnValues[]> =>

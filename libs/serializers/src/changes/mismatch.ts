@@ -1,0 +1,138 @@
+import { cached } from '../common/cache.js';
+import type { SerializerContext } from '../common/context.js';
+import type { Phrase } from '../common/messages.js';
+import { pick } from '../common/properties.js';
+import { must } from '../common/type-checks.js';
+import type { ColumnValues, FieldData } from '../common/types.js';
+import { sameValue } from '../database/keys.js';
+import { columnsOf, type Field, type Plan, storedIn } from '../plan/plan.js';
+import type { Model, Relation } from '../schema/model.js';
+import { foreignKey, hasTwin, isSet, sharersOf } from '../schema/relations.js';
+import { hasOwnField } from './null-key.js';
+import { modelFieldOf, targetOf, type TargetRow } from './split-data.js';
+import { writtenByKey } from './written-relation.js';
+
+// Several fields may stand for one column, as `org` and `folder` do for `orgId` where the folder's key is
+// `[folderId, orgId]`. A write in which they disagree is refused, since one of them would change in silence.
+
+/** What one key of the data says of the model's columns. */
+export interface Statement {
+  /** The name by which the client knows it. */
+  readonly wire: string;
+  readonly field: Field | undefined;
+  readonly relation: Relation | undefined;
+  readonly columns: readonly string[];
+  /** The values that it gives them. A relation that is set to null gives none. */
+  readonly values: ColumnValues | undefined;
+}
+
+const overlapping = new WeakMap<Plan, boolean>();
+
+/** Whether any two things can set the same column of the plan's model. For most plans nothing needs checking. */
+export function mayMismatch(plan: Plan): boolean {
+  return cached(overlapping, plan, () => {
+    const written = plan.fields.filter(({ writable }) => writable).flatMap(columnsOf);
+    const isComposite = ({ fields = [] }: Relation): boolean => fields.length > 1;
+    return new Set(written).size < written.length || !!plan.model?.relations.some(isComposite);
+  });
+}
+
+/** The statements in some data. `targets` are the nested rows that have been saved by now. */
+export function statementsOf(
+  plan: Plan,
+  data: FieldData,
+  ctx: SerializerContext,
+  targets?: ReadonlyMap<Relation, ColumnValues>,
+): Statement[] {
+  return Object.entries(data).flatMap(([name, value]): Statement[] => {
+    const [field, stored] = [plan.byName.get(name), modelFieldOf(plan, name)];
+    if (value === undefined || !stored) return [];
+    const wire = field?.wire ?? name;
+    if (stored.kind === 'column')
+      return [{ wire, field, relation: undefined, columns: [stored.name], values: { [stored.name]: value } }];
+    if (stored.side !== 'forward') return [];
+    const written = field?.kind === 'relation' ? field : writtenByKey(stored);
+    const values =
+      value === null ? undefined : foreignKey(stored, targets?.get(stored) ?? targetOf(written, value, ctx));
+    return [{ wire, field, relation: stored, columns: stored.from, values }];
+  });
+}
+
+/** Why a statement cannot stand, if it cannot. `after` are the values that the whole write sets. */
+export function mismatchOf(
+  plan: Plan,
+  statement: Statement,
+  all: readonly Statement[],
+  after: ColumnValues,
+  { instance, fixed }: TargetRow,
+): Phrase | undefined {
+  const others = all.filter((other) => other !== statement);
+  const name =
+    (statement.values
+      ? contradicted(must(plan.model), statement, others, fixed)
+      : keptSet(statement, others, { ...instance, ...after })) ??
+    (instance && displaced(plan, statement, others, after, instance));
+  return name === undefined ? undefined : { key: 'mismatch', params: { name } };
+}
+
+/** The name of whatever gives one of the statement's columns another value. The one with more columns takes the blame. */
+function contradicted(
+  model: Model,
+  { columns, values = {} }: Statement,
+  others: readonly Statement[],
+  fixed: ColumnValues = {},
+): string | undefined {
+  for (const [column, value] of Object.entries(values)) {
+    const differs = (other: ColumnValues = {}): boolean =>
+      other[column] !== undefined && !sameValue(other[column], value);
+    const other = others.find((each) => each.columns.length <= columns.length && differs(each.values));
+    if (other) return other.wire;
+    if (differs(fixed))
+      return model.relations.find(({ fields }) => fields?.join() === column)?.name ?? column;
+  }
+  return undefined;
+}
+
+/** For a relation that is set to null: the name of a field that keeps all its columns filled, so that it would not be. */
+function keptSet(
+  { relation, columns }: Statement,
+  others: readonly Statement[],
+  row: ColumnValues,
+): string | undefined {
+  const stated = others.reduce((all, { values }) => ({ ...all, ...values }), row);
+  if (!relation || !isSet(relation, stated) || hasTwin(relation)) return undefined;
+  return others.find(({ values = {} }) => columns.some((name) => name in values))?.wire;
+}
+
+/** For an update: the name of something that was not sent, and whose column the relation would change. */
+function displaced(
+  plan: Plan,
+  { relation, columns, values }: Statement,
+  others: readonly Statement[],
+  after: ColumnValues,
+  instance: ColumnValues,
+): string | undefined {
+  if (!relation) return undefined;
+  const isSent = (name: string): boolean => others.some((other) => other.columns.includes(name));
+  // What a null clears is known only from the whole write, and another statement answers for its own columns.
+  const sets =
+    values ??
+    pick(
+      after,
+      columns.filter((name) => name in after),
+    );
+  const changed = Object.keys(sets).filter((name) => !sameValue(sets[name], instance[name]));
+  for (const name of changed) {
+    for (const sharer of sharersOf(relation, name)) {
+      const field = plan.fields.find((each) => storedIn(each) === sharer);
+      const isWider = columns.every((column) => sharer.from.includes(column));
+      const isRestated =
+        others.some((other) => other.relation === sharer) ||
+        (isWider ? sharer.from.filter((column) => !columns.includes(column)) : sharer.from).every(isSent);
+      // A wider relation that the DTO does not have is nothing that a client could keep in step.
+      if (isSet(sharer, instance) && !isRestated && (field ?? !isWider)) return field?.wire ?? sharer.name;
+    }
+    if (!isSent(name) && instance[name] !== null && hasOwnField(plan, relation, name)) return name;
+  }
+  return undefined;
+}

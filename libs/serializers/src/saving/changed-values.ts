@@ -1,0 +1,83 @@
+import { pick } from '../common/properties.js';
+import { must } from '../common/type-checks.js';
+import type { ColumnValues } from '../common/types.js';
+import { sameValue } from '../database/keys.js';
+import { columnsOf, type Plan } from '../plan/plan.js';
+import { columnOf, type Model } from '../schema/model.js';
+import type { Session } from '../session/session.js';
+import type { Change } from './write.js';
+
+/** Whether the stored row has this value already. */
+function holds(model: Model, row: ColumnValues, name: string, value: unknown): boolean {
+  const stored = row[name];
+  // A Json column may go from an object to the text of that object.
+  if (columnOf(model, name).type === 'Json' && typeof value !== typeof stored) return false;
+  return Object.is(value, stored) || sameValue(value, stored);
+}
+
+/** A write-only value is always written. If it were not, an `@updatedAt` would tell a client that it had guessed it. */
+const isWriteOnly = (plan: Plan, name: string): boolean =>
+  plan.fields.some(
+    (field) => field.writable && !field.readable && !field.hidden && columnsOf(field).includes(name),
+  );
+
+/** The names of the values that the data gives and the instance has already, other than the key's. */
+function repeatedNames(plan: Plan, { values, fixed = {} }: Change, instance: ColumnValues): string[] {
+  const model = must(plan.model);
+  return Object.keys(values).filter(
+    (name) =>
+      holds(model, instance, name, values[name]) &&
+      !model.key.includes(name) &&
+      !(name in fixed) &&
+      !isWriteOnly(plan, name),
+  );
+}
+
+/**
+ * The values that an update has to write. One that is stored already is left out, since writing it back could lose
+ * what Prisma does not read, such as microseconds, and a generated column refuses it.
+ */
+export function changedValues(plan: Plan, change: Change, instance: ColumnValues): ColumnValues {
+  const model = must(plan.model);
+  const { values, parked = {}, locked, fresh } = change;
+  const current = locked ?? (fresh ? instance : undefined);
+  const isStored = (name: string): boolean =>
+    model.key.includes(name)
+      ? holds(model, instance, name, values[name])
+      : !!current && holds(model, current, name, values[name]) && !isWriteOnly(plan, name);
+  return {
+    ...pick(instance, Object.keys(parked)),
+    ...pick(
+      values,
+      Object.keys(values).filter((name) => !isStored(name)),
+    ),
+  };
+}
+
+/** Whether an update has to lock its row beforehand, where otherwise its own UPDATE is early enough. */
+export function needsLock(plan: Plan, change: Change): boolean {
+  const { instance, relations, fresh } = change;
+  if (!instance) return false;
+  // The instance may be out of date. Leaving out a value by its word could store a mix of two requests.
+  if (!fresh && repeatedNames(plan, change, instance).length) return true;
+  // Two replacements of one parent's children must not mix either. Those of a many-to-many are read before the UPDATE.
+  const sides = [...relations.keys()].map(({ relation }) => relation.side);
+  if (sides.includes('manyToMany')) return true;
+  return (
+    sides.includes('reverse') &&
+    (sides.includes('forward') || !Object.keys(changedValues(plan, change, instance)).length)
+  );
+}
+
+/** Locks the rows that need it. Those that were read before the transaction are read again, into `locked`. */
+export async function lockRows({ database }: Session, plan: Plan, changes: readonly Change[]): Promise<void> {
+  const model = must(plan.model);
+  const needy = changes.filter((change) => needsLock(plan, change));
+  const rows = needy.map(({ instance }) => must(instance));
+  if (!needy.length) return;
+  if (needy.every(({ fresh }) => fresh)) await database.lock(model, rows);
+  else
+    (await database.lockAndRead(model, rows)).forEach(
+      (row, index) => (must(needy[index]).locked = row ?? null),
+    );
+}
