@@ -47,7 +47,14 @@ const { models, useDatabase } = await loadSchema(`
   }
   model Person {
     id     Int     @id
+    email  String? @unique
     badges Badge[]
+    notes  Note[]
+  }
+  model Note {
+    id    Int     @id @default(autoincrement())
+    email String?
+    owner Person? @relation(fields: [email], references: [email])
   }
   model Badge {
     id       Int     @id @default(autoincrement())
@@ -96,6 +103,9 @@ const app = useApp(() => ({
     serve('folders', dto(models.Folder, ['id', 'files']), UPDATES),
     controller('orgs/:org/files', ModelViewSet(ORG_KEPT.unsent, { name: 'below' })),
     PerformedController,
+    serve('notes', dto(models.Note, ['id', 'owner'])),
+    serve('owners', dto(models.Person, ['id', 'notes'])),
+    controller('owners/:owner/notes', ModelViewSet(dto(models.Note, ['id']), { name: 'own' })),
     serve('people', dto(models.Person, ['id', 'badges'], { badges: { serializer: () => BadgeDto } })),
   ],
 }));
@@ -224,4 +234,12 @@ describe('a folder of another org', () => {
 test('a child whose optional relation has a required column cannot be left out', async () => {
   expect(outcome(await app.patch('/people/1', { badges: [] }))).toEqual([400, { badges: ['cannot_detach'] }]);
   expect(await db.prisma.badge.count()).toBe(1);
+});
+
+test('a row with null in the column that others refer to cannot be referred to, and has no children', async () => {
+  await db.prisma.note.create({ data: {} });
+  expect(outcome(await app.post('/notes', { owner: 1 }))).toEqual([400, { owner: ['no_key'] }]);
+  expect(outcome(await app.patch('/owners/1', { notes: [1] }))).toEqual([400, { notes: ['no_key'] }]);
+  expect(outcome(await app.post('/owners/1/notes', {}))).toEqual([400, { owner: ['no_key'] }]);
+  expect((await app.get('/owners/1/notes')).body.results).toEqual([]);
 });

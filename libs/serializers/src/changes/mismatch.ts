@@ -6,7 +6,7 @@ import { must } from '../common/type-checks.js';
 import type { ColumnValues, FieldData } from '../common/types.js';
 import { sameValue } from '../database/keys.js';
 import { columnsOf, type Field, type Plan, storedIn } from '../plan/plan.js';
-import type { Model, Relation } from '../schema/model.js';
+import { columnOf, type Model, type Relation } from '../schema/model.js';
 import { foreignKey, hasTwin, isSet, sharersOf } from '../schema/relations.js';
 import { hasOwnField } from './null-key.js';
 import { modelFieldOf, targetOf, type TargetRow } from './split-data.js';
@@ -28,12 +28,13 @@ export interface Statement {
 
 const overlapping = new WeakMap<Plan, boolean>();
 
-/** Whether any two things can set the same column of the plan's model. For most plans nothing needs checking. */
+/** Whether `mismatchOf` can find anything in a write of this plan. For most plans it cannot. */
 export function mayMismatch(plan: Plan): boolean {
   return cached(overlapping, plan, () => {
     const written = plan.fields.filter(({ writable }) => writable).flatMap(columnsOf);
-    const isComposite = ({ fields = [] }: Relation): boolean => fields.length > 1;
-    return new Set(written).size < written.length || !!plan.model?.relations.some(isComposite);
+    const isDelicate = ({ references = [], target }: Relation): boolean =>
+      references.length > 1 || references.some((name) => columnOf(target, name).nullable);
+    return new Set(written).size < written.length || !!plan.model?.relations.some(isDelicate);
   });
 }
 
@@ -58,6 +59,12 @@ export function statementsOf(
   });
 }
 
+/** A foreign key may refer to a unique column that takes null. A row with null there cannot be referred to. */
+export function missingKey(relation: Relation, key: ColumnValues): Phrase | undefined {
+  const name = relation.to[relation.from.findIndex((column) => key[column] === null)];
+  return name === undefined ? undefined : { key: 'no_key', params: { model: relation.target.name, name } };
+}
+
 /** Why a statement cannot stand, if it cannot. `after` are the values that the whole write sets. */
 export function mismatchOf(
   plan: Plan,
@@ -66,6 +73,8 @@ export function mismatchOf(
   after: ColumnValues,
   { instance, fixed }: TargetRow,
 ): Phrase | undefined {
+  const missing = statement.relation && statement.values && missingKey(statement.relation, statement.values);
+  if (missing) return missing;
   const others = all.filter((other) => other !== statement);
   const name =
     (statement.values

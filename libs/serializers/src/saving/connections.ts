@@ -1,3 +1,4 @@
+import { missingKey } from '../changes/mismatch.js';
 import { nullKey } from '../changes/null-key.js';
 import type { WrittenRelation } from '../changes/written-relation.js';
 import type { Path } from '../common/errors.js';
@@ -10,6 +11,7 @@ import type { Session } from '../session/session.js';
 import { rethrowAsProtected, rethrowAtRelation, saveError } from './errors.js';
 import { keepInScope } from './keep-in-scope.js';
 import type { SentRelation } from './nested-writes.js';
+import type { Change } from './write.js';
 
 /** How one parent's related rows change. */
 export interface Difference {
@@ -30,6 +32,16 @@ export function checkOmitted(
     key: 'cannot_detach',
     params: { model: written.relation.target.name },
   });
+}
+
+/** Refuses children for a parent that has null in a column which they would refer to. */
+export function checkParentKey(
+  session: Session,
+  { relation, wire }: WrittenRelation,
+  { parent, items, row }: SentRelation,
+): void {
+  const message = items.length ? missingKey(relation.back, joinValues(relation, must(row))) : undefined;
+  if (message) throw saveError(session, [...parent.path, wire], message);
 }
 
 /** Deletes or detaches the rows that were left out of a relation, as its `onOmit` says. */
@@ -111,4 +123,15 @@ function checkTakenIn(
         throw saveError(session, path, { key: 'mismatch', params: { name: sharer.name } });
     }
   }
+}
+
+/** The caller was shown null for a row that it cannot see. Sending that null back changes nothing. */
+export function keepForeignKey({ instance, values, relations }: Change, relation: Relation): void {
+  const isClearedByOther = (name: string): boolean =>
+    [...relations].some(
+      ([other, value]) =>
+        value === null && other.relation.from.join() === name && other.relation !== relation,
+    );
+  for (const name of instance ? relation.from : [])
+    if (values[name] === null && !isClearedByOther(name)) Reflect.deleteProperty(values, name);
 }

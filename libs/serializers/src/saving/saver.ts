@@ -7,14 +7,22 @@ import { regroup } from '../common/lists.js';
 import { isRecord, must } from '../common/type-checks.js';
 import type { ColumnValues, FieldData, Row } from '../common/types.js';
 import type { Plan } from '../plan/plan.js';
-import type { Model, Relation } from '../schema/model.js';
+import type { Relation } from '../schema/model.js';
 import { foreignKey, hasTwin } from '../schema/relations.js';
 import { inputContext } from '../session/context.js';
 import type { Session } from '../session/session.js';
 import { lockRows } from './changed-values.js';
-import { checkOmitted, differencesOf, moveChildren, removeOmitted } from './connections.js';
+import {
+  checkOmitted,
+  checkParentKey,
+  differencesOf,
+  keepForeignKey,
+  moveChildren,
+  removeOmitted,
+} from './connections.js';
 import { rethrowAt } from './errors.js';
 import { keepInScope } from './keep-in-scope.js';
+import { checkMismatches } from './late-checks.js';
 import {
   nestedItems,
   ownedWrites,
@@ -24,7 +32,7 @@ import {
   sharedWrites,
 } from './nested-writes.js';
 import { makeWay, mayTradeValues, unpark } from './swaps.js';
-import { checkForeignKeys, newStamps, writeRows, type WrittenRow } from './write-rows.js';
+import { stampParents, writeRows } from './write-rows.js';
 import { type Change, changeOf, saveHooksOf, type Write } from './write.js';
 
 /** Saves one write in place of the DTO's own save, as a viewset's overridden `performCreate` does. */
@@ -32,17 +40,6 @@ type SaveOne = (write: Write) => Promise<ColumnValues>;
 
 /** For each parent, the nested rows that were saved for its to-one relations. */
 type SavedTargets = Map<Change, Map<Relation, ColumnValues>>;
-
-/** The caller was shown null for a row that it cannot see. Sending that null back changes nothing. */
-function keepForeignKey({ instance, values, relations }: Change, relation: Relation): void {
-  const isClearedByOther = (name: string): boolean =>
-    [...relations].some(
-      ([other, value]) =>
-        value === null && other.relation.from.join() === name && other.relation !== relation,
-    );
-  for (const name of instance ? relation.from : [])
-    if (values[name] === null && !isClearedByOther(name)) Reflect.deleteProperty(values, name);
-}
 
 /**
  * Saves validated data, to any depth. The caller opens the transaction.
@@ -136,7 +133,7 @@ export class Saver {
         dropped.set(written, await this.saveManyToMany(written, sent));
     }
     if (mayMismatch(plan))
-      for (const change of changes) checkForeignKeys(session, plan, change, targets.get(change));
+      for (const change of changes) checkMismatches(session, plan, change, targets.get(change));
 
     const results = await writeRows(session, plan, changes);
     if (results.some(({ isChanged }) => isChanged)) this.changeCount++;
@@ -151,23 +148,7 @@ export class Saver {
           sent.map(({ parent, items }) => ({ parent, items, row: rows.get(parent) })),
         );
     if (this.changeCount === countBefore) return [...rows.values()];
-    return this.stampParents(plan.model, changes, results);
-  }
-
-  /** A parent whose children alone have changed gets a new `@updatedAt`, by the one UPDATE that it has in this write. */
-  private async stampParents(
-    model: Model,
-    changes: readonly Change[],
-    results: readonly WrittenRow[],
-  ): Promise<ColumnValues[]> {
-    const rows: ColumnValues[] = [];
-    for (const [index, change] of changes.entries()) {
-      const { row, isChanged } = must(results[index]);
-      const hasChildren = [...change.relations.keys()].some(({ relation }) => relation.side === 'reverse');
-      const stamps = hasChildren && !isChanged ? newStamps(model, change) : {};
-      rows.push(Object.keys(stamps).length ? await this.session.database.update(model, row, stamps) : row);
-    }
-    return rows;
+    return stampParents(session, plan.model, changes, results);
   }
 
   /**
@@ -225,6 +206,7 @@ export class Saver {
   /** For a relation whose foreign key the children hold, once the parents are written and have their keys. */
   private async saveChildren(written: WrittenRelation, sent: readonly SentRelation[]): Promise<void> {
     const { session } = this;
+    for (const each of sent) checkParentKey(session, written, each);
     // They are read again here, under the parent's lock: those that validation saw may have been replaced since.
     const stored = await storedChildren(
       session,

@@ -168,9 +168,15 @@ export class ActionCall {
     if (!this.usesOverride('getSerializer') || resource.extraActions.get(ctx.action ?? '')?.serializer)
       return undefined;
     const dto = this.running.run('getSerializer', () => viewset.getSerializer(ctx))?.dto;
-    return dto &&
-      resource.runtime.planner.plan(dto, resource.controller.name).model?.name === resource.model.name
-      ? dto
-      : undefined;
+    const { runtime, controller, model, actions } = resource;
+    if (dto && runtime.planner.plan(dto, controller.name).model?.name === model.name) return dto;
+    if (actions.includes(ctx.action ?? ''))
+      runtime.report.warn({
+        kind: 'Overrides that the built-in actions cannot use',
+        place: `${controller.name}.getSerializer`,
+        risk: `gives no serializer of ${model.name}, so the built-in actions use the DTO of serializerFor.`,
+        fix: 'Return super.getSerializer(ctx) for those actions.',
+      });
+    return undefined;
   }
 }

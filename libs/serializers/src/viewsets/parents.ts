@@ -4,14 +4,14 @@ import { groupBy } from '../common/lists.js';
 import { own } from '../common/properties.js';
 import { isList, must } from '../common/type-checks.js';
 import type { FieldData } from '../common/types.js';
-import { allOf, type Condition } from '../database/conditions.js';
+import { allOf, type Condition, nothing } from '../database/conditions.js';
 import { type Codec, Failure } from '../fields/codec.js';
 import { comparisonCodec } from '../fields/column.js';
 import { resolvePath } from '../plan/source.js';
 import { across } from '../query/paths.js';
 import { codecSettings, type Runtime } from '../runtime/runtime.js';
 import type { Column, Model, Relation } from '../schema/model.js';
-import { foreignKey } from '../schema/relations.js';
+import { foreignKey, isSet } from '../schema/relations.js';
 import type { Session } from '../session/session.js';
 
 /** A parameter in a controller's path that names a row's parent, as `:post` does in `posts/:post/comments`. */
@@ -123,11 +123,13 @@ export async function resolveParents(session: Session, parents: readonly Parent[
     });
     if (!row) throw new BuiltInError(404, 'not_found');
     extra[relation.name] = relation.list ? [row] : row;
-    conditions.push(
-      relation.fields
-        ? foreignKey(relation, row)
-        : await across(session, [{ relation, where: undefined }], must(allOf(...parts))),
-    );
+    if (!relation.fields)
+      conditions.push(await across(session, [{ relation, where: undefined }], must(allOf(...parts))));
+    else {
+      // A null in the parent's key would match the rows that have no parent at all.
+      const key = foreignKey(relation, row);
+      conditions.push(isSet(relation, key) ? key : nothing(relation.model));
+    }
   }
   return { where: allOf(...conditions), extra };
 }

@@ -31,7 +31,9 @@ export interface Permission<Instance = Row> {
 
 class Combination<Operand> {
   constructor(
+    /** How the operands' answers make one. */
     readonly operator: 'and' | 'or' | 'not',
+    /** The permissions that it combines. */
     readonly operands: readonly Operand[],
   ) {}
 }
