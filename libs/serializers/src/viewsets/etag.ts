@@ -50,6 +50,14 @@ export async function recordState(call: ActionCall, row: ColumnValues, loadedFor
   call.state = digest(stateOf(call.resource.runtime, load, must(whole)));
 }
 
+/** The same after a write. It reads the row again and gives it, since an AFTER trigger may have changed it since. */
+export async function recordStoredState(call: ActionCall, written: ColumnValues): Promise<ColumnValues> {
+  const { model } = call.resource;
+  const [stored = written] = await call.session.database.findByKeys(model, model.key, [written]);
+  await recordState(call, stored);
+  return stored;
+}
+
 /** The ETag of a response, from its row's state and its body. */
 export const etagOf = (state: string, body: unknown): string => `"${state}.${digest(body)}"`;
 

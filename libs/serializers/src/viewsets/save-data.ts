@@ -4,10 +4,10 @@ import { Completer } from '../read/completer.js';
 import { keepInScope } from '../saving/keep-in-scope.js';
 import { Saver } from '../saving/saver.js';
 import { isOneStatement } from '../saving/write-rows.js';
-import { writesOf } from '../saving/write.js';
+import { saveHooksOf, writesOf } from '../saving/write.js';
 import type { InputOptions, ValidData } from '../validation/validate.js';
 import type { ActionCall } from './action-call.js';
-import { checkIfMatch, recordState } from './etag.js';
+import { checkIfMatch, recordStoredState } from './etag.js';
 import { overrides } from './overrides.js';
 import { performWrite } from './perform.js';
 
@@ -39,8 +39,10 @@ export async function saveData(
       isPerformed ? (write) => performWrite(call, write, partial) : undefined,
     );
     await keepInScope(session, resource.model, rows, scope);
-    if (!input.many) await recordState(call, must(rows[0]));
-    return readBack(call, rows);
+    if (input.many || !resource.options.etag) return readBack(call, rows);
+    const stored = await recordStoredState(call, must(rows[0]));
+    // What the app's own code has returned is shown as it is.
+    return readBack(call, isPerformed || saveHooksOf(plan, must(writes[0])).length ? rows : [stored]);
   };
   return session.database.write(save, false, onCommit);
 }
