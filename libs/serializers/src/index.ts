@@ -26,6 +26,7 @@ export {
   ValidateObject,
 } from './declare/decorators.js';
 export { ModelSerializer, type ModelSerializerClass } from './declare/model-serializer.js';
+export type { ComputedFields } from './declare/computed.types.js';
 export type { UniqueTogether } from './declare/registry.js';
 export type { Input, Output, RowOf, SaveData } from './declare/data.types.js';
 export type { Nested, WriteOnly } from './declare/members.types.js';

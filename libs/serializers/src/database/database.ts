@@ -1,7 +1,7 @@
 import type { Db } from '../common/context.js';
 import { toList } from '../common/lists.js';
 import { pick } from '../common/properties.js';
-import { must } from '../common/type-checks.js';
+import { isRecord, must } from '../common/type-checks.js';
 import type { ColumnValues, Row } from '../common/types.js';
 import type { Model, Relation } from '../schema/model.js';
 import { AfterCommit } from './after-commit.js';
@@ -11,6 +11,8 @@ import { dialectOf } from './dialect.js';
 import { apiErrorFor, databaseErrorOf, INPUT_MESSAGES, rethrowAsApiError } from './errors.js';
 import type { Caller } from './frame.js';
 import { manyInserter, RowsLost } from './insert-many.js';
+import { computedBy, type ComputedByName, hasRelationJoins } from './internals.js';
+import { withSomeOrder } from './keyless.js';
 import { readConditions } from './keys.js';
 import { Locks } from './locks.js';
 import { type ManyToManyChange, manyToManyData } from './many-to-many.js';
@@ -93,8 +95,31 @@ export class Database {
     return this.transactions.write(work, { singleStatement, callbacks }).catch(rethrowAsApiError);
   }
 
-  findMany(model: Model, args: ReadArgs): PromiseLike<ColumnValues[]> {
-    return this.sender.read(model, 'findMany', args);
+  findMany(model: Model, given: ReadArgs): PromiseLike<ColumnValues[]> {
+    const args = withSomeOrder(model, given);
+    // A join sends nested rows as JSON, in which Prisma reads a decimal as a float.
+    const nests =
+      this.joinsRelations(model) && isRecord(args.select) && Object.values(args.select).some(isRecord);
+    return this.sender.read(model, 'findMany', nests ? { relationLoadStrategy: 'query', ...args } : args);
+  }
+
+  /** Whether Prisma would read a nested `select` with a join. */
+  joinsRelations(model: Model): boolean {
+    return hasRelationJoins(this.transactions.target.client, model);
+  }
+
+  /** What the result extensions of this caller's client compute for a model. */
+  computedFields(model: Model): ComputedByName | undefined {
+    return computedBy(this.transactions.target.client, model);
+  }
+
+  /** The values of `columns` among the rows that match, each with its `_count`. */
+  countGroups(
+    model: Model,
+    columns: readonly string[],
+    where: Condition | undefined,
+  ): PromiseLike<ColumnValues[]> {
+    return this.sender.read(model, 'groupBy', { by: [...columns], where, _count: true });
   }
 
   count(model: Model, where: Condition | undefined): PromiseLike<number> {
@@ -128,21 +153,6 @@ export class Database {
     args?: ReadArgs,
   ): Promise<RowsByKey> {
     return matchRows(columns, tuples, (some) => this.findByKeys(model, columns, some, args));
-  }
-
-  /** For each tuple that has any rows, its columns and their `_count`. */
-  async countByKeys(
-    model: Model,
-    columns: readonly string[],
-    tuples: readonly ColumnValues[],
-    where: Condition | undefined,
-  ): Promise<ColumnValues[]> {
-    const parts: ColumnValues[][] = [];
-    for (const condition of readConditions(model, columns, tuples, { where }))
-      parts.push(
-        await this.sender.read(model, 'groupBy', { by: [...columns], where: condition, _count: true }),
-      );
-    return parts.flat();
   }
 
   /** Creates a row. `links` go in the same call, so that the app's extensions see one write of the row. */

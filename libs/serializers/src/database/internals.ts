@@ -45,7 +45,11 @@ interface Internals {
   readonly _engineConfig: { readonly adapter?: Adapter; readonly activeProvider?: string };
   readonly _globalOmit?: Readonly<Record<string, Readonly<Record<string, boolean>> | undefined>>;
   readonly _runtimeDataModel: { readonly models: ClientModels };
-  readonly _extensions: { getAllQueryCallbacks(delegate: string, method: string): readonly unknown[] };
+  readonly _previewFeatures?: readonly string[];
+  readonly _extensions: {
+    getAllQueryCallbacks(delegate: string, method: string): readonly unknown[];
+    getAllComputedFields(model: string): ComputedByName | undefined;
+  };
   readonly _engine: { transaction(action: string, headers: unknown, info: unknown): Promise<unknown> };
   readonly _requestHandler: { request(request: PrismaRequest): Promise<unknown> };
   _createItxClient(handle: TransactionHandle, scopeId: string, state: Nesting['scopeState']): Client;
@@ -82,6 +86,22 @@ export function omittedBy(client: Client, model: Model): string[] {
 /** The models that the client was generated for, by name. */
 export function modelsOf(client: Client): ClientModels | undefined {
   return internalsOf(client)?._runtimeDataModel.models;
+}
+
+/** The fields that result extensions compute for one model, each with the columns that it needs. */
+export type ComputedByName = Readonly<Record<string, { readonly needs: readonly string[] }>>;
+
+/** What the client's result extensions compute for a model, if anything. */
+export function computedBy(client: Client, model: Model): ComputedByName | undefined {
+  return internalsOf(client)?._extensions.getAllComputedFields(model.name);
+}
+
+/** Whether the client was generated with `relationJoins`, and for a database on which that has an effect. */
+export function hasRelationJoins(client: Client, { provider }: Model): boolean {
+  return (
+    !!internalsOf(client)?._previewFeatures?.includes('relationJoins') &&
+    ['postgresql', 'cockroachdb', 'mysql'].includes(provider)
+  );
 }
 
 /** Whether a query extension of the app's runs around this method of the model. */

@@ -1,4 +1,5 @@
 import type { ColumnName, FieldName, ModelTypes, RelationName, TargetOf } from '../schema/model.types.js';
+import type { ComputedName } from './computed.types.js';
 
 export declare const DECLARED: unique symbol;
 
@@ -50,7 +51,7 @@ export type SelectMistake<T extends ModelTypes, Select> = string extends keyof S
         ? Select[Name] extends { readonly select: infer Inner } | { readonly include: infer Inner }
           ? SelectMistake<TargetOf<T, Name>, Inner>
           : never
-        : Name extends ColumnName<T>
+        : Name extends ColumnName<T> | ComputedName<T>
           ? never
           : Name extends '_count'
             ? Select[Name] extends { readonly select: infer Inner }
@@ -62,7 +63,7 @@ export type SelectMistake<T extends ModelTypes, Select> = string extends keyof S
 /** A path may go on past a column, into its JSON. */
 export type SourceMistake<T extends ModelTypes, Path> = string extends Path
   ? never
-  : Path extends FieldName<T> | '*' | `${ColumnName<T>}.${string}`
+  : Path extends FieldName<T> | ComputedName<T> | '*' | `${ColumnName<T> | ComputedName<T>}.${string}`
     ? never
     : Path extends `${infer Head}.${infer Rest}`
       ? Head extends RelationName<T>

@@ -187,7 +187,9 @@ export function documentRoutes(
     rewrite<{ readonly 0: unknown }>(EXCLUDE_CONTROLLER, controller, (declared) => ({
       get 0() {
         if (declared?.[0] === true) return true;
-        for (const [route, all] of routes) documentRoute(components, resources, route, all);
+        resources.runtime.report.requireSound(() => {
+          for (const [route, all] of routes) documentRoute(components, resources, route, all);
+        });
         return false;
       },
     }));

@@ -5,6 +5,7 @@ import type { FieldOptions } from '../fields/options.js';
 import { typeOptions } from '../fields/registry.js';
 import { isReadOnlyByPattern } from '../schema/implied.js';
 import type { Column, ModelField } from '../schema/model.js';
+import { computedSource, isComputed } from './computed.js';
 import { concealColumn, concealKey } from './conceal.js';
 import { COMMON_OPTIONS, type FieldDraft } from './field-base.js';
 import { planObjectField, planReferenceField } from './object-field.js';
@@ -48,17 +49,23 @@ function checkDeclared({ declaration, place }: FieldDraft, given: FieldOptions):
 }
 
 function resolveSource(
-  { declaration: { model }, name, place }: FieldDraft,
+  { runtime, declaration: { model }, name, place }: FieldDraft,
   { source }: FieldOptions,
 ): ResolvedPath {
-  // A member that the model lacks is read from the row only if a handler put it there.
+  const computed = model && source !== undefined ? computedSource(runtime, model, source) : undefined;
+  if (computed) return computed;
+  // A member that the model lacks is read from the row, where a handler or a result extension may have put it.
   const isUnmapped = source === undefined && !model?.fields.has(name);
   return resolvePath(isUnmapped ? undefined : model, source ?? name, place);
 }
 
 /** A field whose value is derived, by a path or as the label of a choice, has nowhere to write. */
 function readOnlyIfDerived(draft: FieldDraft, given: FieldOptions, column: Column | undefined): FieldOptions {
-  const hasPath = given.source === '*' || given.source?.includes('.');
+  const { model } = draft.declaration;
+  const { source } = given;
+  const hasPath =
+    !!source &&
+    (source === '*' || source.includes('.') || (!!model && isComputed(draft.runtime, model, source)));
   if (!hasPath && !given.display) return given;
   if (given.readOnly === false || given.writeOnly) {
     const cause = hasPath ? 'its source' : 'display';

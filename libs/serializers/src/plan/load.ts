@@ -11,7 +11,12 @@ export interface Load {
   readonly columns: readonly string[];
   readonly relations: readonly RelationLoad[];
   readonly counts: readonly CountLoad[];
+  /** Properties that are read of a row and are no columns. They are loaded where a result extension computes them. */
+  readonly computed?: readonly string[] | undefined;
 }
+
+/** Stands in `Load.computed` for every name, where the app's code is given the row and may read any. */
+export const ANY_COMPUTED = '*';
 
 export interface RelationLoad {
   /** The property of the row that gets the result. Loads of one slot differ only in what they select. */
@@ -60,6 +65,7 @@ export function mergeLoads(model: Model, loads: readonly Load[]): Load {
       return { ...first, load: mergeLoads(first.relation.target, [...inner]) };
     }),
     counts: [...new Set(loads.flatMap(({ counts }) => counts))],
+    computed: [...new Set(loads.flatMap(({ computed = [] }) => computed))],
   };
 }
 

@@ -5,7 +5,8 @@ import type { OrderBy } from '../fields/options.js';
 import { isConcealed, rowColumns } from '../runtime/columns.js';
 import type { Runtime } from '../runtime/runtime.js';
 import type { Model, Relation } from '../schema/model.js';
-import { columnLoad, type CountLoad, type Load, type RelationLoad } from './load.js';
+import { isComputed } from './computed.js';
+import { ANY_COMPUTED, columnLoad, type CountLoad, type Load, type RelationLoad } from './load.js';
 import { resolveOrder, resolvePath } from './source.js';
 
 interface RelationArgs {
@@ -44,11 +45,12 @@ function relationBranch(
     ...Object.fromEntries(open.map(({ name }) => [name, true])),
     ...args.include,
   };
+  const load = selectLoad(runtime, target, select, place);
   const window = skip === undefined && take === undefined ? undefined : { skip, take };
   return {
     slot: (where ?? orderBy ?? window) ? Symbol(relation.name) : relation.name,
     relation,
-    load: selectLoad(runtime, target, select, place),
+    load: args.select ? load : { ...load, computed: [ANY_COMPUTED] },
     where: where && (() => where),
     orderBy: orderBy === undefined ? undefined : resolveOrder(target, orderBy, place),
     window,
@@ -67,6 +69,11 @@ function countBranches(model: Model, args: unknown, place: string): CountLoad[] 
   });
 }
 
+/** The load for a row as Prisma gives it when nothing is selected. */
+export function wholeRowLoad(runtime: Runtime, model: Model): Load {
+  return { ...columnLoad(model, rowColumns(runtime, model)), computed: [ANY_COMPUTED] };
+}
+
 /** The load for a Prisma `select`, or for every column where there is none. */
 export function selectLoad(
   runtime: Runtime,
@@ -74,14 +81,19 @@ export function selectLoad(
   select: Readonly<Row> | undefined,
   place: string,
 ): Load {
-  if (!select) return columnLoad(model, rowColumns(runtime, model));
+  if (!select) return wholeRowLoad(runtime, model);
   if (!isRecord(select)) throw new DeclarationError(place, 'select takes an object, as in { title: true }.');
   const columns: string[] = [];
+  const computed: string[] = [];
   const relations: RelationLoad[] = [];
   let counts: CountLoad[] = [];
   for (const [name, args] of chosen(select)) {
     if (name === '_count') {
       counts = countBranches(model, args, place);
+      continue;
+    }
+    if (isComputed(runtime, model, name)) {
+      computed.push(name);
       continue;
     }
     const { relation, via, keys } = resolvePath(model, name, place, 'select');
@@ -94,5 +106,5 @@ export function selectLoad(
     if (relation) relations.push(relationBranch(runtime, relation, isRecord(args) ? args : {}, place));
     else columns.push(name);
   }
-  return { model, columns, relations, counts };
+  return { model, columns, relations, counts, computed };
 }

@@ -29,3 +29,6 @@ export function anyCriterion(model: Model, criteria: readonly Criterion[]): Crit
     recheck: rechecks.length ? { load, keeps: (row) => rechecks.some(({ keeps }) => keeps(row)) } : undefined,
   };
 }
+
+/** How many rows are read at a time, where a list has to be gone through in memory. */
+export const SCAN_SIZE = 5000;

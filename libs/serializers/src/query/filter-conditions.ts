@@ -5,10 +5,12 @@ import type { Row } from '../common/types.js';
 import { selectOf } from '../database/client.js';
 import { type Condition, nothing } from '../database/conditions.js';
 import { fail, type Failure } from '../fields/codec.js';
+import { comparesAlike } from '../read/text-keys.js';
 import type { Column } from '../schema/model.js';
 import type { Session } from '../session/session.js';
+import { across, isScoped, notAcross, withoutLastJoin } from './across.js';
 import type { Criterion } from './criterion.js';
-import { across, isScoped, notAcross, type PathStep, type QueryPath, withoutLastJoin } from './paths.js';
+import type { PathStep, QueryPath } from './paths.js';
 
 /** What a filter compares. */
 export interface FilterTarget {
@@ -17,15 +19,24 @@ export interface FilterTarget {
   readonly column: Column;
 }
 
-/** The rows whose value at the end of the path meets `test`, which is a Prisma filter such as `{ gt: 5 }`. */
-export async function compared(
+/**
+ * Where to compare: at the end of the path, or in the foreign key before it, which spares a join. A foreign key says
+ * nothing of the related row's scope, so under one it serves only for keys that `areInScope`.
+ */
+async function comparedColumn(
   session: Session,
-  { path, column }: FilterTarget,
-  test: Row,
-): Promise<Criterion> {
-  // A foreign key holds the same value as the related row's key, but says nothing of that row's scope.
-  const needsJoin = await isScoped(session, path.steps.slice(-1));
-  const end = needsJoin ? { steps: path.steps, column } : withoutLastJoin(path.steps, column);
+  { path: { steps }, column }: FilterTarget,
+  areInScope = false,
+): Promise<{ steps: readonly PathStep[]; column: Column }> {
+  const last = steps.at(-1);
+  const needsJoin =
+    last && (!comparesAlike(last.relation) || (!areInScope && (await isScoped(session, [last]))));
+  return needsJoin ? { steps, column } : withoutLastJoin(steps, column);
+}
+
+/** The rows whose value at the end of the path meets `test`, which is a Prisma filter such as `{ gt: 5 }`. */
+export async function compared(session: Session, target: FilterTarget, test: Row): Promise<Criterion> {
+  const end = await comparedColumn(session, target);
   return { where: await across(session, end.steps, { [end.column.name]: test }) };
 }
 
@@ -45,9 +56,7 @@ export async function oneOf(
   if (column.list) return compared(session, target, { hasSome: values });
   const missing = path.column ? undefined : await checkKeys(session, must(path.steps.at(-1)), column, values);
   if (missing) return missing;
-  // Keys that were checked are within scope, so the foreign key will do without a join.
-  const needsJoin = !!path.column && (await isScoped(session, path.steps.slice(-1)));
-  const end = needsJoin ? { steps: path.steps, column } : withoutLastJoin(path.steps, column);
+  const end = await comparedColumn(session, target, !path.column);
   return { where: await across(session, end.steps, equalsAny(end.column, values)) };
 }
 

@@ -29,7 +29,7 @@ export function planFilter(runtime: Runtime, path: QueryPath, lookup: Lookup, pl
       `${target.name} has no single key for the filter '${path.name}' to compare. Name one of its columns.`,
     );
   }
-  const column = path.column ?? columnOf(target, must(target.key[0]));
+  const column = path.column ?? columnOf(target, must(target.key[0] ?? target.columns[0]?.name));
   const suitable = Object.entries(LOOKUPS).flatMap(([name, { suits }]) => (suits(column) ? [name] : []));
   checkNames(place, `lookup for '${path.name}':`, [lookup], suitable);
   const rule = LOOKUPS[lookup];

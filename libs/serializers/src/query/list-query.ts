@@ -9,17 +9,19 @@ import { Failure } from '../fields/codec.js';
 import type { Load } from '../plan/load.js';
 import type { Plan } from '../plan/plan.js';
 import { instanceOf, type Runtime } from '../runtime/runtime.js';
-import type { Model } from '../schema/model.js';
+import type { Column, Model } from '../schema/model.js';
 import type { Where } from '../schema/model.types.js';
 import { queryValue } from '../session/context.js';
 import type { Session } from '../session/session.js';
 import type { Criterion } from './criterion.js';
 import { applyFilter, type FieldFilter, planFilter } from './filters.js';
+import { KeyedRows } from './keyed-rows.js';
+import { KeylessRows, tieBreakers } from './keyless-rows.js';
 import type { Lookup } from './lookups.js';
 import { keyTerms, type OrderTerm, planSortable, reachesHiddenRows, type Sortable } from './ordering.js';
 import type { Paginator, QueryParameter } from './pagination.js';
 import { isPathVisible, resolveQueryPath } from './paths.js';
-import { ListedRows } from './row-source.js';
+import type { RowSource } from './row-source.js';
 import { applySearch, planSearch, type SearchPath } from './search.js';
 
 /**
@@ -70,6 +72,8 @@ export class ListQuery {
   private readonly model: Model;
   private readonly defaultOrder: readonly OrderTerm[];
   private readonly keyOrder: readonly OrderTerm[];
+  /** What ends the order in place of a key, for a view that has none. */
+  private readonly lastColumns: readonly Column[] | undefined;
 
   constructor(runtime: Runtime, plans: readonly Plan[], definition: ListDefinition, place: string) {
     const { filter = {}, filters = [], search = [], ordering = [], defaultOrdering, pagination } = definition;
@@ -95,13 +99,14 @@ export class ListQuery {
         descending: term.trim().startsWith('-'),
       }));
     this.keyOrder = keyTerms(runtime, this.model);
+    this.lastColumns = this.model.key.length ? undefined : tieBreakers(runtime, must(plans[0]), this.model);
     this.paginator = pagination
       ? withMethod(instanceOf(runtime, pagination), 'paginate', 'a paginator', place)
       : undefined;
   }
 
   /** The rows within `scope` that the request asks for. */
-  async open(session: Session, load: Load, scope: Condition | undefined): Promise<ListedRows> {
+  async open(session: Session, load: Load, scope: Condition | undefined): Promise<RowSource> {
     const { ctx } = session;
     const criteria = ctx.query.size ? await this.criteria(session) : [];
     for (const filter of this.filters) {
@@ -111,13 +116,11 @@ export class ListQuery {
     }
     const inScope = allOf(scope && keepEmptyOr(this.model, scope), await session.scopeWhere(this.model));
     const where = allOf(inScope, ...criteria.map((criterion) => criterion.where));
-    return new ListedRows(
-      session,
-      load,
-      where,
-      criteria.flatMap(({ recheck }) => recheck ?? []),
-      await this.order(session, inScope),
-    );
+    const rechecks = criteria.flatMap(({ recheck }) => recheck ?? []);
+    const terms = await this.order(session, inScope);
+    return this.lastColumns
+      ? new KeylessRows(session, load, where, rechecks, terms, this.lastColumns)
+      : new KeyedRows(session, load, where, rechecks, terms);
   }
 
   /** What the request's filters and search ask for. Throws one `ValidationError` for all their bad values. */

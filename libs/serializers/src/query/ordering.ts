@@ -2,15 +2,16 @@ import { DeclarationError } from '../common/declaration-error.js';
 import { nestUnder } from '../common/properties.js';
 import { must } from '../common/type-checks.js';
 import type { Row } from '../common/types.js';
-import { selectOf } from '../database/client.js';
 import { allOf, type Condition } from '../database/conditions.js';
 import { dialectOf } from '../database/dialect.js';
+import { leastSelect } from '../database/keyless.js';
 import type { Codec } from '../fields/codec.js';
 import { comparisonCodec } from '../fields/column.js';
 import { codecSettings, type Runtime } from '../runtime/runtime.js';
 import { type Column, columnOf, type Model } from '../schema/model.js';
 import type { Session } from '../session/session.js';
-import { across, isScoped, notAcross, type PathStep, type QueryPath, withoutLastJoin } from './paths.js';
+import { across, hasRelatedRow, isScoped, notAcross, withoutLastJoin } from './across.js';
+import type { PathStep, QueryPath } from './paths.js';
 
 /** A path that a list can be ordered by. */
 export interface Sortable {
@@ -46,6 +47,10 @@ export function planSortable(runtime: Runtime, path: QueryPath, place: string): 
   return { path, steps, column, codec };
 }
 
+/** An order as clients write it, such as `-price,id`. */
+export const orderingText = (terms: readonly OrderTerm[]): string =>
+  terms.map(({ path, descending }) => (descending ? '-' : '') + path.name).join();
+
 /** The terms that end every order, so that no two rows tie. */
 export function keyTerms(runtime: Runtime, model: Model): OrderTerm[] {
   return model.key.map((name) => {
@@ -69,13 +74,13 @@ export async function reachesHiddenRows(
   if (!(await isScoped(session, steps))) return false;
   // Past the last relation that is optional, every row on the way exists.
   const optional = steps.slice(0, steps.findLastIndex(({ relation }) => relation.nullable) + 1);
-  const keys = optional.flatMap(({ relation }) => ['is', relation.name]).slice(1);
-  const joined = allOf(where, keys.length ? nestUnder(keys, { isNot: null }) : undefined);
+  const last = optional.pop();
+  const leading = optional.flatMap(({ relation }) => [relation.name, 'is']);
+  const joined = allOf(where, last && nestUnder(leading, hasRelatedRow(last.relation)));
   if (steps[0]?.relation.back.list) {
     const hidden = allOf(joined, await notAcross(session, steps, {}));
-    return (
-      (await database.findMany(model, { where: hidden, select: selectOf(model.key), take: 1 })).length > 0
-    );
+    const args = { where: hidden, select: leastSelect(model), take: 1 };
+    return (await database.findMany(model, args)).length > 0;
   }
   // Prisma has no subquery for a one-to-one, so the rows that have a related row are counted with and without the scope.
   const visible = allOf(where, await across(session, steps, {}));

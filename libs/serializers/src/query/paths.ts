@@ -2,14 +2,13 @@ import type { SerializerContext } from '../common/context.js';
 import { DeclarationError } from '../common/declaration-error.js';
 import { toList } from '../common/lists.js';
 import { must } from '../common/type-checks.js';
-import { allOf, type Condition, type WhereFunction } from '../database/conditions.js';
+import type { WhereFunction } from '../database/conditions.js';
 import { columnLoad, type Load, relationLoad } from '../plan/load.js';
 import { type Field, isVisible, type Plan, plansWithin } from '../plan/plan.js';
 import { resolvePath } from '../plan/source.js';
 import { isConcealed } from '../runtime/columns.js';
 import type { Runtime } from '../runtime/runtime.js';
 import { type Column, columnOf, type Model, type ModelField, type Relation } from '../schema/model.js';
-import type { Session } from '../session/session.js';
 
 /** One relation on the way from a listed row to a column. */
 export interface PathStep {
@@ -79,6 +78,18 @@ function dottedPath(plans: readonly Plan[], path: string): string {
 }
 
 /**
+ * Of the fields that show a column or a relation, those that have to be visible for it to be used. There are none if
+ * some field shows it to everyone. One column of a foreign key that has several does not show the relation.
+ */
+function conditionsOn(shown: ModelField, fields: readonly Field[]): readonly Field[] {
+  const open = fields.filter(({ options }) => !options.visible).map((field) => chainOf(field).at(-1));
+  const foreignKey = shown.kind === 'relation' ? shown.fields : undefined;
+  const isOpen =
+    open.includes(shown) || foreignKey?.every((name) => open.includes(columnOf(shown.model, name)));
+  return isOpen ? [] : fields.filter(({ options }) => options.visible);
+}
+
+/**
  * Resolves a filter, search or ordering path at start-up, and refuses one that would give a write-only value away.
  * `plans` are the DTOs whose `visible`, `where` and `writeOnly` apply to it. `what` names the option in messages.
  */
@@ -136,63 +147,13 @@ export function resolveQueryPath(
     steps: relations.map((step, index) => ({ relation: step, where: whereAt(index) })),
     column,
     field: fieldsAt.at(-1)?.find(({ options }) => !options.display),
-    conditionalFields: shownAt.filter((fields) => fields.every(({ options }) => options.visible)).flat(),
+    conditionalFields: chain.flatMap((each, index) => conditionsOn(each, must(shownAt[index]))),
   };
-}
-
-/**
- * Replaces a related row's key with the foreign key that holds the same value, where there is one, to spare a join.
- */
-export function withoutLastJoin(
-  steps: readonly PathStep[],
-  column: Column,
-): { steps: readonly PathStep[]; column: Column } {
-  const relation = steps.at(-1)?.relation;
-  return relation?.side === 'forward' && relation.to.join() === column.name
-    ? { steps: steps.slice(0, -1), column: columnOf(relation.model, must(relation.from[0])) }
-    : { steps, column };
 }
 
 /** Whether the caller may see every field on a path, and so may filter, search or order by it. */
 export function isPathVisible({ conditionalFields }: QueryPath, ctx: SerializerContext): boolean {
   return conditionalFields.every((field) => isVisible(field, ctx));
-}
-
-/** The condition that some row at the end of the steps meets `leaf`. Only rows within scope count, at every step. */
-export async function across(
-  session: Session,
-  steps: readonly PathStep[],
-  leaf: Condition,
-): Promise<Condition> {
-  let condition = leaf;
-  for (const { relation, where } of steps.toReversed()) {
-    const inner = allOf(condition, await session.scopeWhere(relation.target, where));
-    if (relation.list) condition = { [relation.name]: { some: inner ?? {} } };
-    // Prisma takes an empty `is` for no condition, where it should ask that the row exist.
-    else if (inner) condition = { [relation.name]: { is: inner } };
-    else condition = relation.nullable ? { [relation.name]: { isNot: null } } : {};
-  }
-  return condition;
-}
-
-/** Whether a scope or a field's `where` narrows any of the steps for this request. */
-export async function isScoped(session: Session, steps: readonly PathStep[]): Promise<boolean> {
-  for (const { relation, where } of steps) if (await session.scopeWhere(relation.target, where)) return true;
-  return false;
-}
-
-/** The condition that no row at the end of the steps meets `leaf`. */
-export async function notAcross(
-  session: Session,
-  steps: readonly PathStep[],
-  leaf: Condition,
-): Promise<Condition> {
-  const condition = await across(session, steps, leaf);
-  const first = steps[0]?.relation;
-  if (!first?.back.list || first.list || !(await isScoped(session, steps))) return { NOT: condition };
-  // In SQL a scope that compares a null is neither true nor false, and neither is its NOT. So it is asked through a
-  // subquery, which is always one of the two.
-  return { NOT: { [first.name]: { is: { [first.back.name]: { some: condition } } } } };
 }
 
 /** The load for a path's values, and the properties that lead to them from a loaded row. */

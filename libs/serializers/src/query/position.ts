@@ -4,6 +4,7 @@ import { allOf, type Condition, nothing } from '../database/conditions.js';
 import { dialectOf } from '../database/dialect.js';
 import { keyConditions, keyOf, uniqueWhere } from '../database/keys.js';
 import type { Session } from '../session/session.js';
+import { hasRelatedRow } from './across.js';
 import { nullsAreLeast, orderBy, relationNames, type Sortable } from './ordering.js';
 import { laterBytes, type Seek } from './seek.js';
 
@@ -23,7 +24,7 @@ function whenNull(term: Sortable): Condition[] {
       ? [
           nestUnder(
             names.slice(0, index).flatMap((name) => [name, 'is']),
-            { [relation.name]: { is: null } },
+            { NOT: hasRelatedRow(relation) },
           ),
         ]
       : [],

@@ -5,8 +5,9 @@ import type { Plan } from '../plan/plan.js';
 import { codecSettings, type Runtime } from '../runtime/runtime.js';
 import type { Column, Model } from '../schema/model.js';
 import type { Session } from '../session/session.js';
+import { across } from './across.js';
 import { anyCriterion, type Criterion } from './criterion.js';
-import { across, isPathVisible, type QueryPath, resolveQueryPath } from './paths.js';
+import { isPathVisible, type QueryPath, resolveQueryPath } from './paths.js';
 import { isText, type TextComparison, textCriterion } from './text.js';
 
 /** One of the paths in which `?search=` looks. */

@@ -5,6 +5,7 @@ import { allOf, type Condition } from '../database/conditions.js';
 import { uniqueWhere } from '../database/keys.js';
 import type { Model } from '../schema/model.js';
 import type { Session } from '../session/session.js';
+import { SCAN_SIZE } from './criterion.js';
 import { orderBy, type OrderTerm, relationNames } from './ordering.js';
 
 /** Where to go on from in a list, and how far. */
@@ -21,9 +22,6 @@ export interface Seek {
   /** How many of the rows after the position are wanted. */
   readonly take: number | undefined;
 }
-
-/** How many values are read at a time in looking for a position whose row is gone. */
-const SCAN_SIZE = 5000;
 
 /**
  * The next values of a `Bytes` term after the position's, among the rows that meet `conditions`. Prisma can sort bytes

@@ -4,8 +4,9 @@ import { dialectOf } from '../database/dialect.js';
 import type { LoadedRow } from '../plan/load.js';
 import type { Column } from '../schema/model.js';
 import type { Session } from '../session/session.js';
+import { across } from './across.js';
 import type { Criterion } from './criterion.js';
-import { across, pathLoad, type PathStep } from './paths.js';
+import { pathLoad, type PathStep } from './paths.js';
 
 /** How a text is compared with a column's value. */
 export interface TextComparison {

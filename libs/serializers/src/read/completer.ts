@@ -1,37 +1,51 @@
 import { cached } from '../common/cache.js';
 import { toList } from '../common/lists.js';
-import { isList, isRecord } from '../common/type-checks.js';
+import { isList, isRecord, must } from '../common/type-checks.js';
 import type { Row } from '../common/types.js';
 import { selectOf } from '../database/client.js';
 import { keyOf } from '../database/keys.js';
+import { substituteKeys } from '../database/row-identity.js';
 import { columnLoad, type Load, type LoadedRow, type RelationLoad } from '../plan/load.js';
-import type { Model } from '../schema/model.js';
+import { columnOf, type Model, type Relation } from '../schema/model.js';
 import type { Session } from '../session/session.js';
+import { addComputed, wantedComputed } from './computed.js';
 import { copyOf } from './copy.js';
 import { Fetcher, setRelation } from './fetcher.js';
+import { mayBeRounded, restoreDigits } from './rounded.js';
 
 const hasKey = (model: Model, row: Row): boolean => keyOf(row, model.key) !== undefined;
 const rowsIn = (value: unknown): readonly Row[] => (value === null ? [] : toList<Row>(value as Row | Row[]));
 const holdsRows = (value: unknown): boolean =>
   value === null || (isList(value) ? value.every(isRecord) : isRecord(value));
 
-function isComplete(load: Load, row: LoadedRow): boolean {
-  for (const name of load.columns) if (row[name] === undefined) return false;
-  for (const { slot, load: inner } of load.relations) {
-    const value = row[slot];
-    if (value === null) continue;
-    if (typeof value !== 'object') return false;
-    if (!isList(value)) {
-      if (!isComplete(inner, value as LoadedRow)) return false;
-    } else for (const child of value) if (!isRecord(child) || !isComplete(inner, child)) return false;
+/** Reading a computed field would compute it, so it is only read of a row that seems to lack it. */
+const hasComputedField = (row: Row, name: string): boolean => name in row || row[name] !== undefined;
+
+/**
+ * Fills in a missing foreign key from the related row that the caller loaded. A relation that is null tells less: only
+ * a lone, nullable column that serves no other relation has to be null then.
+ */
+function inferForeignKey({ model, name, from, to }: Relation, rows: readonly LoadedRow[]): void {
+  const [column = '', another] = from;
+  const isCleared = (): boolean =>
+    !another &&
+    !!columnOf(model, column).nullable &&
+    model.relations.filter(({ fields }) => fields?.includes(column)).length === 1;
+  for (const row of rows) {
+    const target = row[name];
+    if (target === null && row[column] === undefined && isCleared()) row[column] = null;
+    if (!isRecord(target)) continue;
+    from.forEach((each, index) => {
+      if (row[each] === undefined) row[each] = target[must(to[index])];
+    });
   }
-  return load.counts.length === 0;
 }
 
 /** Adds what a load needs to rows that someone else fetched. Their objects are copied, never changed. */
 export class Completer {
   private readonly fetcher: Fetcher;
   private readonly checkedLoads = new Map<Load, boolean>();
+  private readonly computedByLoad = new Map<Load, readonly string[]>();
 
   constructor(private readonly session: Session) {
     this.fetcher = new Fetcher(session);
@@ -39,7 +53,7 @@ export class Completer {
 
   /** Gives the rows with all that the load needs, in the same order. If they lack nothing, it gives the same list. */
   async complete(load: Load, given: readonly Row[]): Promise<readonly Row[]> {
-    if (!this.hasChecks(load) && given.every((row) => isComplete(load, row))) return given;
+    if (!this.hasChecks(load) && given.every((row) => this.isComplete(load, row))) return given;
     const rows = given.map(copyOf);
     await this.addColumns(load, rows);
     await this.session.database.all([
@@ -56,6 +70,29 @@ export class Completer {
       }),
     ]);
     return rows;
+  }
+
+  private isComplete(load: Load, row: LoadedRow): boolean {
+    for (const name of load.columns) if (row[name] === undefined) return false;
+    if (load.computed?.length && !this.computedOf(load).every((name) => hasComputedField(row, name)))
+      return false;
+    for (const { slot, load: inner } of load.relations) {
+      const value = row[slot];
+      if (value === null) continue;
+      if (typeof value !== 'object') return false;
+      if (!isList(value)) {
+        if (!this.isCompleteChild(inner, value)) return false;
+      } else for (const child of value) if (!this.isCompleteChild(inner, child)) return false;
+    }
+    return load.counts.length === 0;
+  }
+
+  private isCompleteChild(load: Load, child: unknown): boolean {
+    return isRecord(child) && this.isComplete(load, child) && !mayBeRounded(this.session, load, child);
+  }
+
+  private computedOf(load: Load): readonly string[] {
+    return cached(this.computedByLoad, load, () => wantedComputed(this.session, load));
   }
 
   /** Whether related rows that the caller loaded still need a query, to apply a scope, a `where` or an order. */
@@ -75,26 +112,19 @@ export class Completer {
   private loadedValue(branch: RelationLoad, row: LoadedRow): unknown {
     const { relation, load } = branch;
     const value = row[branch.slot] ?? row[relation.name];
+    // Rows that have no key cannot be checked against a scope, so they are read again.
+    if (!relation.target.key.length && this.needsCheck(branch)) return undefined;
     if (!holdsRows(value) || (value === null && relation.list)) return undefined;
     const needsKeys = this.needsCheck(branch) || this.hasChecks(load);
     const usable = (child: Row): boolean =>
-      hasKey(relation.target, child) || (!needsKeys && isComplete(load, child));
+      hasKey(relation.target, child) || (!needsKeys && this.isComplete(load, child));
     return rowsIn(value).every(usable) ? value : undefined;
   }
 
-  /** Fills in missing columns: foreign keys from the related rows that are there, and the rest with one query. */
+  /** Fills in missing columns and computed fields: foreign keys from the related rows that are there, and the rest with one query. */
   private async addColumns(load: Load, rows: readonly LoadedRow[]): Promise<void> {
     const { model } = load;
-    for (const { name, side, from, to } of model.relations) {
-      if (side !== 'forward') continue;
-      for (const row of rows) {
-        const target = row[name];
-        if (target !== null && !isRecord(target)) continue;
-        from.forEach((column, index) => {
-          if (row[column] === undefined) row[column] = target && target[to[index] as string];
-        });
-      }
-    }
+    for (const relation of model.relations) if (relation.side === 'forward') inferForeignKey(relation, rows);
     const lacks = (name: string): boolean => rows.some((row) => row[name] === undefined);
     const toFetch = load.relations.filter(
       (branch) =>
@@ -105,21 +135,29 @@ export class Completer {
       ...load.columns,
       ...[...toFetch, ...load.counts].flatMap(({ relation }) => relation.from),
     ].filter(lacks);
-    if (!missing.length) return;
+    const uncomputed = (row: Row): string[] =>
+      this.computedOf(load).filter((name) => !hasComputedField(row, name));
+    const needy = rows.filter(
+      (row) => missing.some((name) => row[name] === undefined) || uncomputed(row).length,
+    );
+    if (!needy.length) return;
     // A row that a handler selected without its key may still have another unique one.
-    const keys = [model.key, ...model.uniques.map(({ columns }) => columns)].filter(
+    const keys = [...substituteKeys(model), model.key, ...model.uniques.map(({ columns }) => columns)].filter(
       (columns) => columns.length,
     );
     const key = keys.find((columns) => rows.every((row) => keyOf(row, columns) !== undefined)) ?? keys[0];
     if (!key) return;
-    const needy = rows.filter((row) => missing.some((name) => row[name] === undefined));
-    const stored = await this.session.database.findByKeys(model, key, needy, {
-      select: selectOf([...key, ...missing]),
-    });
+    const stored = await this.fetcher.findByKeys(
+      { ...columnLoad(model, missing), computed: load.computed },
+      key,
+      needy,
+    );
     const byKey = new Map(stored.map((row) => [keyOf(row, key), row]));
     for (const row of needy) {
       const found = byKey.get(keyOf(row, key));
-      if (found) for (const name of missing) if (row[name] === undefined) row[name] = found[name];
+      if (!found) continue;
+      for (const name of missing) if (row[name] === undefined) row[name] = found[name];
+      if (uncomputed(row).length) addComputed(load, row, found, uncomputed(row));
     }
   }
 
@@ -146,7 +184,10 @@ export class Completer {
     if (!parents.length) return;
     if (this.needsCheck(branch)) groups = await this.withinScope(branch, parents, groups);
     const children = [...new Set(groups.flat())];
-    const completed = await this.complete(branch.load, children);
+    const completed = await this.complete(
+      branch.load,
+      await restoreDigits(this.session, branch.load, children),
+    );
     const byChild = new Map(children.map((child, index) => [child, completed[index]]));
     parents.forEach((parent, index) => {
       const value = (groups[index] ?? []).map((child) => byChild.get(child));

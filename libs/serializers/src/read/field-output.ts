@@ -11,8 +11,8 @@ import type {
   RelationField,
   ValueField,
 } from '../plan/plan.js';
+import { wholeRowLoad } from '../plan/select.js';
 import { propertyPath } from '../plan/source.js';
-import { rowColumns } from '../runtime/columns.js';
 import type { Runtime } from '../runtime/runtime.js';
 import { columnOf, type Model } from '../schema/model.js';
 import { compileRender, type OutputProperty } from './compile.js';
@@ -39,9 +39,10 @@ function loadOf(
   field: ValueField | ObjectField | ReferenceField,
 ): Load | undefined {
   if (!model) return undefined;
-  return field.options.source === '*'
-    ? columnLoad(model, rowColumns(runtime, model))
-    : sourceLoad(model, [field]);
+  if (field.options.source === '*') return wholeRowLoad(runtime, model);
+  const { via, column, keys } = field;
+  if (column) return sourceLoad(model, [field]);
+  return through(via, { ...columnLoad(via.at(-1)?.target ?? model), computed: keys.slice(0, 1) });
 }
 
 function valueProperty(field: ValueField): OutputProperty {
@@ -187,7 +188,7 @@ export function fieldOutput(
     case 'value':
       return { property: valueProperty(field), load: loadOf(runtime, model, field) };
     case 'reference':
-      return { property: referenceProperty(field), load: undefined };
+      return { property: referenceProperty(field), load: loadOf(runtime, model, field) };
     case 'object':
       return {
         property: inner ? objectProperty(field, inner) : { key: field.wire, get: () => undefined },

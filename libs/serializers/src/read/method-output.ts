@@ -6,12 +6,24 @@ import { isList, isThenable } from '../common/type-checks.js';
 import type { Row } from '../common/types.js';
 import type { Codec } from '../fields/codec.js';
 import { toWire } from '../fields/wire.js';
-import type { Load, LoadedRow } from '../plan/load.js';
+import { ANY_COMPUTED, type Load, type LoadedRow } from '../plan/load.js';
 import type { MethodField } from '../plan/plan.js';
 import { columnOf } from '../schema/model.js';
 import type { OutputProperty } from './compile.js';
+import { addComputed } from './computed.js';
 import { copyOf } from './copy.js';
 import type { Projection, Rendering } from './projection.js';
+
+/** The columns and computed fields of a related row that a method selected. */
+function selectedOf(load: Load, row: Row): Row {
+  const { model, columns, computed = [] } = load;
+  const selected = pick(row, columns);
+  const names = computed.includes(ANY_COMPUTED)
+    ? Object.getOwnPropertyNames(row).filter((name) => !model.fields.has(name))
+    : computed;
+  if (names.length) addComputed(load, selected, row, names);
+  return selected;
+}
 
 /**
  * Puts into `result` just the relations and counts that a method selected, though other fields may have loaded more.
@@ -19,7 +31,7 @@ import type { Projection, Rendering } from './projection.js';
 function withSelection(load: Load, row: LoadedRow, result: Row): Row {
   for (const { slot, relation, load: inner } of load.relations) {
     const project = (child: unknown): unknown =>
-      child && withSelection(inner, child as Row, pick(child as Row, inner.columns));
+      child && withSelection(inner, child as Row, selectedOf(inner, child as Row));
     const value = row[slot];
     result[relation.name] = isList(value) ? value.map(project) : project(value);
   }

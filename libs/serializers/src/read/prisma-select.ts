@@ -2,19 +2,36 @@ import { groupBy } from '../common/lists.js';
 import { must } from '../common/type-checks.js';
 import type { Row } from '../common/types.js';
 import { selectOf } from '../database/client.js';
+import { hasRelationJoins } from '../database/internals.js';
+import { leastSelect } from '../database/keyless.js';
 import { type Load, mergeLoads } from '../plan/load.js';
 import { keyOrder } from '../plan/source.js';
+import type { Runtime } from '../runtime/runtime.js';
+import { type Column, columnOf } from '../schema/model.js';
+import { wideDecimals } from './rounded.js';
 
-/** A load as one nested Prisma `select`. Scopes and `where(ctx)` are left for serializing to apply. */
-export function prismaSelect(load: Load, withKey = false): Row {
-  const { model } = load;
+/** A load as one nested Prisma `select`. Scopes, `where(ctx)` and computed fields are left for serializing. */
+export function prismaSelect(runtime: Runtime, load: Load): Row {
+  const isJoined = runtime.hasDatabase && hasRelationJoins(runtime.prisma.options.client(), load.model);
+  return selectFor(load, isJoined, false);
+}
+
+/** What a join can carry of a related row. Prisma fails on a list of `BigInt` there, so serializing reads that later. */
+function joinable(load: Load): Load {
+  const isCarried = ({ list, type }: Column): boolean => !list || type !== 'BigInt';
+  return { ...load, columns: load.columns.filter((name) => isCarried(columnOf(load.model, name))) };
+}
+
+function selectFor(load: Load, isJoined: boolean, withKey: boolean): Row {
+  const { model, columns, relations, counts, computed = [] } = load;
+  // Serializing goes by the key to add whatever this select cannot give.
   const needsKey =
-    withKey || load.counts.length > 0 || load.relations.some(({ slot }) => typeof slot === 'symbol');
-  const select = selectOf(
-    needsKey || !(load.columns.length + load.relations.length)
-      ? [...model.key, ...load.columns]
-      : load.columns,
-  );
+    withKey ||
+    computed.length > 0 ||
+    counts.length > 0 ||
+    relations.some(({ slot }) => typeof slot === 'symbol');
+  const isEmpty = !columns.length && !relations.length;
+  const select = { ...((needsKey || isEmpty) && leastSelect(model)), ...selectOf(columns) };
   for (const [relation, branches] of groupBy(load.relations, (branch) => branch.relation)) {
     const merged = mergeLoads(
       relation.target,
@@ -22,7 +39,14 @@ export function prismaSelect(load: Load, withKey = false): Row {
     );
     const isChecked = branches.some(({ slot }) => typeof slot === 'symbol');
     const orderBy = must(branches[0]).orderBy ?? keyOrder(relation.target);
-    select[relation.name] = { select: prismaSelect(merged, isChecked), ...(relation.list && { orderBy }) };
+    const inner = isJoined ? joinable(merged) : merged;
+    const needsKeys =
+      isChecked ||
+      (isJoined && (inner.columns.length < merged.columns.length || wideDecimals(merged).length > 0));
+    select[relation.name] = {
+      select: selectFor(inner, isJoined, needsKeys),
+      ...(relation.list && { orderBy }),
+    };
   }
   const counted = load.counts.filter(({ where }) => !where).map(({ relation }) => relation.name);
   if (counted.length) select._count = { select: selectOf(counted) };

@@ -200,7 +200,7 @@ export class Serializer<Dto extends Class> implements StandardSchema<Input<Dto>>
 
   /** One nested Prisma `select` of all that the DTO reads. */
   select(): Record<string, unknown> {
-    return prismaSelect(this.projectionLoad(undefined, this.plan(), undefined));
+    return prismaSelect(this.runtime, this.projectionLoad(undefined, this.plan(), undefined));
   }
 
   /** A line of text for each field, with its type and its rules. It is for reading and for snapshot tests. */

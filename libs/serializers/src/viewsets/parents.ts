@@ -8,7 +8,7 @@ import { allOf, type Condition, nothing } from '../database/conditions.js';
 import { type Codec, Failure } from '../fields/codec.js';
 import { comparisonCodec } from '../fields/column.js';
 import { resolvePath } from '../plan/source.js';
-import { across } from '../query/paths.js';
+import { across } from '../query/across.js';
 import { codecSettings, type Runtime } from '../runtime/runtime.js';
 import type { Column, Model, Relation } from '../schema/model.js';
 import { foreignKey, isSet } from '../schema/relations.js';
