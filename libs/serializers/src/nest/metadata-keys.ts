@@ -40,7 +40,12 @@ export interface SerializeOptions {
   /** For OpenAPI: the handler returns a list. Without it, a return type that is an array says so. */
   readonly many?: boolean;
   /** For OpenAPI: the handler returns a page of this paginator. */
-  readonly page?: { readonly parameters?: readonly object[]; readonly properties?: object };
+  readonly page?: {
+    /** The query parameters that the paginator reads. */
+    readonly parameters?: readonly object[];
+    /** The JSON Schemas of what its page has beside `results`. */
+    readonly properties?: object;
+  };
   /** The groups that class-transformer's `@Expose` and `@Transform` go by on this route. */
   readonly groups?: readonly string[];
 }

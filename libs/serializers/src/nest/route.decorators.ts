@@ -30,7 +30,7 @@ export function Accepts(...types: string[]): ClassDecorator & MethodDecorator {
  * @example
  * @Put('avatar')
  * @RawUpload('image')
- * upload(@ValidBody(AvatarDto) data: Input<typeof AvatarDto>) {}
+ * upload(@ValidBody(PostDto) data: Input<typeof PostDto>) {}
  */
 export function RawUpload(field: string): MethodDecorator {
   return RAW_UPLOAD.decorator(field);

@@ -130,7 +130,7 @@ export function ValidBody(dto: Class, options?: PipeOptions): ParameterDecorator
  *
  * @example
  * @Get('report')
- * report(@ValidQuery(PeriodDto) period: Input<typeof PeriodDto>) {}
+ * report(@ValidQuery(PostDto) query: Input<typeof PostDto>) {}
  */
 export function ValidQuery(dto: Class, options?: Pick<PipeOptions, 'partial'>): ParameterDecorator {
   return validated('query', SerializerPipe(dto, options));

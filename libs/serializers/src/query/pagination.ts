@@ -204,7 +204,7 @@ function readCursor(text: string, ordering: string): Cursor {
  * others come and go between pages, and the list is never counted.
  *
  * @example
- * class PostsController extends ModelViewSet(PostDto, { defaultOrdering: '-createdAt', pagination: cursor() }) {}
+ * class PostsController extends ModelViewSet(PostDto, { defaultOrdering: '-publishedAt', pagination: cursor() }) {}
  */
 export function cursor(options: PageOptions = {}): Paginator {
   const sizeOf = pageSizeReader('cursor', 'page_size', options);

@@ -2,12 +2,23 @@ import { NON_FIELD_ERRORS, placeErrors } from '../common/errors.js';
 import type { Validated } from '../validation/validate.js';
 
 interface Issue {
+  /** What is wrong, in words for the client. */
   readonly message: string;
+  /** The keys that lead to the value that is wrong. */
   readonly path?: readonly PropertyKey[] | undefined;
 }
 
 type Result<Data> =
-  { readonly value: Data; readonly issues?: undefined } | { readonly issues: readonly Issue[] };
+  | {
+      /** The validated data. */
+      readonly value: Data;
+      /** Absent, since the input is valid. */
+      readonly issues?: undefined;
+    }
+  | {
+      /** All that is wrong with the input. */
+      readonly issues: readonly Issue[];
+    };
 
 /** Version 1 of the Standard Schema interface, by which other libraries can validate with a DTO. */
 export interface StandardSchema<Data> {
@@ -20,7 +31,14 @@ export interface StandardSchema<Data> {
     /** Gives the validated data as `value`, or else a list of `issues`. */
     readonly validate: (input: unknown) => Promise<Result<Data>>;
     /** Only for the compiler, which infers the input and the output from it. */
-    readonly types?: { readonly input: unknown; readonly output: Data } | undefined;
+    readonly types?:
+      | {
+          /** What may be passed to `validate`. */
+          readonly input: unknown;
+          /** The validated data. */
+          readonly output: Data;
+        }
+      | undefined;
   };
 }
 
