@@ -21,6 +21,20 @@ const { models, useDatabase } = await loadSchema(`
     userId Int
     user   User @relation("owner", fields: [userId], references: [id])
   }
+  model Reading {
+    at     DateTime // postgresql: @db.Timestamp(0); mysql: @db.DateTime(0)
+    sensor Bytes // mysql: @db.Binary(4)
+    manual Boolean
+    alarms Alarm[]
+    @@id([at, sensor, manual])
+  }
+  model Alarm {
+    id      Int      @id @default(autoincrement())
+    at      DateTime // postgresql: @db.Timestamp(0); mysql: @db.DateTime(0)
+    sensor  Bytes // mysql: @db.Binary(4)
+    manual  Boolean
+    reading Reading  @relation(fields: [at, sensor, manual], references: [at, sensor, manual])
+  }
   model Sample {
     id      Int       @id @default(autoincrement())
     until   DateTime? // postgresql: @db.Timestamp(0); mysql: @db.DateTime(0)
@@ -42,6 +56,15 @@ class UserDto extends ModelSerializer(models.User, {
 }) {}
 class SampleDto extends ModelSerializer(models.Sample, { fields: 'all' }) {}
 
+class ReadingDto extends ModelSerializer(models.Reading, { fields: 'all' }) {}
+class AlarmDto extends ModelSerializer(models.Alarm, { fields: 'all' }) {}
+
+@Controller('readings')
+class ReadingsController extends ModelViewSet(ReadingDto) {}
+
+@Controller('alarms')
+class AlarmsController extends ModelViewSet(AlarmDto) {}
+
 @Controller('users')
 class UsersController extends ModelViewSet(UserDto) {}
 
@@ -49,7 +72,10 @@ class UsersController extends ModelViewSet(UserDto) {}
 class SamplesController extends ModelViewSet(SampleDto, { filter: { until: ['gte'] } }) {}
 
 const db = useDatabase();
-const parts = () => ({ db, controllers: [UsersController, SamplesController] });
+const parts = () => ({
+  db,
+  controllers: [ReadingsController, AlarmsController, UsersController, SamplesController],
+});
 const app = useApp(parts);
 
 test('two relations of one name to different models keep their own columns', async () => {
@@ -57,6 +83,15 @@ test('two relations of one name to different models keep their own columns', asy
   const { body } = await app.patch('/users/1', { notes: [{ id: 8 }] });
   expect(body).toEqual({ id: 1, posts: [7], notes: [{ id: 8 }] });
   expect(await db.prisma.note.findMany()).toEqual([{ id: 8, userId: 1 }]);
+});
+
+test('a key that the database cuts or pads is created, and can be referred to with its flag', async () => {
+  const sent = { at: '2024-01-01T00:00:00.250Z', sensor: 'AQ==', manual: false };
+  const { status, body: reading } = await app.post('/readings', sent);
+  expect(status).toBe(201);
+  expect(reading.sensor).toBe(provider === 'mysql' ? 'AQAAAA==' : 'AQ==');
+  expect((await app.post('/alarms', { reading })).body).toEqual({ id: 1, reading });
+  expect((await app.post('/readings', sent)).codes).toEqual({ non_field_errors: ['unique'] });
 });
 
 test('the last moment of the calendar and of a day is not rounded past the end', async () => {

@@ -3,7 +3,7 @@ import { beforeEach, describe, expect, test } from '@jest/globals';
 import { Controller } from '@nestjs/common';
 import { cursor, ModelSerializer, ModelViewSet } from 'nest-serializers';
 import { useApp } from '../support/app.js';
-import { loadSchema } from '../support/schema.js';
+import { loadSchema, provider } from '../support/schema.js';
 
 const { models, useDatabase } = await loadSchema(`
   model Account {
@@ -14,6 +14,8 @@ const { models, useDatabase } = await loadSchema(`
   model Contact {
     id         Int     @id
     Name__c    String
+    // postgresql: keys  Bytes[]
+    // postgresql: times DateTime[] @db.Time(0)
     accountId  Int
     Account__r Account @relation(fields: [accountId], references: [id])
   }
@@ -31,7 +33,11 @@ class BlobDto extends ModelSerializer(models.Blob, { fields: 'all' }) {}
 
 @Controller('contacts')
 class ContactsController extends ModelViewSet(ContactDto, {
-  filter: { Name__c: ['exact', 'in'], 'Account__r.Region__c': ['exact'] },
+  filter: {
+    Name__c: ['exact', 'in'],
+    'Account__r.Region__c': ['exact'],
+    ...(provider === 'postgresql' && { keys: ['exact'], times: ['in'] }),
+  },
   search: ['Name__c'],
   ordering: ['Name__c', 'Account__r__Region__c'],
 }) {}
@@ -63,6 +69,20 @@ test.each([
     await db.prisma.account.create({ data: { id, Region__c, contacts: { create: { id, Name__c } } } });
   expect(idsOf((await app.get(`/contacts?${query}`)).body)).toEqual(ids);
 });
+
+if (provider === 'postgresql')
+  test.each(['keys=AQ==', 'times__in=08:00,09:30'])(
+    'a list of bytes or times is filtered by ?%s',
+    async (query) => {
+      const lists = { keys: [Uint8Array.of(1)], times: [new Date('1970-01-01T09:30Z')] };
+      const create = [
+        { id: 1, Name__c: 'Ann' },
+        { id: 2, Name__c: 'Bo', ...lists },
+      ];
+      await db.prisma.account.create({ data: { id: 1, Region__c: 'north', contacts: { create } } });
+      expect(idsOf((await app.get(`/contacts?${query}`)).body)).toEqual([2]);
+    },
+  );
 
 describe('a cursor over bytes', () => {
   const bytes = (n) => new Uint8Array(createHash('md5').update(String(n)).digest().subarray(0, 4));

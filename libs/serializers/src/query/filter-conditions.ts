@@ -46,6 +46,12 @@ function equalsAny({ name, type }: Column, values: readonly unknown[]): Conditio
   return type === 'Boolean' ? { OR: values.map((value) => ({ [name]: value })) } : { [name]: { in: values } };
 }
 
+function hasAny({ name, type }: Column, values: readonly unknown[]): Condition {
+  // Prisma's `hasSome` sends bytes and times of day in a form that the database does not take.
+  if (type !== 'Bytes' && type !== 'DateTime') return { [name]: { hasSome: values } };
+  return { OR: values.map((has) => ({ [name]: { has } })) };
+}
+
 /** The rows that have any of the values. For a relation the values are keys, and each has to name a row. */
 export async function oneOf(
   session: Session,
@@ -53,7 +59,7 @@ export async function oneOf(
   values: readonly unknown[],
 ): Promise<Criterion | Failure> {
   const { path, column } = target;
-  if (column.list) return compared(session, target, { hasSome: values });
+  if (column.list) return { where: await across(session, path.steps, hasAny(column, values)) };
   const missing = path.column ? undefined : await checkKeys(session, must(path.steps.at(-1)), column, values);
   if (missing) return missing;
   const end = await comparedColumn(session, target, !path.column);

@@ -53,7 +53,8 @@ export function parseReference(
   for (const [index, { codec, column }] of parts.entries()) {
     const text = given[index];
     if (text === null) return notFound(target, input);
-    if (kind === 'key' && !isScalar(text)) return mistyped();
+    const isFlag = typeof text === 'boolean' && column?.type === 'Boolean';
+    if (kind === 'key' && !isScalar(text) && !isFlag) return mistyped();
     const value = codec.parse(text, session.ctx, false);
     if (!(value instanceof Failure)) values.push(value);
     // A value of the right type that the column cannot hold is one that no row has.
