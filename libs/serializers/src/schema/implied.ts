@@ -1,6 +1,6 @@
+import { sameSet } from '../common/lists.js';
 import type { ColumnDescription } from './description.js';
 import { type Column, columnOf, type Model, type ModelField, type Relation } from './model.js';
-import { sharersOf } from './relations.js';
 
 // What a schema implies for input. The planner and the generated types both ask here, so that they agree.
 
@@ -13,6 +13,13 @@ export function isRequired(column: ColumnDescription): boolean {
   return !column.nullable && !column.list && !hasDefault(column);
 }
 
+/** Whether another relation of the model has the very same foreign key. */
+function hasTwin(relation: Relation): boolean {
+  return relation.model.relations.some(
+    (other) => other !== relation && other.fields && sameSet(other.fields, relation.from),
+  );
+}
+
 /**
  * Whether null can be written to a relation. Prisma lets a relation be optional over required columns, and null then
  * has nothing to clear.
@@ -22,7 +29,7 @@ export function acceptsNull(relation: Relation): boolean {
   if (!nullable || !fields) return nullable;
   if (fields.some((name) => columnOf(model, name).nullable)) return true;
   // Without foreign keys, one column may point into any of several tables. The other relations are then null.
-  return model.relationMode !== 'foreignKeys' && fields.every((name) => sharersOf(relation, name).length > 0);
+  return model.relationMode !== 'foreignKeys' && hasTwin(relation);
 }
 
 /** Whether a stored row can have null for a relation. Without foreign keys, a required column may point at no row. */

@@ -6,8 +6,9 @@ import type { Hook } from '../declare/registry.js';
 import { whyNotCreatable } from '../plan/creatable.js';
 import { gather } from '../plan/gather.js';
 import { CANNOT_WRITE } from '../plan/input-risks.js';
+import type { Runtime } from '../runtime/runtime.js';
+import type { Model } from '../schema/model.js';
 import { overrides } from './overrides.js';
-import type { Resource } from './resource.js';
 
 /** For each action that writes, the methods and the DTO's hook that can do the writing in place of Prisma's client. */
 const WRITERS: Readonly<
@@ -22,7 +23,14 @@ const WRITERS: Readonly<
   destroy: { methods: ['destroy', 'performDestroy'] },
 };
 
-type Viewset = Pick<Resource, 'runtime' | 'controller' | 'model' | 'urlColumns' | 'dtoFor'>;
+/** What is known of a viewset before its actions are settled. */
+interface Viewset {
+  readonly runtime: Runtime;
+  readonly controller: Class;
+  readonly model: Model;
+  readonly urlColumns: readonly string[];
+  dtoFor(action: string): Class;
+}
 
 function hasHook(dto: Class, kind: Hook['kind'] | undefined): boolean {
   // Any mistake in the DTO is reported when it is planned.
@@ -46,8 +54,11 @@ function obstacleTo(viewset: Viewset, action: string): string | undefined {
   if (action === 'list') return undefined;
   const keyless = model.key.length ? undefined : `${model.name} has no key that holds for every row`;
   if (action === 'retrieve') return urlColumns.length ? undefined : keyless;
-  // The library finds a row again by its key once it is written, whoever wrote it.
-  if (keyless) return keyless;
+  if (keyless) {
+    // The library finds a row again by its key once it is written, so only a whole action of the app's can do without.
+    const hasUrl = action === 'create' || urlColumns.length > 0;
+    return hasUrl && overrides(viewset.controller.prototype as object, action) ? undefined : keyless;
+  }
   const obstacle = action === 'create' || model.isView ? whyNotCreatable(model) : undefined;
   return obstacle && !isWrittenByApp(viewset, action) ? obstacle : undefined;
 }
