@@ -69,7 +69,9 @@ export async function installShop(folder, kind, library, versions) {
   for (const layer of ['shop', kind])
     cpSync(new URL(`apps/${layer}`, import.meta.url), folder, { recursive: true });
   const own = readJson(folder, 'package.json');
-  const dependencies = { ...own.dependencies, ...versions, [manifest.name]: library };
+  // The library never imports Prisma's CLI, so the app installs that itself.
+  const prisma = versions['@prisma/client'] ?? manifest.devDependencies.prisma;
+  const dependencies = { ...own.dependencies, prisma, ...versions, [manifest.name]: library };
   writeFileSync(
     path.join(folder, 'package.json'),
     JSON.stringify({ ...own, dependencies, allowScripts: manifest.allowScripts }),
