@@ -3,37 +3,49 @@ import { own, put } from './properties.js';
 import { isList } from './type-checks.js';
 import type { Row } from './types.js';
 
+/** The key of the messages that belong to a whole object, and to none of its fields. */
 export const NON_FIELD_ERRORS = 'non_field_errors';
 
-/** Messages by field name or list index, to any depth. */
+/** The messages of a failed validation, by field name or list index, to any depth. */
 export interface Errors {
   readonly [field: string]: readonly ErrorDetail[] | Errors;
 }
 
+/** What a `ValidationError` takes: a message, several, or an object of them by field. */
 export type ErrorInput =
   string | ErrorDetail | readonly (string | ErrorDetail)[] | { readonly [field: string]: ErrorInput };
 
+/** The field names and list indexes that lead to a value in the input. */
 export type Path = readonly (string | number)[];
 
+/** One message, with the path to the value that it is about. */
 export interface PlacedError {
   readonly path: Path;
   readonly detail: ErrorDetail;
 }
 
-/** Ends a request with a status and `{ detail }`. */
+/**
+ * Ends a request with a status and the body `{ detail }`.
+ *
+ * @example
+ * throw new ApiError(409, 'This post is already published.', 'already_published');
+ */
 export class ApiError extends Error {
+  /** The name of the error's class. */
   override readonly name: string = 'ApiError';
 
   constructor(
+    /** The HTTP status of the response. */
     readonly statusCode: number,
     message: string,
+    /** A stable name for the error, which clients can test for and `messages` can translate. */
     readonly code = 'error',
   ) {
     super(message);
   }
 }
 
-/** A built-in `ApiError`, which the response puts in the caller's language. */
+/** An `ApiError` with a built-in message, which the response puts in the caller's language. */
 export class BuiltInError extends ApiError {
   readonly phrase: Phrase;
 
@@ -45,10 +57,17 @@ export class BuiltInError extends ApiError {
   }
 }
 
-/** Refuses input. Give one message, several, or an object of them by field. */
+/**
+ * Refuses input with a 400. Give it one message, several, or an object of them by field, and a code that defaults to
+ * `invalid`.
+ *
+ * @example
+ * throw new ValidationError({ content: 'Say more than the title does.' }, 'same_as_title');
+ */
 export class ValidationError extends ApiError {
+  /** The name of the error's class. */
   override readonly name = 'ValidationError';
-  /** As it was given: a bare message belongs to whichever field or object was being checked. */
+  /** The messages as they were given. One without a field goes to whichever field or object was being checked. */
   readonly detail: ErrorInput;
 
   constructor(detail: ErrorInput, code = 'invalid') {
@@ -58,6 +77,7 @@ export class ValidationError extends ApiError {
     this.detail = detail;
   }
 
+  /** The messages by field, each with its code. Those without a field are under `non_field_errors`. */
   get errors(): Errors {
     return errorTree(placeErrors(this.detail, this.code));
   }
@@ -68,6 +88,7 @@ function isDetail(input: object): input is ErrorDetail {
   return typeof message === 'string' && typeof code === 'string' && Object.keys(input).length === 2;
 }
 
+/** Flattens messages into a list, each with its path. Bare text gets `code`. */
 export function placeErrors(input: ErrorInput, code: string, path: Path = []): PlacedError[] {
   if (typeof input === 'string') return [{ path, detail: { message: input, code } }];
   if (isList(input)) return input.flatMap((item) => placeErrors(item, code, path));
@@ -75,7 +96,9 @@ export function placeErrors(input: ErrorInput, code: string, path: Path = []): P
   return Object.entries(input).flatMap(([key, item]) => placeErrors(item, code, [...path, key]));
 }
 
-/** Messages that share a place with deeper ones, or have no place, go under `non_field_errors`. */
+/**
+ * Nests messages by their paths. One that has no path, or shares it with deeper ones, goes under `non_field_errors`.
+ */
 export function errorTree(errors: Iterable<PlacedError>): Errors {
   const root: Row = {};
   for (const { path, detail } of errors) {

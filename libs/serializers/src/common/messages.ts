@@ -2,8 +2,11 @@ import { ENGLISH, type MessageKey } from './messages.en.js';
 import { CHINESE } from './messages.zh.js';
 import { own } from './properties.js';
 
+/** One error, for people and for programs. */
 export interface ErrorDetail {
+  /** The sentence, in the caller's language. */
   readonly message: string;
+  /** A stable name for the error, such as `required` or `max_length`. */
   readonly code: string;
 }
 
@@ -13,6 +16,7 @@ export interface Phrase {
   readonly params?: Readonly<Record<string, string | number | Phrase>> | undefined;
 }
 
+/** A built-in message, or one of the app's own. */
 export type Message = Phrase | ErrorDetail;
 
 /** Templates by locale, then by message key or error code. */
@@ -40,6 +44,7 @@ function entryFor<T>(locale: string, byLocale: Readonly<Record<string, T>>): T |
   return key === undefined ? undefined : byLocale[key];
 }
 
+/** Puts messages in a caller's language, from the built-in catalogues and the module's `messages`. */
 export class Translator {
   private readonly locales: readonly string[];
 
@@ -67,10 +72,12 @@ export class Translator {
     return this.defaultLocale;
   }
 
+  /** Whether there are messages in the locale's language. */
   speaks(locale: string): boolean {
     return closest(locale, this.locales) !== undefined;
   }
 
+  /** Fills in a message for a locale. `overrides` are the `errorMessages` of its field. */
   say(message: Message, locale: string, overrides?: FieldMessages): ErrorDetail {
     if ('message' in message) {
       // An app's own codes can be translated. A built-in code says too little to replace its sentence.

@@ -1,3 +1,4 @@
+/** `BlogPost` becomes `blogPost`, as Prisma names a model's property on its client. */
 export function lowerFirst(name: string): string {
   return name.charAt(0).toLowerCase() + name.slice(1);
 }

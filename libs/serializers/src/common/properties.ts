@@ -12,6 +12,7 @@ export function own<T>(source: Readonly<Record<string, T>> | undefined, key: str
   return source && Object.hasOwn(source, key) ? source[key] : undefined;
 }
 
+/** A new object with only these keys of a row. */
 export function pick(row: Row, keys: readonly string[]): Row {
   const picked: Row = {};
   for (const key of keys) picked[key] = row[key];
@@ -23,7 +24,7 @@ export function nestUnder(keys: readonly string[], leaf: Row): Row {
   return keys.reduceRight<Row>((inner, key) => ({ [key]: inner }), leaf);
 }
 
-/** What `nestUnder` put there. Nothing, past a value that is no object. */
+/** The value at the end of a path of keys. It is undefined where the path meets something that is no object. */
 export function valueAt(row: unknown, keys: readonly string[]): unknown {
   return keys.reduce((value, key) => (isRecord(value) ? value[key] : undefined), row);
 }

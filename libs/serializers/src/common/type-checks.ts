@@ -1,5 +1,6 @@
 import type { Class, Row } from './types.js';
 
+/** Whether a value is an object of any class, other than a list. */
 export function isRecord(value: unknown): value is Row {
   return typeof value === 'object' && value !== null && !Array.isArray(value);
 }
@@ -11,10 +12,12 @@ export function isPlainObject(value: unknown): value is Row {
   return prototype === null || Object.getPrototypeOf(prototype) === null;
 }
 
+/** `Array.isArray`, typed so that it narrows a readonly list too. */
 export function isList(value: unknown): value is readonly unknown[] {
   return Array.isArray(value);
 }
 
+/** Whether `await` would wait for a value. Prisma's queries are no real promises. */
 export function isThenable(value: unknown): value is PromiseLike<unknown> {
   return typeof value === 'object' && value !== null && typeof (value as Row).then === 'function';
 }
@@ -23,7 +26,10 @@ export function isThenable(value: unknown): value is PromiseLike<unknown> {
 export const isClass = (value: unknown): value is Class =>
   typeof value === 'function' && /^class\b/.test(String(value));
 
-/** For a value that the surrounding code has already made sure of. */
+/**
+ * Takes null and undefined out of the type of a value that the surrounding code has made sure of. It throws if that
+ * was wrong.
+ */
 export function must<T>(value: T | undefined | null): T {
   if (value === undefined || value === null) throw new Error('nest-serializers: a value is missing.');
   return value;

@@ -1,11 +1,13 @@
 /** Any object that is read by key, such as a database row or a parsed request body. */
 export type Row = Record<string, unknown>;
 
+/** The result of a function that may be async. */
 export type MaybePromise<T> = T | PromiseLike<T>;
 
 /** Any class, whatever its constructor takes. */
 export type Class<T = object> = abstract new (...args: never[]) => T;
 
+/** Any value that JSON can hold, as a `Json` column does. */
 export type JsonValue = string | number | boolean | null | JsonValue[] | { [key: string]: JsonValue };
 
 declare const KEYED_BY: unique symbol;

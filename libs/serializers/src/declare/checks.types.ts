@@ -1,6 +1,7 @@
 import type { ColumnName, FieldName, ModelTypes, RelationName, TargetOf } from '../schema/model.types.js';
 import type { ComputedName } from './computed.types.js';
 
+/** The key under which the compiler finds a DTO's declaration. */
 export declare const DECLARED: unique symbol;
 
 /** What `ModelSerializer` was given, as the compiler sees it on an instance. Nothing is there at run time. */
@@ -16,14 +17,17 @@ export interface Declared {
   readonly exclude: string;
 }
 
+/** An instance of a DTO that extends `ModelSerializer`. */
 export interface HasModel<D extends Declared = Declared> {
   readonly [DECLARED]?: D;
 }
 
+/** What `ModelSerializer` was given for a DTO. It is never for a plain DTO. */
 export type DeclaredOf<Instance> = typeof DECLARED extends keyof Instance
   ? NonNullable<Instance[typeof DECLARED]>
   : never;
 
+/** The types of a DTO's model. It is never for a plain DTO. */
 export type TypesOfDto<Instance> = [DeclaredOf<Instance>] extends [never]
   ? never
   : DeclaredOf<Instance> extends { readonly types: infer T extends ModelTypes }
@@ -44,6 +48,7 @@ export type Unless<Mistake extends string> = [Mistake] extends [never] ? unknown
 
 type Unknown<Name, T extends ModelTypes> = `'${Name & string}' names no field of ${T['name']}`;
 
+/** A sentence for each name in a `select` that the model lacks. */
 export type SelectMistake<T extends ModelTypes, Select> = string extends keyof Select
   ? never
   : {
@@ -60,7 +65,7 @@ export type SelectMistake<T extends ModelTypes, Select> = string extends keyof S
             : Unknown<Name, T>;
     }[keyof Select];
 
-/** A path may go on past a column, into its JSON. */
+/** A sentence for a `source` that the model lacks. A path may go on past a column, into its JSON. */
 export type SourceMistake<T extends ModelTypes, Path> = string extends Path
   ? never
   : Path extends FieldName<T> | ComputedName<T> | '*' | `${ColumnName<T> | ComputedName<T>}.${string}`

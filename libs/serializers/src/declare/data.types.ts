@@ -4,10 +4,24 @@ import type { TypesOfDto } from './checks.types.js';
 import type { InputOf, OutputOf } from './slots.types.js';
 import type { Get } from './utility.types.js';
 
-/** The validated data of a DTO. */
+/**
+ * The validated data of a DTO, as `@ValidBody`, hooks and `performCreate` get it. Relations are rows.
+ *
+ * @example
+ * class PostDto extends ModelSerializer(models.Post, { fields: ['id', 'title'] }) {}
+ *
+ * const data: Input<typeof PostDto> = { title: 'Hello' };
+ */
 export type Input<Dto extends Class> = Class extends Dto ? Row : InputOf<InstanceType<Dto>>;
 
-/** The JSON that a DTO puts on the wire. */
+/**
+ * The JSON that a DTO puts on the wire. Dates, decimals and big integers are text.
+ *
+ * @example
+ * class PostDto extends ModelSerializer(models.Post, { fields: ['id', 'price'] }) {}
+ *
+ * const json: Output<typeof PostDto> = { id: 1, price: '9.90' };
+ */
 export type Output<Dto extends Class> = Class extends Dto ? Row : OutputOf<InstanceType<Dto>>;
 
 /** A row of a DTO's model, with every column. */

@@ -32,6 +32,9 @@ type Naming<Name extends string> = <Dto extends object>(
   descriptor: PropertyDescriptor,
 ) => void;
 
+/** One option with another type. Unlike a new property of the same name, it keeps the option's doc comment. */
+type Narrowed<Options, Name extends keyof Options, Value> = { readonly [Key in keyof Pick<Options, Name>]: Value };
+
 function declarationAt(target: object | undefined, key: unknown): ReturnType<typeof declarationOf> {
   if (typeof key !== 'string' || typeof target !== 'object') {
     const name = typeof target === 'function' ? `${target.name}.${String(key)}` : 'A DTO';
@@ -56,13 +59,23 @@ function hook(described: Hook, options: object = {}, known: readonly string[] = 
   };
 }
 
-/** Declares a field, or refines the model's field of the same name. */
+/**
+ * Declares a field on a member, or refines the model's field of the same name. Without a column it needs a `type`,
+ * unless the member is a plain `string` or `boolean`.
+ *
+ * @example
+ * class BookingDto {
+ *   @SerializerField({ type: 'email' }) email!: string;
+ *   @SerializerField({ type: 'date', min: '2024-01-01' }) day!: Date;
+ *   @SerializerField({ choices: ['single', 'double'], default: 'single' }) room!: string;
+ * }
+ */
 export function SerializerField<
   const Source extends string = string,
   Type extends FieldOptions['type'] = undefined,
   Value = ValueOfType<Type>,
 >(
-  options: Omit<FieldOptions<Value>, 'type'> & { readonly source?: Source; readonly type?: Type } = {},
+  options: Omit<FieldOptions<Value>, 'type'> & Narrowed<FieldOptions, 'source', Source> & Narrowed<FieldOptions, 'type', Type> = {},
 ): Sourcing<Source> {
   return member((target, key) => ({
     kind: 'field',
@@ -85,14 +98,28 @@ type OutputOption =
   | 'serializer'
   | 'many';
 
+/** The options of `@MethodField`. Those that it shares with other fields format and describe its result. */
 export interface MethodFieldOptions<Select> extends Pick<FieldOptions, OutputOption> {
-  /** What the method reads, as a Prisma `select`. Without it the row has every column. */
+  /**
+   * What the method reads, as a Prisma `select`. It is loaded for all rows at once. Without it, the row has every
+   * column.
+   */
   readonly select?: Select;
-  /** Call the method once for a response, with all its rows. It returns one value for each, in order. */
+  /** Calls the method once for a response, with `(rows, ctx)`. It returns one value for each row, in order. */
   readonly batch?: boolean;
 }
 
-/** A read-only field whose value the method gives. It is called with `(row, ctx)`. */
+/**
+ * Declares a read-only field whose value the method gives. It is called with `(row, ctx)`, and may be async.
+ *
+ * @example
+ * class AuthorDto extends ModelSerializer(models.User, { fields: ['id'] }) {
+ *   @MethodField({ select: { _count: { select: { posts: true } } } })
+ *   postCount(user: { _count: { posts: number } }): number {
+ *     return user._count.posts;
+ *   }
+ * }
+ */
 export function MethodField<const Select extends Readonly<Row> = Row>(
   options: MethodFieldOptions<Select> = {},
 ): Selecting<Select> {
@@ -103,31 +130,91 @@ export function MethodField<const Select extends Readonly<Row> = Row>(
   }));
 }
 
-/** A read-only link to a named route. */
+/**
+ * Declares a read-only field that holds the link to a named route.
+ *
+ * @example
+ * class PostDto extends ModelSerializer(models.Post, { fields: ['title'] }) {
+ *   @HyperlinkField({ route: 'user-detail', params: { id: 'author.id' } }) readonly authorUrl!: string;
+ * }
+ */
 export function HyperlinkField<const Source extends string = string>(
-  options: LinkOptions & { readonly params?: Readonly<Record<string, Source>> },
+  options: LinkOptions & Narrowed<LinkOptions, 'params', Readonly<Record<string, Source>>>,
 ): Sourcing<Source> {
   return member(() => ({ kind: 'link', options }));
 }
 
-/** Called with `(input, ctx)` before any field is read. */
+/**
+ * Has the method called with `(input, ctx)` before any field is read. What it returns replaces the input, unless
+ * that is nothing.
+ *
+ * @example
+ * class UserDto extends ModelSerializer(models.User, { fields: ['username'] }) {
+ *   @BeforeValidate()
+ *   protected acceptOldName(input: Row): Row {
+ *     return { username: input.login, ...input };
+ *   }
+ * }
+ */
 export function BeforeValidate(): MethodDecorator {
   return hook({ kind: 'before' });
 }
 
-/** Called with `(value, ctx)` once the field's type and validators have passed. The value may be null. */
+/**
+ * Has the method called with `(value, ctx)` once a field's type and validators have passed. The value may be null.
+ * What the method returns replaces it, unless that is nothing.
+ *
+ * @example
+ * class PostDto extends ModelSerializer(models.Post, { fields: ['slug'] }) {
+ *   @ValidateField('slug')
+ *   protected lowerCase(slug: string): string {
+ *     return slug.toLowerCase();
+ *   }
+ * }
+ */
 export function ValidateField<const Name extends string>(field: Name): Naming<Name> {
   return hook({ kind: 'field', field });
 }
 
-/** Called with `(data, ctx)` once every field has passed; under `many`, with a whole list. */
-export function ValidateObject(options: { readonly many?: boolean } = {}): MethodDecorator {
+/**
+ * Has the method called with `(data, ctx)` once every field has passed. It refuses by throwing a `ValidationError`.
+ * What it returns replaces the data, unless that is nothing.
+ *
+ * @example
+ * class RangeDto {
+ *   @SerializerField({ type: 'integer' }) from!: number;
+ *   @SerializerField({ type: 'integer' }) to!: number;
+ *
+ *   @ValidateObject()
+ *   protected inOrder({ from, to }: { from: number; to: number }): void {
+ *     if (from > to) throw new ValidationError({ to: 'The end is before the start.' });
+ *   }
+ * }
+ */
+export function ValidateObject(options: {
+/** Calls the method once for a whole list, with `(items, ctx)`, after every item has passed. */
+readonly many?: boolean } = {}): MethodDecorator {
   return hook({ kind: options.many ? 'list' : 'object' }, options, ['many']);
 }
 
-/** Called with `(output, row, ctx)`; under `many`, with a whole list of each. */
+/**
+ * Has the method called with `(output, row, ctx)` once an object's output is finished. What it returns replaces the
+ * output, unless that is nothing.
+ *
+ * @example
+ * class UserDto extends ModelSerializer(models.User, { fields: ['username'] }) {
+ *   @AfterSerialize()
+ *   protected addKind(output: Row): Row {
+ *     return { kind: 'user', ...output };
+ *   }
+ * }
+ */
 export function AfterSerialize<const Select extends Readonly<Row> = Row>(
-  options: { readonly many?: boolean; readonly select?: Select } = {},
+  options: {
+/** Calls the method once for a whole list, with `(outputs, rows, ctx)`. */
+readonly many?: boolean;
+/** What the method reads of the row, as a Prisma `select`. Without it, the row has every column. */
+readonly select?: Select } = {},
 ): Selecting<Select> {
   return hook({ kind: options.many ? 'afterList' : 'after', select: options.select }, options, [
     'many',
@@ -135,20 +222,45 @@ export function AfterSerialize<const Select extends Readonly<Row> = Row>(
   ]);
 }
 
-/** Called with `(data, ctx, save)` in place of the default create, which `save(data)` runs. */
+/**
+ * Has the method called with `(data, ctx, save)` in place of creating a row, inside the transaction and for nested
+ * rows too. It calls `save(data)`, or else creates the row itself and returns it.
+ *
+ * @example
+ * class PostDto extends ModelSerializer(models.Post, { fields: ['slug', 'title'] }) {
+ *   @OnCreate()
+ *   protected sign(data: object, ctx: SerializerContext, save: (data: object) => Promise<object>) {
+ *     return save({ ...data, authorId: currentUser(ctx).id });
+ *   }
+ * }
+ */
 export function OnCreate(): MethodDecorator {
   return hook({ kind: 'create' });
 }
 
-/** Called with `(data, ctx, save)` in place of the default update, which `save(data)` runs. */
+/**
+ * Has the method called with `(data, ctx, save)` in place of updating a row, inside the transaction and for nested
+ * rows too. The stored row is `ctx.instance`. It calls `save(data)`, or else updates the row itself and returns it.
+ */
 export function OnUpdate(): MethodDecorator {
   return hook({ kind: 'update' });
 }
 
-/** An object validator: no two rows may agree in all of these fields. */
+/**
+ * A rule for `validators`: no two rows may agree in all of these fields. The schema's own unique keys are checked
+ * without it.
+ *
+ * @example
+ * class PostDto extends ModelSerializer(models.Post, {
+ *   fields: ['title', 'author'],
+ *   validators: [uniqueTogether(['title', 'author'], { message: 'You have used this title.' })],
+ * }) {}
+ */
 export function uniqueTogether(
   fields: readonly string[],
-  options: { readonly message?: string } = {},
+  options: {
+/** Replaces the built-in message. */
+readonly message?: string } = {},
 ): UniqueTogether {
   return new UniqueTogether(fields, options.message);
 }

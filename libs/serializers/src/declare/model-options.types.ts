@@ -25,7 +25,7 @@ type ValueOf<T extends ModelTypes, Field> = Field extends keyof T['columns']
 
 type Callbacks = 'validators' | 'format';
 
-/** A bound on `extra`, so that the compiler words a wrong value as it would in any object. */
+/** The constraint on `extra`. With it the compiler words a wrong value as it would in any object. */
 export type ExtraOptions<T extends ModelTypes, Base> = {
   readonly [Field in Name<T, Base>]?: Omit<FieldOptions, Callbacks | 'slug'> &
     Readonly<Partial<Record<Callbacks, unknown>>> & {
@@ -33,13 +33,22 @@ export type ExtraOptions<T extends ModelTypes, Base> = {
     };
 };
 
-/** Types the parameters of the functions in `extra`, which a bound cannot do. */
-export type ExtraCallbacks<T extends ModelTypes, Base> = {
-  readonly [Field in Name<T, Base>]?: object &
-    Pick<FieldOptions<ValueOf<T, Field>>, Callbacks | 'default' | 'visible' | 'where' | 'child'>;
+/** Every option by name, for an editor to offer and explain. The constraint checks the values of those left open. */
+type Hints<Options> = {
+  readonly [Option in keyof Options]?: Option extends Callbacks | 'default' | 'visible' | 'where' | 'child'
+    ? Options[Option]
+    : unknown;
 };
 
-/** A bound lets unknown keys through, if a known one stands beside them. */
+/** Types the parameters of the functions in `extra`, and documents its options. A constraint can do neither. */
+export type ExtraCallbacks<T extends ModelTypes, Base> = {
+  readonly [Field in Name<T, Base>]?: object & Hints<FieldOptions<ValueOf<T, Field>>>;
+};
+
+/**
+ * A sentence for each unknown name in `extra`. The constraint alone lets one through if a known name stands beside
+ * it.
+ */
 export type ExtraMistake<Extra, T extends ModelTypes, Base> = {
   [Field in keyof Extra]-?: Field extends Name<T, Base>
     ? `'${Exclude<keyof Extra[Field], keyof FieldOptions> & string}' is not a field option`
@@ -54,4 +63,5 @@ type Data<T extends ModelTypes> = object & {
       | (T['relations'][Field & keyof T['relations']] extends { nullable: true } ? null : never);
 };
 
+/** An entry in a DTO's `validators`. */
 export type ObjectValidator<T extends ModelTypes> = ValidatorOption<Data<T>> | UniqueTogether;

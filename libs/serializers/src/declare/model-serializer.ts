@@ -39,13 +39,23 @@ const STANDARD = {
   },
 } as const;
 
-/** The class that a DTO extends. Its instances have no members. */
+/** The class that `ModelSerializer()` gives. Its instances have no members, so a column may have any name. */
 export interface ModelSerializerClass<D extends Declared> {
   new (): HasModel<D>;
+  /** Lets the DTO be the `schema` of `@Body()` or `@Query()`. */
   readonly '~standard': typeof STANDARD;
 }
 
-/** The base class of a DTO whose fields come from a Prisma model. */
+/**
+ * Gives the base class of a DTO whose fields come from a Prisma model. The DTO's query, output, validation and
+ * writes all follow from it.
+ *
+ * @example
+ * class UserDto extends ModelSerializer(models.User, {
+ *   fields: ['id', 'username', 'department'],
+ *   extra: { username: { minLength: 3 }, department: { slug: 'title' } },
+ * }) {}
+ */
 export function ModelSerializer<
   T extends ModelTypes,
   Base extends object = object,
@@ -58,18 +68,27 @@ export function ModelSerializer<
 >(
   model: Model<T>,
   options: {
-    /** Model fields by name, or `'all'`. Decorated members are always included. */
+    /**
+     * The model's fields by name, in order. `'all'` is every column, with each to-one relation in place of its
+     * foreign key, and the implicit many-to-many relations. Decorated members are always included.
+     */
     readonly fields?: Fields;
+    /** Names to leave out of `fields`, or out of `'all'` where there is no `fields`. */
     readonly exclude?: readonly Excluded[];
-    /** How many levels of relations become read-only nested objects. */
+    /** How many levels of relations become read-only nested objects, from 0 to 10. Keys follow after that. */
     readonly depth?: Levels;
-    /** A DTO whose members, hooks and options this one starts from. */
+    /** A DTO whose members, hooks and options this one starts from. It is a plain DTO, or one of the same model. */
     readonly base?: Class<Base>;
-    /** Relations become links, and the field `url` exists. */
+    /** Shows and takes relations as links, and adds the field `url`, which is the row's own link. */
     readonly hyperlinked?: Hyperlinked;
-    /** Field options by name. */
+    /** Field options by field name, as in `{ title: { minLength: 3 } }`. They win over the schema's annotations. */
     readonly extra?: Extra & NoInfer<ExtraCallbacks<T, Base> & Unless<ExtraMistake<Extra, T, Base>>>;
+    /** The fields that are shown and ignored in input, or true for all of them. */
     readonly readOnly?: ReadOnly;
+    /**
+     * Checks of the whole object, which run once every field has passed: functions `(data, ctx)`, `Validator`s, or
+     * `uniqueTogether([...])`.
+     */
     readonly validators?: readonly NoInfer<ObjectValidator<T>>[];
   },
 ): ModelSerializerClass<{

@@ -35,6 +35,7 @@ import type { Flat, Get, Instance, Same } from './utility.types.js';
 
 // Works out each field of a DTO as a `Slot`. DTOs nest DTOs, so these types refer to each other and share a file.
 
+/** The JSON that a value becomes. */
 export type Wire<T> = T extends string | number | boolean | null
   ? T
   : T extends undefined
@@ -115,7 +116,9 @@ type Slots<Dto> = [DeclaredOf<Dto>] extends [never]
     ? Over<ModelSlots<D>, MemberSlots<Dto, D['types'], D['readOnly']>>
     : never;
 
+/** `Output`, for an instance of a DTO. */
 export type OutputOf<Dto> = OutputFrom<Slots<Dto>>;
+/** `Input`, for an instance of a DTO. */
 export type InputOf<Dto> = InputFrom<Slots<Dto>>;
 
 /** `[value, wire]` of a column under the options given for it. */
@@ -183,6 +186,7 @@ interface RelationSlot<
   readonly output: Related<Relation, RelatedOutput<Relation, Options, D>>;
 }
 
+/** The slots of the fields that `ModelSerializer` lists. */
 export type ModelSlots<D extends Declared> = {
   [Name in D['fields']]: Get<D['types']['columns'], Name, 0> extends infer Column extends ColumnTypes
     ? ColumnSlot<Column, OptionsFor<D, Name>, Name extends D['readOnly'] ? true : false>

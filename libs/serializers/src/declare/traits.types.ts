@@ -4,12 +4,14 @@ import type { Flat, Get, Has } from './utility.types.js';
 
 // What the schema and `extra` say of a field, as far as that does not depend on a nested DTO.
 
+/** The union of the values in `choices`. */
 export type ChoiceOf<Choices> = Choices extends readonly (infer Choice)[]
   ? Choice extends readonly [infer Chosen, string]
     ? Chosen
     : Choice
   : Choices[keyof Choices];
 
+/** Null, if input may be null. */
 export type NullOf<Field extends FieldTraits, Options> =
   Get<Options, 'allowNull', Field['nullable']> extends true ? null : never;
 
@@ -36,6 +38,7 @@ type OpenAccess<Derived, Options, ReadOnly> = Options extends { writeOnly: true 
         ? 'both'
         : Derived;
 
+/** Who may read and write a model's field, and whether its key is always there. */
 export interface TraitsSlot<Field extends FieldTraits, Options, ReadOnly> {
   readonly access: AccessOf<Field['access'], Options, ReadOnly>;
   readonly required: Has<
@@ -49,6 +52,7 @@ export interface TraitsSlot<Field extends FieldTraits, Options, ReadOnly> {
 
 type Shallower = [0, 0, 1, 2, 3, 4, 5, 6, 7, 8, 9];
 
+/** The declaration of the object that `depth` nests for a relation. */
 export interface DepthDto<Relation extends RelationTypes, D extends Declared> {
   readonly types: Relation['target'];
   readonly fields:
@@ -61,16 +65,19 @@ export interface DepthDto<Relation extends RelationTypes, D extends Declared> {
   readonly exclude: never;
 }
 
+/** Whether a relation's input names rows, and does not hold objects. */
 export type Refers<Options> = Options extends
   { slug: string } | { link: boolean | string } | { writeAs: 'key' } | { type: 'hidden' }
   ? true
   : false;
+/** Whether `depth` applies to a relation with these options. */
 export type NestsByDepth<Options, D extends Declared> = D['depth'] extends 0
   ? false
   : true extends Refers<Options> | Has<Options, 'serializer' | 'expand', true, false>
     ? false
     : true;
 
+/** What a relation holds: a list of items, one item, or perhaps null. */
 export type Related<Relation extends RelationTypes, Item> = Relation['many'] extends true
   ? Item[]
   : Item | (Relation['nullable'] extends true ? null : never);
@@ -80,6 +87,7 @@ export type Taken<Relation extends RelationTypes, Item> = Relation extends { rea
   ? Item
   : Related<Relation, Item>;
 
+/** A relation's traits in one DTO, where another field may fill its foreign key. */
 export type TraitsIn<Relation extends RelationTypes, D extends Declared> = Relation extends {
   readonly filledBy: infer Names;
 }
@@ -90,6 +98,7 @@ export type TraitsIn<Relation extends RelationTypes, D extends Declared> = Relat
     }
   : Relation;
 
+/** The field `url`. */
 export interface LinkSlot {
   readonly access: 'read';
   readonly required: false;
@@ -98,6 +107,7 @@ export interface LinkSlot {
   readonly output: string;
 }
 
+/** A field's `extra`, over that of the DTO's base. */
 export type OptionsFor<D extends Declared, Name> = Get<D['extra'], Name, object> &
   ([DeclaredOf<D['base']>] extends [never]
     ? object
@@ -105,7 +115,10 @@ export type OptionsFor<D extends Declared, Name> = Get<D['extra'], Name, object>
       ? Omit<OptionsFor<Base, Name>, keyof Get<D['extra'], Name, object>>
       : object);
 
-/** One field, from whichever of the schema, `extra` and a member has the last word. */
+/**
+ * One field as the compiler sees it. It comes from the schema, from `extra` or from a member, whichever has the last
+ * word.
+ */
 interface Slot {
   readonly access: FieldTraits['access'];
   readonly required: boolean;
@@ -118,12 +131,14 @@ interface Slot {
 type Where<All, Name extends keyof All, Side, Flag extends keyof Slot, Is> =
   Get<All[Name], 'access'> extends Side | 'both' ? (Get<All[Name], Flag> extends Is ? Name : never) : never;
 
+/** The output object, from the slots of a DTO's fields. */
 export type OutputFrom<All> = Flat<
   { [Name in keyof All as Where<All, Name, 'read', 'shown', true>]: Get<All[Name], 'output'> } & {
     [Name in keyof All as Where<All, Name, 'read', 'shown', false>]?: Get<All[Name], 'output'>;
   }
 >;
 
+/** The validated data, from the slots of a DTO's fields. */
 export type InputFrom<All> = Flat<
   { [Name in keyof All as Where<All, Name, 'write', 'required', true>]: Get<All[Name], 'input'> } & {
     [Name in keyof All as Where<All, Name, 'write', 'required', false>]?: Get<All[Name], 'input'>;

@@ -20,7 +20,7 @@ const THUNK = [
 ] as const;
 const ANY = ['', () => true] as const;
 
-/** What each option takes. Annotations in the schema are not compiled, so this is their only check. */
+/** What each option takes. The compiler never sees an annotation in the schema, so this is the only check of one. */
 const EXPECTED: Readonly<Record<OptionName, readonly [string, (value: unknown) => boolean]>> = {
   type: [
     'the name of a type, or an object with parse and format',

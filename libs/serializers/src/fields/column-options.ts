@@ -67,7 +67,10 @@ export function scalarOptions(column: Column): FieldOptions {
   }
 }
 
-/** The declared options over the implied ones, of which only those stay that the declared type understands. */
+/**
+ * Lays the declared options over the implied ones. Of the implied ones, only those stay that the declared type
+ * understands.
+ */
 function overImplied(implied: FieldOptions, declared: FieldOptions, place: string): FieldOptions {
   const type = declared.type ?? implied.type;
   if (implied.choices && declared.choices) {

@@ -77,6 +77,7 @@ const DIRECTIVES: Readonly<Record<string, Directive>> = {
   '%%': { matches: '%', write: () => '%' },
 };
 
+/** Reads and writes dates in a `format` such as `%d/%m/%Y`. */
 export interface DatePattern {
   write(time: number, offset: number): string;
   /** Reads back what `write` wrote, so that a client can return what it was given. */

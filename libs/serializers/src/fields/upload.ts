@@ -1,15 +1,16 @@
 import type { SerializerContext } from '../common/context.js';
 import type { MaybePromise } from '../common/types.js';
 
-/** The validated value of a `file` field. */
+/** An uploaded file, which is the validated value of a `file` field. */
 export class Upload {
-  /** The client's name for the file, less any folders. It is the client's text: never use it as a path. */
+  /** The client's name for the file, without any folders. The client chose it, so never use it as a path. */
   readonly name: string;
 
   constructor(
     name: string,
-    /** As the client declared it, in lower case and without parameters. */
+    /** The media type that the client claimed, in lower case and without parameters. */
     readonly contentType: string,
+    /** The file's content. */
     readonly bytes: Uint8Array,
   ) {
     this.name = name
@@ -17,18 +18,28 @@ export class Upload {
       .replace(/\p{Cc}/gu, '');
   }
 
+  /** The file's length in bytes. */
   get size(): number {
     return this.bytes.byteLength;
   }
 }
 
-/** Where the app keeps uploaded files. The column holds the key. */
+/**
+ * Where the app keeps uploaded files. Give one to the module as `storage`. A `file` field's text column holds the
+ * key.
+ */
 export interface FileStorage {
-  /** Stores the file under a new key of the storage's own choosing. */
+  /**
+   * Stores the file and gives its key, which the storage chooses. It is called inside the write, once all the input
+   * is valid.
+   */
   save(file: Upload, ctx: SerializerContext): MaybePromise<string>;
-  /** What the field shows for a key. */
+  /** Gives the link that the field shows for a key. */
   url(key: string, ctx: SerializerContext): string;
-  /** Called for a file that was stored by a write which then failed. */
+  /**
+   * Removes a file that was stored by a write which then failed. It is not called when a file is replaced or its row
+   * is deleted.
+   */
   delete(key: string): MaybePromise<void>;
 }
 

@@ -2,7 +2,7 @@ import type { Decimal } from '@prisma/client/runtime/client';
 import type { JsonValue } from '../common/types.js';
 import type { Upload } from './upload.js';
 
-/** What each type parses its input into, where that does not depend on other options. */
+/** What each built-in type parses its input into, where that does not depend on other options. */
 export interface TypeValues
   extends
     Record<'string' | 'email' | 'url' | 'slug' | 'uuid' | 'ip' | 'time', string>,

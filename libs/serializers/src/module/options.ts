@@ -3,12 +3,19 @@ import type { Report } from '../common/report.js';
 import type { CommonOptions } from '../nest/options.js';
 import type { PermissionOption } from '../viewsets/permissions.js';
 
+/** The options of `SerializersModule`. */
 export interface SerializersOptions extends CommonOptions {
-  /** For every viewset that has none of its own, and for the API root. */
+  /**
+   * The permissions of every viewset that has none of its own, and of the API root. By default anyone may do
+   * anything.
+   */
   readonly permissions?: readonly PermissionOption[] | undefined;
-  /** A browser gets a page for each viewset, with forms. */
+  /** Gives a browser a page for each viewset, with forms. The default is false. */
   readonly browsable?: boolean | undefined;
-  /** A route that lists the viewsets: at the prefix itself, or at the path given. On by default under `browsable`. */
+  /**
+   * Adds a route that lists the viewsets: true puts it at the global prefix, and a string at that path below it. It
+   * is on by default under `browsable`.
+   */
   readonly apiRoot?: boolean | string | undefined;
   /** Makes the warnings of the start-up report stop the app, as its errors do. Nothing else changes. */
   readonly strict?: boolean | undefined;

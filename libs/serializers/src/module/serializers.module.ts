@@ -23,19 +23,42 @@ import { Wiring } from './wiring.js';
 
 const OPTIONS = Symbol('SerializersOptions');
 
+/** How `forRootAsync` gets the module's options from other providers. */
 export interface SerializersAsyncOptions {
+  /** The modules that export the providers in `inject`. */
   readonly imports?: ModuleMetadata['imports'];
+  /** The providers that `useFactory` is given, in order. */
   readonly inject?: FactoryProvider['inject'];
+  /** Gives the options that `forRoot` takes. It may be async. */
   readonly useFactory: (...dependencies: never[]) => MaybePromise<SerializersOptions>;
 }
 
-/** Import it once, in the root module. */
+/** The Nest module of the library. Import it once, in the root module, through `forRoot` or `forRootAsync`. It is global. */
 @Module({})
 export class SerializersModule {
+  /**
+   * Sets the library up with options that are known in advance. An unknown option stops the app at start-up.
+   *
+   * @example
+   * @Module({
+   *   imports: [SerializersModule.forRoot({ prisma: PrismaService, permissions: [IsAuthenticatedOrReadOnly] })],
+   *   providers: [PrismaService],
+   * })
+   * class AppModule {}
+   */
   static forRoot(options: SerializersOptions = {}): DynamicModule {
     return this.forRootAsync({ useFactory: () => options });
   }
 
+  /**
+   * Sets the library up with options that come from other providers.
+   *
+   * @example
+   * SerializersModule.forRootAsync({
+   *   inject: ['PUBLIC_URL'],
+   *   useFactory: (baseUrl: string) => ({ prisma: PrismaService, baseUrl }),
+   * });
+   */
   static forRootAsync({ imports = [], inject = [], useFactory }: SerializersAsyncOptions): DynamicModule {
     const root = createApiRoot();
     return {

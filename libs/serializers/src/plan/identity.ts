@@ -5,7 +5,10 @@ import { columnsOf, type Field, type Plan } from './plan.js';
 /** How an item of input says which stored row it means. */
 export interface Identity {
   readonly columns: readonly string[];
-  /** The fields that carry the columns. None, where the DTO shows no key: the columns' own names are read. */
+  /**
+   * The fields that carry the columns. It is empty where the DTO shows no key, and the columns' own names are then
+   * read.
+   */
   readonly fields: readonly Field[];
   /** Whether the client chooses these values, so that ones never seen before mean a new row. */
   readonly natural: boolean;

@@ -18,6 +18,7 @@ export interface Load {
 /** Stands in `Load.computed` for every name, where the app's code is given the row and may read any. */
 export const ANY_COMPUTED = '*';
 
+/** What to read through one relation. */
 export interface RelationLoad {
   /** The property of the row that gets the result. Loads of one slot differ only in what they select. */
   readonly slot: string | symbol;
@@ -28,6 +29,7 @@ export interface RelationLoad {
   readonly window?: { readonly skip?: number | undefined; readonly take?: number | undefined } | undefined;
 }
 
+/** A count of the rows of a to-many relation. */
 export interface CountLoad {
   readonly slot: symbol;
   readonly relation: Relation;
@@ -37,10 +39,12 @@ export interface CountLoad {
 /** A row with the slots that loading adds. */
 export type LoadedRow = Record<string | symbol, unknown>;
 
+/** A load of some columns and nothing else. */
 export function columnLoad(model: Model, columns: readonly string[] = []): Load {
   return { model, columns, relations: [], counts: [] };
 }
 
+/** A load of one relation and nothing else. */
 export function relationLoad(branch: RelationLoad): Load {
   return { ...columnLoad(branch.relation.model), relations: [branch] };
 }
@@ -50,6 +54,7 @@ export function through(via: readonly Relation[], leaf: Load): Load {
   return via.reduceRight((load, relation) => relationLoad({ slot: relation.name, relation, load }), leaf);
 }
 
+/** One load that reads all that several loads of a model do. */
 export function mergeLoads(model: Model, loads: readonly Load[]): Load {
   if (loads.length === 1) return must(loads[0]);
   const bySlot = groupBy(
@@ -69,6 +74,7 @@ export function mergeLoads(model: Model, loads: readonly Load[]): Load {
   };
 }
 
+/** The load that reads the columns at which these sources end. */
 export function sourceLoad(model: Model, sources: readonly Source[]): Load {
   return mergeLoads(
     model,

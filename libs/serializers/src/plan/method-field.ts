@@ -43,6 +43,7 @@ function columnFormats({ runtime, declaration, place }: FieldDraft, load: Load):
   return formats;
 }
 
+/** Plans a field whose value a method gives. `designType` is the compiler's metadata for its result. */
 export function planMethodField(
   draft: FieldDraft,
   given: MethodOptions,

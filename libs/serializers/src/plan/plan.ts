@@ -11,10 +11,12 @@ import type { Source } from './source.js';
 
 /** A function of the app's. It may be async, and returning nothing keeps the value. */
 export type Callback = (value: unknown, ctx: SerializerContext) => unknown;
+/** An `@AfterSerialize` method. */
 export type AfterHook = (output: unknown, row: unknown, ctx: SerializerContext) => unknown;
 type SaveHook = (data: Row, ctx: SerializerContext, save: (data?: Row) => Promise<Row>) => unknown;
 
-export interface Part extends Source {
+/** One value in a reference: a column of a key, a slug, or a parameter of a link. */
+export interface ReferencePart extends Source {
   /** The column, or the route parameter that the value fills. */
   readonly name: string;
   readonly codec: Codec;
@@ -22,9 +24,10 @@ export interface Part extends Source {
 
 /** How a row is named on the wire. */
 export type Reference =
-  | { readonly kind: 'key' | 'slug'; readonly parts: readonly Part[] }
-  | { readonly kind: 'link'; readonly parts: readonly Part[]; readonly route: string };
+  | { readonly kind: 'key' | 'slug'; readonly parts: readonly ReferencePart[] }
+  | { readonly kind: 'link'; readonly parts: readonly ReferencePart[]; readonly route: string };
 
+/** What every kind of field has. */
 export interface FieldBase {
   /** The key in validated data. */
   readonly name: string;
@@ -38,7 +41,7 @@ export interface FieldBase {
   readonly declared: FieldOptions;
   readonly readable: boolean;
   readonly writable: boolean;
-  /** Filled by its default alone. */
+  /** Whether only its default fills it, so that it is in neither input nor output. */
   readonly hidden: boolean;
   readonly required: boolean;
   readonly allowNull: boolean;
@@ -58,6 +61,7 @@ export interface Transform {
   readonly output?: ((value: unknown, row: Row, ctx: SerializerContext) => unknown) | undefined;
 }
 
+/** A field whose value a codec parses and formats. */
 export interface ValueField extends FieldBase, Source {
   readonly kind: 'value';
   readonly codec: Codec;
@@ -70,19 +74,26 @@ interface Referring {
   readonly reference: Reference;
 }
 
+/** A field that stands for a relation, as references or as nested objects. */
 export interface RelationField extends FieldBase, Referring {
   readonly kind: 'relation';
+  /** The relations before the last one in a dotted source. */
   readonly via: readonly Relation[];
   readonly relation: Relation;
-  /** Where loaded rows are kept: a field with a `where` or an order of its own must not share them. */
+  /**
+   * The property of a row that holds the loaded rows. A field with its own `where` or order gets a symbol, so as not
+   * to share them.
+   */
   readonly slot: string | symbol;
   readonly orderBy: readonly Row[] | undefined;
   readonly expand: (() => Plan) | undefined;
+  /** How input treats the related rows: it names them, it owns them, or it nests rows that others share. */
   readonly write: 'reference' | 'owned' | 'shared';
+  /** What becomes of the rows that a write leaves out. `refuse` makes that a 400. */
   readonly onOmit: 'delete' | 'detach' | 'keep' | 'refuse';
 }
 
-/** Stands for rows of a model with no relation to them, as a plain serializer's `userId` might. */
+/** A field that stands for rows of a model to which it has no relation, as a plain DTO's `userId` might. */
 export interface ReferenceField extends FieldBase, Source, Referring {
   readonly kind: 'reference';
 }
@@ -93,6 +104,7 @@ export interface ObjectField extends FieldBase, Source {
   readonly nested: () => Plan;
 }
 
+/** A read-only field whose value a method of the DTO gives. */
 export interface MethodField extends FieldBase {
   readonly kind: 'method';
   readonly call: Callback;
@@ -103,13 +115,16 @@ export interface MethodField extends FieldBase {
   readonly formats: ReadonlyMap<Column, Codec>;
 }
 
+/** A read-only link to a named route. */
 export interface LinkField extends FieldBase {
   readonly kind: 'link';
   readonly reference: Extract<Reference, { kind: 'link' }>;
 }
 
+/** One field of a DTO. */
 export type Field = ValueField | RelationField | ReferenceField | ObjectField | MethodField | LinkField;
 
+/** Columns in which no two rows may all agree. */
 export interface UniqueRule {
   readonly columns: readonly string[];
   /** Whether only a partial index asks for it. Only the database can check that, so the rule just places its refusal. */
@@ -118,6 +133,7 @@ export interface UniqueRule {
   readonly key: UniqueKey | undefined;
   /** The field that takes the error, where the rule concerns that field alone. */
   readonly field: Field | undefined;
+  /** The names by which a client knows the columns, for the message. */
   readonly names: readonly string[];
   readonly message: string | undefined;
 }
@@ -193,6 +209,7 @@ export function isSupplied(field: Field, back: Relation | undefined, columns: re
   return own.length > 0 && own.every((name) => columns.includes(name));
 }
 
+/** Whether a field exists for this request. */
 export function isVisible(field: Field, ctx: SerializerContext): boolean {
   if (!field.options.visible) return true;
   const answer = field.options.visible(ctx);

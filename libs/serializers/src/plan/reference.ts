@@ -8,9 +8,10 @@ import type { FieldOptions } from '../fields/options.js';
 import { isConcealed } from '../runtime/columns.js';
 import { codecSettings, type Runtime } from '../runtime/runtime.js';
 import type { Model } from '../schema/model.js';
-import type { Field, LinkField, Part, Reference } from './plan.js';
+import type { Field, LinkField, Reference, ReferencePart } from './plan.js';
 import { resolvePath } from './source.js';
 
+/** The name that a model's viewset gives the route of a row, unless it has a `name` of its own. */
 export const detailRoute = (model: Model): string => `${lowerFirst(model.name)}-detail`;
 
 /** One value that helps to name a row. A path that ends at a to-one relation stands for its key. */
@@ -20,7 +21,7 @@ export function planPart(
   name: string,
   path: string,
   place: string,
-): Part {
+): ReferencePart {
   const { relation, ...source } = resolvePath(model, path, place);
   if ([relation, ...source.via].some((step) => step?.list)) {
     throw new DeclarationError(
@@ -42,7 +43,8 @@ export function planPart(
   };
 }
 
-function shownPart(...args: Parameters<typeof planPart>): Part {
+/** A part that output shows, and that therefore cannot be a write-only column. */
+function shownPart(...args: Parameters<typeof planPart>): ReferencePart {
   const part = planPart(...args);
   const [runtime, , , , place] = args;
   if (part.column && isConcealed(runtime, part.column)) {
@@ -54,6 +56,7 @@ function shownPart(...args: Parameters<typeof planPart>): Part {
   return part;
 }
 
+/** Plans a link to a route, finding in the model a value for each of the route's parameters. */
 export function linkReference(
   runtime: Runtime,
   model: Model | undefined,
@@ -98,6 +101,7 @@ export function checkFindable(field: Field): void {
   );
 }
 
+/** Plans how a row of the target is named on the wire: by a slug, by a link, or else by its key. */
 export function planReference(
   runtime: Runtime,
   target: Model,

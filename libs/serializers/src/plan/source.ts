@@ -60,6 +60,7 @@ function checkOrder(model: Model, order: Row, place: string): void {
 
 const ascending = (name: string): Row => ({ [name]: 'asc' });
 
+/** The order of rows for which nobody has asked for one. */
 export const keyOrder = (model: Model): Row[] => model.key.map(ascending);
 
 /** An `orderBy` option as a list for Prisma. The key ends it, so that equal rows keep one order. */
@@ -74,6 +75,7 @@ export function resolveOrder(model: Model, orderBy: OrderBy, place: string): Row
   return [...terms, ...rest.map(ascending)];
 }
 
+/** The properties that lead from a loaded row to a source's value. */
 export function propertyPath({ via, column, keys }: Source): string[] {
   return [...via.map(({ name }) => name), ...(column ? [column.name] : []), ...keys];
 }

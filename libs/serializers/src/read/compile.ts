@@ -1,4 +1,4 @@
-import { generate, isIdentifier } from '../common/generate.js';
+import { generate, isIdentifier } from '../common/codegen.js';
 import { put } from '../common/properties.js';
 import type { Row } from '../common/types.js';
 import type { Codec } from '../fields/codec.js';

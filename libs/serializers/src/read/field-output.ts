@@ -6,8 +6,8 @@ import type {
   AfterHook,
   Field,
   ObjectField,
-  Part,
   ReferenceField,
+  ReferencePart,
   RelationField,
   ValueField,
 } from '../plan/plan.js';
@@ -107,7 +107,7 @@ function referenceProperty(field: ReferenceField): OutputProperty {
  * The parts of a reference as foreign key columns of the row that holds the relation. Where it has them all, the
  * related row need not be read. Gives nothing if it lacks one, or if a scope could hide the related row.
  */
-function foreignKeyParts(runtime: Runtime, field: RelationField): Part[] | undefined {
+function foreignKeyParts(runtime: Runtime, field: RelationField): ReferencePart[] | undefined {
   const { relation, reference } = field;
   if (relation.side !== 'forward' || field.options.where || runtime.scopeOf(relation.target))
     return undefined;

@@ -1,5 +1,5 @@
 import { cached } from '../common/cache.js';
-import { type Setter, setterOf } from '../common/generate.js';
+import { type Setter, setterOf } from '../common/codegen.js';
 import { isPlainObject } from '../common/type-checks.js';
 import type { Row } from '../common/types.js';
 import { fail, Failure } from '../fields/codec.js';

@@ -10,9 +10,9 @@ import { checkCount, readList } from '../fields/containers.js';
 import { columnLoad, mergeLoads, sourceLoad } from '../plan/load.js';
 import {
   columnsOf,
-  type Part,
   type Reference,
   type ReferenceField,
+  type ReferencePart,
   type RelationField,
 } from '../plan/plan.js';
 import { propertyPath } from '../plan/source.js';
@@ -69,7 +69,7 @@ export function parseReference(
 async function findByParts(
   session: Session,
   target: Model,
-  parts: readonly Part[],
+  parts: readonly ReferencePart[],
   wanted: readonly (readonly unknown[])[],
   where: WhereFunction | undefined,
 ): Promise<ColumnValues[][]> {
@@ -107,7 +107,7 @@ function referenceIn(field: RelationField | ReferenceField, input: unknown): unk
     const link = fields.find((other) => other.kind === 'link' && other.reference.route === reference.route);
     return (link && own(input, link.wire)) ?? input;
   }
-  const valueOf = ({ name }: Part): unknown =>
+  const valueOf = ({ name }: ReferencePart): unknown =>
     own(input, fields.find((other) => columnsOf(other).join() === name)?.wire ?? name);
   if (reference.parts.length === 1) return valueOf(must(reference.parts[0])) ?? input;
   return Object.fromEntries(reference.parts.map((part) => [part.name, valueOf(part)]));

@@ -39,7 +39,9 @@ interface OwnOptions<Action extends string, Column extends string, Parent> {
    * POST, PATCH and DELETE on the list take lists. Such a request calls neither `getObject` nor `getData`, so an
    * override of either gets a warning at start-up unless `skips` names it.
    */
-  readonly bulk?: boolean | { readonly skips: readonly ('getObject' | 'getData')[] };
+  readonly bulk?: boolean | {
+/** The overridden methods that bulk requests are meant to pass by. */
+readonly skips: readonly ('getObject' | 'getData')[] };
   /** Detail responses carry an ETag, and `If-Match` and `If-None-Match` are honoured. */
   readonly etag?: boolean;
   /** The formats in which `?format=` streams the whole filtered list: `['csv', 'ndjson']`. */

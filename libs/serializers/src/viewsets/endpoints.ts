@@ -16,6 +16,7 @@ export interface Endpoint extends Omit<Mounted, 'signature'> {
   readonly describes?: readonly Endpoint[];
 }
 
+/** The endpoint that a handler was mounted for, if it is one of a viewset's. */
 export const endpointOf = (handler: object): Endpoint | undefined =>
   MOUNTED.get(handler) as Endpoint | undefined;
 
@@ -48,7 +49,7 @@ function described(endpoints: readonly Endpoint[]): Endpoint[] {
   }));
 }
 
-/** In the order that Express needs: `/recent` before `/:id`. */
+/** Every route of a viewset, in the order that Express needs: `/recent` before `/:id`. */
 export function endpointsOf(
   { name, actions, extraActions, options, detailParams }: Resource,
   browsable: boolean,

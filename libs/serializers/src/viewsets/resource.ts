@@ -10,7 +10,7 @@ import { pathsOf, type Route } from '../nest/routing/route-table.js';
 import { paramsOf } from '../nest/routing/template.js';
 import type { NestRuntime } from '../nest/runtime.js';
 import { gather, modelOfDto } from '../plan/gather.js';
-import type { Part, Plan } from '../plan/plan.js';
+import type { Plan, ReferencePart } from '../plan/plan.js';
 import { planPart } from '../plan/reference.js';
 import { ListQuery } from '../query/list-query.js';
 import { pageNumber } from '../query/pagination.js';
@@ -50,7 +50,7 @@ export class Resource {
   readonly urlColumns: readonly string[];
   /** The URL columns that the controller's own path does not have already. */
   readonly detailParams: readonly string[];
-  readonly urlParts: () => readonly Part[];
+  readonly urlParts: () => readonly ReferencePart[];
   readonly parents: () => readonly Parent[];
   private readonly permissions: ByAction;
   private readonly queries = new Map<Plan, ListQuery>();
@@ -94,7 +94,7 @@ export class Resource {
   }
 
   /** A viewset with no route for a row puts no column in a URL, so its key may be write-only, or missing. */
-  private planUrlParts(): Part[] {
+  private planUrlParts(): ReferencePart[] {
     const { runtime, model, controller } = this;
     const hasDetailRoute =
       this.actions.some((action) => action !== 'list' && action !== 'create') ||
