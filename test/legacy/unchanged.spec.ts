@@ -1,5 +1,5 @@
 import { beforeEach, describe, expect, test } from '@jest/globals';
-import { ModelSerializer, ModelViewSet, ValidationError } from 'nest-serializers';
+import { ModelSerializer, ModelViewSet, SerializerField, ValidationError } from 'nest-serializers';
 import { useApp } from '../support/app.js';
 import { loadSchema, provider } from '../support/schema.js';
 import { controller, outcome } from '../viewsets/library.js';
@@ -12,6 +12,7 @@ const { models, useDatabase, Prisma } = await loadSchema(`
     /// @serializer({ writeOnly: true })
     pin       String    @default("1234")
     settings  Json
+    rate      Decimal   @default(0)
     seenAt    DateTime? // postgresql: @db.Timestamp(6); mysql: @db.DateTime(6)
     updatedAt DateTime  @updatedAt
     labels    Label[]
@@ -45,6 +46,19 @@ class SecretDto extends ModelSerializer(models.Entry, {
   extra: { title: { writeOnly: true } },
 }) {}
 
+class SettingsDto {
+  @SerializerField({ type: 'integer' }) size;
+}
+class NameDto extends ModelSerializer(models.Label, { fields: ['name'] }) {}
+class NarrowDto extends ModelSerializer(models.Entry, {
+  fields: ['settings', 'rate', 'labels'],
+  extra: {
+    settings: { serializer: () => SettingsDto },
+    rate: { type: 'float' },
+    labels: { serializer: () => NameDto },
+  },
+}) {}
+
 const UPDATES = { actions: ['retrieve', 'update', 'partialUpdate'] };
 const db = useDatabase();
 const app = useApp(() => ({
@@ -53,6 +67,7 @@ const app = useApp(() => ({
   controllers: [
     controller('entries', ModelViewSet(EntryDto, { bulk: true })),
     controller('strict', ModelViewSet(StrictDto, { name: 'strict', ...UPDATES })),
+    controller('narrow', ModelViewSet(NarrowDto, { name: 'narrow', ...UPDATES })),
     controller('secret', ModelViewSet(SecretDto, { name: 'secret', ...UPDATES })),
   ],
 }));
@@ -156,4 +171,23 @@ test.each([
   const queries = await db.queriesOf(() => app.patch('/entries/1', body));
   expect(queries.filter((sql) => /^UPDATE \S*Entry["`] /.test(sql))).toHaveLength(1);
   expect((await shown()).updatedAt).not.toBe(LONG_AGO.toISOString());
+});
+
+test('what a field cannot show of its column survives a PUT of the GET', async () => {
+  const rate = provider === 'sqlite' ? '1.5' : '0.12345678901234567891';
+  const before = await db.prisma.entry.update({
+    where: { id: 1 },
+    data: { settings: { size: 1, old: true }, rate },
+  });
+  expect((await app.put('/narrow/1', (await app.get('/narrow/1')).body)).status).toBe(200);
+  expect(await db.prisma.entry.findFirst()).toEqual(before);
+});
+
+test('a bulk PATCH renews only the parents whose children have changed', async () => {
+  await db.prisma.entry.create({ data: { title: 'Two', settings: {}, updatedAt: LONG_AGO } });
+  const { body } = await app.patch('/entries', [
+    { id: 1, lines: (await shown()).lines },
+    { id: 2, lines: [{ code: 'e', text: 'New' }] },
+  ]);
+  expect(body.map(({ updatedAt }) => updatedAt === LONG_AGO.toISOString())).toEqual([true, false]);
 });

@@ -1,4 +1,5 @@
 import type { SerializerContext } from '../common/context.js';
+import { own } from '../common/properties.js';
 import { isList, isRecord } from '../common/type-checks.js';
 import type { Row } from '../common/types.js';
 import type { FieldOptions } from '../fields/options.js';
@@ -23,6 +24,23 @@ function toJson(field: Field | undefined, value: unknown, ctx: SerializerContext
     if (inner !== undefined) json[member?.options.source ?? name] = toWire(toJson(member, inner, ctx));
   }
   return json;
+}
+
+/** Whether stored JSON says all that `json` does. Keys that the nested DTO does not write are not compared. */
+export function sameJson(field: Field | undefined, json: unknown, stored: unknown): boolean {
+  if (field?.kind === 'object' && isList(json) && isList(stored))
+    return json.length === stored.length && json.every((item, index) => sameJson(field, item, stored[index]));
+  if (field?.kind !== 'object' || !isRecord(json) || !isRecord(stored))
+    return JSON.stringify(toWire(json)) === JSON.stringify(stored);
+  const members = new Map(
+    field
+      .nested()
+      .fields.filter(({ writable }) => writable)
+      .map((member) => [member.options.source ?? member.name, member]),
+  );
+  return [...members.keys(), ...Object.keys(json)].every((key) =>
+    sameJson(members.get(key), own(json, key), own(stored, key)),
+  );
 }
 
 /** What a column stores for a field's value. Only a Json column needs the value converted. */

@@ -16,7 +16,7 @@ import { writtenByKey } from './written-relation.js';
 // `[folderId, orgId]`. A write in which they disagree is refused, since one of them would change in silence.
 
 /** What one key of the data says of the model's columns. */
-export interface Statement {
+export interface Assignment {
   /** The name by which the client knows it. */
   readonly wire: string;
   readonly field: Field | undefined;
@@ -38,14 +38,14 @@ export function mayMismatch(plan: Plan): boolean {
   });
 }
 
-/** The statements in some data. `targets` are the nested rows that have been saved by now. */
-export function statementsOf(
+/** The assignments in some data. `targets` are the nested rows that have been saved by now. */
+export function assignmentsOf(
   plan: Plan,
   data: FieldData,
   ctx: SerializerContext,
   targets?: ReadonlyMap<Relation, ColumnValues>,
-): Statement[] {
-  return Object.entries(data).flatMap(([name, value]): Statement[] => {
+): Assignment[] {
+  return Object.entries(data).flatMap(([name, value]): Assignment[] => {
     const [field, stored] = [plan.byName.get(name), modelFieldOf(plan, name)];
     if (value === undefined || !stored) return [];
     const wire = field?.wire ?? name;
@@ -65,30 +65,31 @@ export function missingKey(relation: Relation, key: ColumnValues): Phrase | unde
   return name === undefined ? undefined : { key: 'no_key', params: { model: relation.target.name, name } };
 }
 
-/** Why a statement cannot stand, if it cannot. `after` are the values that the whole write sets. */
+/** Why an assignment cannot stand, if it cannot. `after` are the values that the whole write sets. */
 export function mismatchOf(
   plan: Plan,
-  statement: Statement,
-  all: readonly Statement[],
+  assignment: Assignment,
+  all: readonly Assignment[],
   after: ColumnValues,
   { instance, fixed }: TargetRow,
 ): Phrase | undefined {
-  const missing = statement.relation && statement.values && missingKey(statement.relation, statement.values);
+  const missing =
+    assignment.relation && assignment.values && missingKey(assignment.relation, assignment.values);
   if (missing) return missing;
-  const others = all.filter((other) => other !== statement);
+  const others = all.filter((other) => other !== assignment);
   const name =
-    (statement.values
-      ? contradicted(must(plan.model), statement, others, fixed)
-      : keptSet(statement, others, { ...instance, ...after })) ??
-    (instance && displaced(plan, statement, others, after, instance));
+    (assignment.values
+      ? contradicted(must(plan.model), assignment, others, fixed)
+      : keptSet(assignment, others, { ...instance, ...after })) ??
+    (instance && displaced(plan, assignment, others, after, instance));
   return name === undefined ? undefined : { key: 'mismatch', params: { name } };
 }
 
-/** The name of whatever gives one of the statement's columns another value. The one with more columns takes the blame. */
+/** The name of whatever gives one of the assignment's columns another value. The one with more columns takes the blame. */
 function contradicted(
   model: Model,
-  { columns, values = {} }: Statement,
-  others: readonly Statement[],
+  { columns, values = {} }: Assignment,
+  others: readonly Assignment[],
   fixed: ColumnValues = {},
 ): string | undefined {
   for (const [column, value] of Object.entries(values)) {
@@ -104,8 +105,8 @@ function contradicted(
 
 /** For a relation that is set to null: the name of a field that keeps all its columns filled, so that it would not be. */
 function keptSet(
-  { relation, columns }: Statement,
-  others: readonly Statement[],
+  { relation, columns }: Assignment,
+  others: readonly Assignment[],
   row: ColumnValues,
 ): string | undefined {
   const stated = others.reduce((all, { values }) => ({ ...all, ...values }), row);
@@ -116,14 +117,14 @@ function keptSet(
 /** For an update: the name of something that was not sent, and whose column the relation would change. */
 function displaced(
   plan: Plan,
-  { relation, columns, values }: Statement,
-  others: readonly Statement[],
+  { relation, columns, values }: Assignment,
+  others: readonly Assignment[],
   after: ColumnValues,
   instance: ColumnValues,
 ): string | undefined {
   if (!relation) return undefined;
   const isSent = (name: string): boolean => others.some((other) => other.columns.includes(name));
-  // What a null clears is known only from the whole write, and another statement answers for its own columns.
+  // Which columns a null clears depends on the other fields, so those are taken from the whole write.
   const sets =
     values ??
     pick(
@@ -138,7 +139,7 @@ function displaced(
       const isRestated =
         others.some((other) => other.relation === sharer) ||
         (isWider ? sharer.from.filter((column) => !columns.includes(column)) : sharer.from).every(isSent);
-      // A wider relation that the DTO does not have is nothing that a client could keep in step.
+      // A DTO with `org` and no `folder` gives a client no way to change both, so the database is left to decide.
       if (isSet(sharer, instance) && !isRestated && (field ?? !isWider)) return field?.wire ?? sharer.name;
     }
     if (!isSent(name) && instance[name] !== null && hasOwnField(plan, relation, name)) return name;

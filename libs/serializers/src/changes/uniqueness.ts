@@ -5,6 +5,7 @@ import type { ColumnValues } from '../common/types.js';
 import { selectOf } from '../database/client.js';
 import { keyOf } from '../database/keys.js';
 import { rowId, substituteKeys } from '../database/row-identity.js';
+import { toText } from '../fields/wire.js';
 import type { UniqueRule } from '../plan/plan.js';
 import { columnOf, type Model } from '../schema/model.js';
 import type { Session } from '../session/session.js';
@@ -69,8 +70,8 @@ export async function findCollisions<T extends Candidate>(
     if (instance && known.length === columns.length && key === keyOf(instance, columns)) continue;
     if (instance) moving.add(idOf(instance));
     if (key === undefined) continue;
-    const claim =
-      known.length === columns.length ? key : JSON.stringify([owner, keyOf({ key }, ['key', 'key'])]);
+    // Under a new parent, a value clashes only with those of the same parent's other children.
+    const claim = known.length === columns.length ? key : toText([owner, key]);
     if (claimed.has(claim)) colliding.push(candidate);
     else if (known.length === columns.length) toLookUp.set(candidate, tuple);
     claimed.add(claim);

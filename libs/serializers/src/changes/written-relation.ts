@@ -6,17 +6,17 @@ import type { RelationField } from '../plan/plan.js';
 import { acceptsNull } from '../schema/implied.js';
 import type { Relation } from '../schema/model.js';
 
-/** How one relation is written. It is the DTO's field for the relation, or a stand-in where the DTO has none. */
+/** How one relation is written. It is the DTO's field for the relation, or what `writtenByKey` makes where the DTO has none. */
 export type WrittenRelation = Pick<
   RelationField,
   'relation' | 'wire' | 'write' | 'onOmit' | 'nested' | 'options'
 >;
 
-const standIns = new WeakMap<Relation, WrittenRelation>();
+const byKey = new WeakMap<Relation, WrittenRelation>();
 
 /** A hook or `extra` may give a value for a relation that is no field of the DTO. It is then written by key. */
 export function writtenByKey(relation: Relation): WrittenRelation {
-  return cached(standIns, relation, () => ({
+  return cached(byKey, relation, () => ({
     relation,
     wire: relation.name,
     write: 'reference',
@@ -28,7 +28,7 @@ export function writtenByKey(relation: Relation): WrittenRelation {
 
 /** Whether the relation's value is data to save. Otherwise it is stored rows, which are only connected. */
 export const writesNested = ({ write, options }: WrittenRelation): boolean =>
-  write === 'owned' || (write === 'shared' && !!(options.allowCreate ?? options.allowUpdate));
+  write === 'owned' || (write === 'shared' && (options.allowCreate === true || options.allowUpdate === true));
 
 /** A related row, which the app's code may give whole or as the one value that the relation joins on. */
 export function asRow(value: unknown, columns: readonly string[], relation: Relation): ColumnValues {

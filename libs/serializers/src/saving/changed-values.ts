@@ -1,19 +1,10 @@
+import { holds } from '../changes/holds.js';
 import { pick } from '../common/properties.js';
 import { must } from '../common/type-checks.js';
 import type { ColumnValues } from '../common/types.js';
-import { sameValue } from '../database/keys.js';
 import { columnsOf, type Plan } from '../plan/plan.js';
-import { columnOf, type Model } from '../schema/model.js';
 import type { Session } from '../session/session.js';
 import type { Change } from './write.js';
-
-/** Whether the stored row has this value already. */
-function holds(model: Model, row: ColumnValues, name: string, value: unknown): boolean {
-  const stored = row[name];
-  // A Json column may go from an object to the text of that object.
-  if (columnOf(model, name).type === 'Json' && typeof value !== typeof stored) return false;
-  return Object.is(value, stored) || sameValue(value, stored);
-}
 
 /** A write-only value is always written. If it were not, an `@updatedAt` would tell a client that it had guessed it. */
 const isWriteOnly = (plan: Plan, name: string): boolean =>
@@ -26,7 +17,7 @@ function repeatedNames(plan: Plan, { values, fixed = {} }: Change, instance: Col
   const model = must(plan.model);
   return Object.keys(values).filter(
     (name) =>
-      holds(model, instance, name, values[name]) &&
+      holds(plan, instance, name, values[name]) &&
       !model.key.includes(name) &&
       !(name in fixed) &&
       !isWriteOnly(plan, name),
@@ -43,8 +34,8 @@ export function changedValues(plan: Plan, change: Change, instance: ColumnValues
   const current = locked ?? (fresh ? instance : undefined);
   const isStored = (name: string): boolean =>
     model.key.includes(name)
-      ? holds(model, instance, name, values[name])
-      : !!current && holds(model, current, name, values[name]) && !isWriteOnly(plan, name);
+      ? holds(plan, instance, name, values[name])
+      : !!current && holds(plan, current, name, values[name]) && !isWriteOnly(plan, name);
   return {
     ...pick(instance, Object.keys(parked)),
     ...pick(

@@ -26,7 +26,7 @@ export async function keepInScope(
     const present = await database.findByKeys(model, model.key, rows, { select });
     if (present.length > inside.length) throw new BuiltInError(403, 'out_of_scope');
   };
-  const unit = database.transactions.current;
-  if (unit?.transaction === 'ours') unit.beforeCommit.push(check);
+  const frame = database.transactions.current;
+  if (frame?.transaction === 'ours') frame.beforeCommit.push(check);
   else await check();
 }

@@ -1,4 +1,4 @@
-import { mismatchOf, missingKey, statementsOf } from '../changes/mismatch.js';
+import { assignmentsOf, mismatchOf, missingKey } from '../changes/mismatch.js';
 import { findCollisions, uniqueMessage } from '../changes/uniqueness.js';
 import { DeclarationError } from '../common/declaration-error.js';
 import { BuiltInError, NON_FIELD_ERRORS } from '../common/errors.js';
@@ -24,17 +24,17 @@ export function checkMismatches(
   targets?: ReadonlyMap<Relation, ColumnValues>,
 ): void {
   const { data, values, instance, fixed = {}, path } = change;
-  const statements = statementsOf(plan, data, session.ctx, targets);
+  const assignments = assignmentsOf(plan, data, session.ctx, targets);
   const isSetAlone = (name: string): boolean =>
-    name in fixed || statements.some((each) => !each.relation && each.columns.includes(name));
-  for (const statement of statements) {
-    const { relation, columns, wire, field } = statement;
-    if (!relation || !statement.values) continue;
+    name in fixed || assignments.some((each) => !each.relation && each.columns.includes(name));
+  for (const assignment of assignments) {
+    const { relation, columns, wire, field } = assignment;
+    if (!relation || !assignment.values) continue;
     // A hook may well replace a whole foreign key, as it does with `{ ...data, authorId }`.
     const message =
       columns.length === 1 || columns.every(isSetAlone)
-        ? missingKey(relation, statement.values)
-        : mismatchOf(plan, statement, statements, values, {
+        ? missingKey(relation, assignment.values)
+        : mismatchOf(plan, assignment, assignments, values, {
             fixed,
             instance: targets?.has(relation) ? instance : undefined,
           });

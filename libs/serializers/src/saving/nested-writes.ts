@@ -14,6 +14,7 @@ import { joinValues } from '../schema/relations.js';
 import type { Session } from '../session/session.js';
 import { identityKeys } from '../validation/identify.js';
 import { saveError } from './errors.js';
+import { Watch } from './watch.js';
 import type { Change, Write } from './write.js';
 
 /** What one parent gave for one relation. */
@@ -41,6 +42,7 @@ export interface NestedItem {
   /** The columns that say which row it is, if it has them all. */
   readonly key: ColumnValues | undefined;
   readonly path: Path;
+  readonly parent: Change;
 }
 
 /** The objects that one parent gave for a nested relation. */
@@ -53,14 +55,20 @@ export function nestedItems(
   return (items as readonly FieldData[]).map((data, index) => {
     const { values } = splitData(must(written.nested)(), data, session.ctx);
     const path = [...parent.path, written.wire, ...(written.relation.list ? [index] : [])];
-    return { data, key: keyOf(values, columns) === undefined ? undefined : pick(values, columns), path };
+    return {
+      data,
+      key: keyOf(values, columns) === undefined ? undefined : pick(values, columns),
+      path,
+      parent,
+    };
   });
 }
 
 /** The write for a matched item. A key that named a row during validation may name none by now, which is a 400. */
 function writeOf(session: Session, written: WrittenRelation, item: NestedItem, match: ChildMatch): Write {
-  const { data, key = {}, path } = item;
-  if (match.kind !== 'unknown') return { data, instance: match.row, path, fresh: true };
+  const { data, key = {}, path, parent } = item;
+  if (match.kind !== 'unknown')
+    return { data, instance: match.row, path, fresh: true, watch: new Watch(parent.watch) };
   const [name = ''] = identityKeys(childIdentity(written));
   const values = Object.values(key);
   throw saveError(session, [...path, name], {

@@ -48,9 +48,6 @@ type SavedTargets = Map<Change, Map<Relation, ColumnValues>>;
  * `saveChildren` for each relation. Those save nested data through `saveNested`, which calls `saveAll` one level down.
  */
 export class Saver {
-  /** Goes up whenever anything is written, which tells a parent whether its children have changed. */
-  private changeCount = 0;
-
   constructor(
     private readonly session: Session,
     /** What the save hooks see as `ctx.partial`. */
@@ -79,14 +76,14 @@ export class Saver {
     for (const write of writes) {
       const row = await (saveOne
         ? saveOne(write)
-        : this.runHooks(plan, write).catch((error: unknown) => rethrowAt(write.path, error)));
+        : this.runSaveHooks(plan, write).catch((error: unknown) => rethrowAt(write.path, error)));
       rows.push(write.parked ? await unpark(this.session, plan, write, row) : row);
     }
     return rows;
   }
 
   /** Runs the `@OnCreate` or `@OnUpdate` hook at `level`. Its `save` runs the next, so a subclass's wraps its parent's. */
-  private async runHooks(
+  private async runSaveHooks(
     plan: Plan,
     write: Write,
     data: FieldData = { ...write.data, ...(write.fixed as Row | undefined) },
@@ -97,8 +94,9 @@ export class Saver {
     const hook = saveHooksOf(plan, write)[level];
     if (!hook) return must((await this.saveRows(plan, [{ ...write, data }]))[0]);
     let saved: ColumnValues | undefined;
-    this.changeCount++;
-    const save = async (changed = data) => (saved = await this.runHooks(plan, write, changed, level - 1));
+    // There is no telling what a hook will write.
+    write.watch?.parent?.beforeChange();
+    const save = async (changed = data) => (saved = await this.runSaveHooks(plan, write, changed, level - 1));
     if (session.runtime.hasDatabase) session.database.transactions.markAppCode();
     const row =
       (await hook(
@@ -136,18 +134,17 @@ export class Saver {
       for (const change of changes) checkMismatches(session, plan, change, targets.get(change));
 
     const results = await writeRows(session, plan, changes);
-    if (results.some(({ isChanged }) => isChanged)) this.changeCount++;
+    if (!relations.size) return results.map(({ row }) => row);
     const rows = new Map(changes.map((change, index) => [change, must(results[index]).row]));
     for (const [written, omitted] of dropped) await removeOmitted(session, written, omitted);
 
-    const countBefore = this.changeCount;
     for (const [written, sent] of relations)
       if (written.relation.side === 'reverse')
         await this.saveChildren(
           written,
           sent.map(({ parent, items }) => ({ parent, items, row: rows.get(parent) })),
         );
-    if (this.changeCount === countBefore) return [...rows.values()];
+
     return stampParents(session, plan.model, changes, results);
   }
 
@@ -218,7 +215,12 @@ export class Saver {
       return;
     }
     const differences = differencesOf(written, sent, stored, await this.saveShared(written, sent));
-    if (differences.some(({ added, removed }) => added.length || removed.length)) this.changeCount++;
+    for (const {
+      sent: { parent },
+      added,
+      removed,
+    } of differences)
+      if (added.length || removed.length) parent.watch.beforeChange();
     await moveChildren(session, written, differences);
   }
 
@@ -237,10 +239,10 @@ export class Saver {
     ) {
       sent.forEach((each, index) => {
         checkOmitted(session, written, each, must(omitted[index]));
+        if (omitted[index]?.length) each.parent.watch.beforeChange();
       });
       // These go first, so that a new child may take the unique value of one that is left out.
       await removeOmitted(session, written, omitted.flat());
-      this.changeCount++;
     }
     return regroup(await this.saveNested(written, writes.flat()), writes);
   }

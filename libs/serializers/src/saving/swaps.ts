@@ -15,7 +15,7 @@ import { changeOf, type Write } from './write.js';
 // The rows of one list may trade unique values, as when positions are reordered.
 
 /** A value that no row is likely to have, and that fits the column. */
-function spareValue(column: Column): unknown {
+function standInValue(column: Column): unknown {
   if (column.nullable) return null;
   if (holderOf(column)) return undefined;
   const {
@@ -71,12 +71,12 @@ function scheduleWrites(model: Model, candidates: readonly Candidate[]): Schedul
   const park = (index: number, columns: readonly string[]): void => {
     const { values, instance } = must(candidates[index]);
     const stays = (name: string): boolean => !(name in values) || sameValue(values[name], instance?.[name]);
-    const [spare] = columns
+    const [standIn] = columns
       .filter((name) => !model.key.includes(name))
       .sort((a, b) => Number(stays(a)) - Number(stays(b)))
-      .map((name) => [name, spareValue(columnOf(model, name))] as const)
+      .map((name) => [name, standInValue(columnOf(model, name))] as const)
       .filter(([, value]) => value !== undefined);
-    if (spare) parked.set(index, { ...parked.get(index), [spare[0]]: spare[1] });
+    if (standIn) parked.set(index, { ...parked.get(index), [standIn[0]]: standIn[1] });
   };
   for (const start of candidates.keys()) {
     const stack = state.has(start) ? [] : [start];

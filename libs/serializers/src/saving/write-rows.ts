@@ -49,7 +49,10 @@ export async function writeRows(
     if (hasUploads(change.values)) await storeUploads(session, model, change.values);
     if (change.instance)
       written.set(change, await updateRow(session, plan, change, change.instance).catch(blame(change)));
-    else checkRequired(session, plan, change);
+    else {
+      checkRequired(session, plan, change);
+      change.watch.beforeChange();
+    }
   }
   const creates = changes.filter(({ instance }) => !instance);
   // An INSERT of many rows cannot connect them. If the database refuses one, creating them in turn finds the row to blame.
@@ -85,6 +88,7 @@ async function updateRow(
   if (!Object.keys(values).length && locked === null) Object.assign(values, pick(instance, model.key));
   if (!Object.keys(values).length && manyToMany.length) Object.assign(values, newStamps(model, change));
   if (!Object.keys(values).length && !manyToMany.length) return { row: locked ?? instance, isChanged: false };
+  change.watch.beforeChange();
   return { row: await database.update(model, instance, values, manyToMany), isChanged: true };
 }
 
@@ -94,7 +98,7 @@ function newStamps(model: Model, { fresh }: Change): ColumnValues {
   return Object.fromEntries(stamps.map(({ name }) => [name, new Date()]));
 }
 
-/** Gives a new `@updatedAt` to each parent of which only the children have changed. That is its one UPDATE in this write. */
+/** Gives a new `@updatedAt` to each parent of which only related rows have changed. That is its one UPDATE in this write. */
 export async function stampParents(
   { database }: Session,
   model: Model,
@@ -104,8 +108,7 @@ export async function stampParents(
   const rows: ColumnValues[] = [];
   for (const [index, change] of changes.entries()) {
     const { row, isChanged } = must(written[index]);
-    const hasChildren = [...change.relations.keys()].some(({ relation }) => relation.side === 'reverse');
-    const stamps = hasChildren && !isChanged ? newStamps(model, change) : {};
+    const stamps = change.watch.isChanged && !isChanged ? newStamps(model, change) : {};
     rows.push(Object.keys(stamps).length ? await database.update(model, row, stamps) : row);
   }
   return rows;

@@ -7,6 +7,7 @@ import type { ManyToManyChange } from '../database/many-to-many.js';
 import type { Plan } from '../plan/plan.js';
 import type { Session } from '../session/session.js';
 import type { InputOptions, ValidData } from '../validation/validate.js';
+import { Watch } from './watch.js';
 
 /** One row to save. */
 export interface Write {
@@ -21,10 +22,13 @@ export interface Write {
   readonly fresh?: boolean;
   /** Stand-in values that the stored row holds for now, so that another row can take its own. See `swaps.ts`. */
   readonly parked?: ColumnValues | undefined;
+  /** For a nested row: what tells its parent that it changes. */
+  readonly watch?: Watch;
 }
 
 /** A write whose data has been split into column values and relations. */
 export interface Change extends Write, SplitData {
+  readonly watch: Watch;
   /** The stored row as it was read under its lock, if it was. It is null if that read did not find the row. */
   locked?: ColumnValues | null;
   /** The rows to connect and disconnect in each many-to-many, which goes in the same call as the row itself. */
@@ -49,9 +53,9 @@ export function writesOf(
 
 /** Puts a write in the model's terms. */
 export function changeOf(session: Session, plan: Plan, write: Write): Change {
-  const { data, instance, fixed, path, fresh, parked } = write;
+  const { data, instance, fixed, path, fresh, parked, watch = new Watch() } = write;
   const { values, relations } = splitData(plan, data, session.ctx, write);
-  return { data, instance, fixed, path, fresh, parked, values, relations, manyToMany: [] };
+  return { data, instance, fixed, path, fresh, parked, watch, values, relations, manyToMany: [] };
 }
 
 /** The DTO's `@OnUpdate` hooks for a write that has an instance, and its `@OnCreate` hooks otherwise. */

@@ -1,4 +1,4 @@
-import { mayMismatch, mismatchOf, statementsOf } from '../changes/mismatch.js';
+import { assignmentsOf, mayMismatch, mismatchOf } from '../changes/mismatch.js';
 import { splitData } from '../changes/split-data.js';
 import { type Candidate, findCollisions, uniqueMessage, valuesAfterWrite } from '../changes/uniqueness.js';
 import { cached } from '../common/cache.js';
@@ -47,10 +47,10 @@ export async function checkAgainstDatabase(validation: Validation, group: ItemGr
 
 /** Fails a field that disagrees with another about a column. A field that has failed already would pass for one not sent. */
 function checkSharedColumns(validation: Validation, plan: Plan, { item, values }: ItemCandidate): void {
-  const statements = item.failed ? [] : statementsOf(plan, item.data, validation.session.ctx);
-  for (const statement of statements.toReversed()) {
-    const { field } = statement;
-    const message = field?.writable && mismatchOf(plan, statement, statements, values, item);
+  const assignments = item.failed ? [] : assignmentsOf(plan, item.data, validation.session.ctx);
+  for (const assignment of assignments.toReversed()) {
+    const { field } = assignment;
+    const message = field?.writable && mismatchOf(plan, assignment, assignments, values, item);
     if (!message) continue;
     validation.failField(item, field, new Failure([message]));
     return;

@@ -89,6 +89,7 @@ export async function dispatch(
     }
     args[contextAt] = call.ctx;
     const method = (viewset as Record<string, (...values: unknown[]) => unknown>)[action];
+    // A built-in action is a method of viewset.ts, which calls the function of the same name in actions.ts.
     const act = (): unknown => method?.apply(viewset, args);
     const result = await (isSafeMethod(request.method)
       ? act()

@@ -1,0 +1,22 @@
+import { must } from '../common/type-checks.js';
+import type { ColumnValues } from '../common/types.js';
+import { sameValue } from '../database/keys.js';
+import { isDecimal } from '../fields/wire.js';
+import { type Plan, storedIn } from '../plan/plan.js';
+import { columnOf } from '../schema/model.js';
+import { sameJson } from './json-column.js';
+
+/** Whether a stored row has this value in a column already, as far as the plan's field for it can tell. */
+export function holds(plan: Plan, row: ColumnValues, name: string, value: unknown): boolean {
+  const stored = row[name];
+  const column = columnOf(must(plan.model), name);
+  if (column.type === 'Json')
+    return sameJson(
+      plan.fields.find((field) => field.writable && storedIn(field) === column),
+      value,
+      stored,
+    );
+  // A field may show a decimal as a float, which has fewer digits.
+  if (typeof value === 'number' && isDecimal(stored)) return stored.toNumber() === value;
+  return Object.is(value, stored) || sameValue(value, stored);
+}
