@@ -28,7 +28,10 @@ test("a check of the database runs after the app's own onModuleInit, and joins t
   }
   warnAfter(() => events.push('checked'));
   const { text } = await startupReport({ providers: [Migrations] });
-  expect([events, text]).toEqual([['migrated', 'checked'], expect.stringContaining(`Warning: Zones\n  - ${LINE}`)]);
+  expect([events, text]).toEqual([
+    ['migrated', 'checked'],
+    expect.stringContaining(`Warning: Zones\n  - ${LINE}`),
+  ]);
 });
 
 test('its warning stops the app under strict', async () => {

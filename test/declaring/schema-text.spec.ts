@@ -1,5 +1,6 @@
 import { describe, expect, test } from '@jest/globals';
 import { defineModels } from 'nest-serializers';
+import { describeModels } from '../../libs/serializers/src/generator/describe.js';
 import { applyPatterns } from '../../libs/serializers/src/generator/patterns.js';
 import { readSchemaText } from '../../libs/serializers/src/generator/schema-text.js';
 
@@ -62,6 +63,16 @@ describe('models', () => {
     const uniques = [{ columns: ['b', 'a'] }, { columns: ['a', 'b'], primary: true }];
     const model = modelOf({ uniques });
     expect([model.uniques, model.key, model.knowsDbSchema]).toEqual([[uniques[1]], ['a', 'b'], false]);
+  });
+
+  test('of format 2 know their @@schema', () => {
+    const models = describeModels({
+      models: [{ name: 'A', schema: 'sales', fields: [] }],
+      enums: [],
+      indexes: [],
+    });
+    const { A } = defineModels({ format: 2, provider: 'postgresql', models });
+    expect([A.dbSchema, A.knowsDbSchema]).toEqual(['sales', true]);
   });
 
   test('never take a partial key for their key', () => {

@@ -116,4 +116,5 @@ export const ENGLISH = {
   'kind.null': 'null',
 } as const;
 
+/** The name of a built-in message. The part before any dot is the error code that a client sees. */
 export type MessageKey = keyof typeof ENGLISH;

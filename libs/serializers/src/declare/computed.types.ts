@@ -7,7 +7,7 @@ import type { ModelTypes } from '../schema/model.types.js';
  * @example
  * declare module 'nest-serializers' {
  *   interface ComputedFields {
- *     User: 'fullName' | 'initials';
+ *     User: 'shout';
  *   }
  * }
  */
