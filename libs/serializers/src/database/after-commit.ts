@@ -6,7 +6,7 @@ import type { CommitCallback } from './transaction-state.js';
 import type { Transactions } from './transactions.js';
 
 /** Callbacks that were registered while input was validated, and wait for it to be saved. */
-interface Validation {
+interface PendingCallbacks {
   readonly callbacks: CommitCallback[];
   /** The frame that was innermost at the start. A write that a validator makes has a frame, and a commit, of its own. */
   readonly frame: Frame | undefined;
@@ -17,7 +17,7 @@ const byData = new WeakMap<object, readonly CommitCallback[]>();
 
 /** Decides which commit each function given to one caller's `ctx.afterCommit` waits for. */
 export class AfterCommit {
-  private readonly validations: Validation[] = [];
+  private readonly validations: PendingCallbacks[] = [];
   /** The callbacks of the latest validation under each plan, for data that was copied on its way to `save`. */
   private byPlan: Map<object, readonly CommitCallback[]> | undefined;
   /** Callbacks that wait for a write which has yet to begin. It is undefined while no write is expected. */
@@ -35,7 +35,7 @@ export class AfterCommit {
       try {
         await work();
       } catch (error) {
-        this.setup.options.logger.error(error);
+        this.setup.options.logError(error);
       }
     };
     const innermost = this.setup.frames.current;
@@ -50,7 +50,7 @@ export class AfterCommit {
     plan: object,
     validate: () => Promise<Result>,
   ): Promise<Result> {
-    const validation: Validation = { callbacks: [], frame: this.setup.frames.current };
+    const validation: PendingCallbacks = { callbacks: [], frame: this.setup.frames.current };
     this.validations.push(validation);
     this.byPlan?.delete(plan);
     try {

@@ -7,6 +7,10 @@ import { modelsOf, omittedBy } from './internals.js';
 const SECOND_SCHEMA =
   "If it belongs to a second Prisma schema, have the module's `prismaFor` give that schema's client for it.";
 
+/** The cure for what `schemaMismatch` finds. */
+export const MISMATCH_FIX = `Run \`prisma generate\` if one of them is out of date. ${SECOND_SCHEMA}`;
+
+/** The error for a client that lacks a model altogether. */
 export function missingModel(place: string, model: Model): DeclarationError {
   const fix = "Run `prisma generate`, and check that the module's `prisma` option names the client itself.";
   return new DeclarationError(place, `the Prisma client has no model ${model.name}. ${fix} ${SECOND_SCHEMA}`);
@@ -38,11 +42,7 @@ function schemaDifference(client: Client, { schema }: Model, planned: Iterable<M
 /** What to tell the developer if a model was not generated with the client that would serve it. */
 export function schemaMismatch(client: Client, model: Model, planned: Iterable<Model>): string | undefined {
   const difference = schemaDifference(client, model, planned);
-  return (
-    difference &&
-    `the model ${model.name} comes from another schema than the Prisma client: ${difference}. ` +
-      `Run \`prisma generate\` if one of them is out of date. ${SECOND_SCHEMA}`
-  );
+  return difference && `${model.name} comes from another schema than the Prisma client: ${difference}.`;
 }
 
 /** Plans are made once, with the module's `prisma`. This throws unless a client from `prismaFor` fits them. */
@@ -53,7 +53,7 @@ export function checkFitsPlans(
 ): void {
   if (!delegateOf(client, model)) throw missingModel('prismaFor', model);
   const mismatch = schemaMismatch(client, model, planned.keys());
-  if (mismatch) throw new DeclarationError('prismaFor', mismatch);
+  if (mismatch) throw new DeclarationError('prismaFor', `${mismatch} ${MISMATCH_FIX}`);
   // One query may read related rows too, so every planned model of the schema counts.
   for (const [other, omitted] of planned) {
     const shown =

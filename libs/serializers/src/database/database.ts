@@ -57,16 +57,16 @@ export class Database {
   /** The client that the app's code gets, as `ctx.db`. */
   get db(): Db {
     const { transactions } = this;
-    const { target } = transactions;
-    const client = transactions.needsRouting(target)
+    const { destination } = transactions;
+    const client = transactions.needsRouting(destination)
       ? (this.routed ??= routedClient(transactions))
-      : target.client;
+      : destination.client;
     return client as Db;
   }
 
   /** Whether queries are sure to pass through no extension. A client that the caller handed us may have some. */
   get isUnextended(): boolean {
-    const { frame, client } = this.transactions.target;
+    const { frame, client } = this.transactions.destination;
     return !frame && !!client.$on;
   }
 
@@ -105,12 +105,12 @@ export class Database {
 
   /** Whether Prisma would read a nested `select` with a join. */
   joinsRelations(model: Model): boolean {
-    return hasRelationJoins(this.transactions.target.client, model);
+    return hasRelationJoins(this.transactions.destination.client, model);
   }
 
   /** What the result extensions of this caller's client compute for a model. */
   computedFields(model: Model): ComputedByName | undefined {
-    return computedBy(this.transactions.target.client, model);
+    return computedBy(this.transactions.destination.client, model);
   }
 
   /** The values of `columns` among the rows that match, each with its `_count`. */

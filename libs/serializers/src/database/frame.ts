@@ -23,7 +23,7 @@ export class Frame {
     readonly client: Client,
     /** `ours`: we commit it. `joined`: the caller does. `none`: a client of the caller's, outside any transaction. */
     readonly transaction: 'ours' | 'joined' | 'none',
-    readonly origin: Origin,
+    readonly opener: Opener,
     /** The frame in which this one is a savepoint. */
     readonly outer?: Frame,
   ) {}
@@ -47,7 +47,7 @@ export class Frame {
 }
 
 /** For whom a frame was opened, and on what. */
-export interface Origin {
+export interface Opener {
   readonly caller: Caller;
   /** The `ctx` that `prismaFor` and `onBegin` get. */
   readonly ctx: SerializerContext;
@@ -58,10 +58,10 @@ export interface Origin {
 }
 
 /** Where the next query of a caller goes. */
-export interface Target {
+export interface Destination {
   readonly client: Client;
   readonly frame: Frame | undefined;
-  readonly origin: Origin;
+  readonly opener: Opener;
 }
 
 export const isTransaction = (client: Client): boolean => !client.$connect;

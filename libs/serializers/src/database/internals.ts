@@ -30,17 +30,17 @@ export interface PrismaRequest {
 }
 
 /** Which transaction a client belongs to, and which savepoint of it. */
-export interface Nesting {
+export interface TransactionLevel {
   readonly txId: string;
   readonly scopeId: string;
   /** One object for the whole transaction. Its stack has an entry for the transaction and for each open savepoint. */
   readonly scopeState: { readonly stack: readonly string[] };
 }
 
-const NESTING = Symbol.for('prisma.client.transaction.scope_context');
+const LEVEL = Symbol.for('prisma.client.transaction.scope_context');
 
 interface Internals {
-  readonly [NESTING]?: Nesting;
+  readonly [LEVEL]?: TransactionLevel;
   readonly _originalClient: Client & { $extends(this: object, extension: object): Client };
   readonly _engineConfig: { readonly adapter?: Adapter; readonly activeProvider?: string };
   readonly _globalOmit?: Readonly<Record<string, Readonly<Record<string, boolean>> | undefined>>;
@@ -52,7 +52,7 @@ interface Internals {
   };
   readonly _engine: { transaction(action: string, headers: unknown, info: unknown): Promise<unknown> };
   readonly _requestHandler: { request(request: PrismaRequest): Promise<unknown> };
-  _createItxClient(handle: TransactionHandle, scopeId: string, state: Nesting['scopeState']): Client;
+  _createItxClient(handle: TransactionHandle, scopeId: string, state: TransactionLevel['scopeState']): Client;
   _createPrismaPromise(send: (handle?: TransactionHandle) => Promise<void>): PromiseLike<void>;
 }
 
@@ -120,8 +120,8 @@ export function originalOf(client: Client): Client | undefined {
 }
 
 /** Where a transaction's client stands. Any other client gives nothing. */
-export function nestingOf(client: Client): Nesting | undefined {
-  return internalsOf(client)?.[NESTING];
+export function levelOf(client: Client): TransactionLevel | undefined {
+  return internalsOf(client)?.[LEVEL];
 }
 
 /** What Prisma attaches to each request of a transaction's client. */
@@ -135,10 +135,10 @@ export function handleOf(client: Client): TransactionHandle | undefined {
 
 /** A client in the same transaction as `transaction`, with the extensions of `source` in place of its own. */
 export function withExtensionsOf(source: Client, transaction: Client): Client {
-  const nesting = nestingOf(transaction);
+  const level = levelOf(transaction);
   const internals = internalsOf(source);
-  if (!nesting || !internals) return transaction;
-  return internals._createItxClient(must(handleOf(transaction)), nesting.scopeId, nesting.scopeState);
+  if (!level || !internals) return transaction;
+  return internals._createItxClient(must(handleOf(transaction)), level.scopeId, level.scopeState);
 }
 
 /** A client with the extensions of a transaction's client, in no transaction. */

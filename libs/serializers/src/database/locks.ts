@@ -54,7 +54,7 @@ export class Locks {
 
   /** Locks the rows. Gives whether they are all still there, or nothing if only a read can tell. */
   async take(model: Model, given: readonly ColumnValues[]): Promise<boolean | undefined> {
-    const { client, frame } = this.transactions.target;
+    const { client, frame } = this.transactions.destination;
     if (!isInTransaction(frame) || model.isView || this.refused.get(model) === 'forbidden') return undefined;
     const rows = inKeyOrder(model, given);
     // An extension that takes queries out of the transaction would have them wait for our own lock. A read shows if there is one.

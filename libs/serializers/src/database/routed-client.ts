@@ -2,13 +2,13 @@ import { lazy } from '../common/cache.js';
 import { isList, isRecord } from '../common/type-checks.js';
 import type { Row } from '../common/types.js';
 import type { Client } from './client.js';
-import { isTransaction, type Target } from './frame.js';
+import { isTransaction, type Destination } from './frame.js';
 import { handleOf, withExtensionsOf } from './internals.js';
 
 /** What a routed client needs of the `Transactions` of its caller. */
 export interface Router {
-  readonly target: Target;
-  run<T>(query: (target: Target) => PromiseLike<T>): PromiseLike<T>;
+  readonly destination: Destination;
+  run<T>(query: (destination: Destination) => PromiseLike<T>): PromiseLike<T>;
   write<T>(work: () => Promise<T>, options: { readonly prisma?: Row | undefined }): Promise<T>;
   markAppCode(): void;
 }
@@ -41,7 +41,7 @@ export function clientBehind(db: object): Client {
  * a short transaction exists only once that has begun, a query is noted down and then made again on that client.
  */
 export function routedClient(router: Router, path: Path = (client) => client): object {
-  const current = (): Client => path(router.target.client) as Client;
+  const current = (): Client => path(router.destination.client) as Client;
   const routed: object = standIn(current, (name, member) => {
     if (name === '$transaction')
       return (work: unknown, options?: Row) => transaction(router, routed, work, options);
@@ -63,7 +63,7 @@ export function routedClient(router: Router, path: Path = (client) => client): o
 
 function routedModel(router: Router, path: Path): object {
   return standIn(
-    () => path(router.target.client) as object,
+    () => path(router.destination.client) as object,
     (name, member) => route(router, path, name, member),
   );
 }
@@ -100,13 +100,13 @@ function routedQuery(router: Router, path: Path): object {
     finally: (handler: never) => start().finally(handler),
     // Prisma calls this when the query is in an array that the app gives to the `$transaction` of its own client.
     requestTransaction: (handle: unknown) =>
-      (path(router.target.client) as Batchable).requestTransaction(handle),
+      (path(router.destination.client) as Batchable).requestTransaction(handle),
     [Symbol.toStringTag]: 'PrismaPromise',
   };
   const query = new Proxy(promise, {
     get(_, name) {
       if (name in promise || typeof name !== 'string') return memberOf(promise, name);
-      const member = memberOf(path(router.target.client), name);
+      const member = memberOf(path(router.destination.client), name);
       if (typeof member !== 'function') return member;
       return (...args: unknown[]) => routedQuery(router, (client) => callOn(path(client), name, args));
     },
@@ -120,7 +120,7 @@ function transaction(router: Router, db: object, work: unknown, prisma?: Row): P
     const results: unknown[] = [];
     for (const item of items) {
       const noted = queries.get(item as object);
-      const send = ({ client }: Target): PromiseLike<unknown> =>
+      const send = ({ client }: Destination): PromiseLike<unknown> =>
         noted ? (noted(client) as Batchable) : (item as Batchable).requestTransaction(handleOf(client));
       results.push(await router.run(send));
     }

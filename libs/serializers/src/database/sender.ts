@@ -14,8 +14,8 @@ import {
 import type { Condition } from './conditions.js';
 import { databaseErrorOf, rethrowAsApiError } from './errors.js';
 import { watchForEscape } from './escapes.js';
-import { isInTransaction, type Target } from './frame.js';
-import { nestingOf, originalOf, withExtensionsOf } from './internals.js';
+import { isInTransaction, type Destination } from './frame.js';
+import { levelOf, originalOf, withExtensionsOf } from './internals.js';
 import type { PrismaSetup } from './setup.js';
 import type { Transactions } from './transactions.js';
 
@@ -28,11 +28,11 @@ export class Sender {
 
   /** Rejects with Prisma's own error, from which saving tells the field to blame. */
   readonly send: Send = <Method extends keyof Delegate>(model: Model, method: Method, args: Row) => {
-    const { target } = this.transactions;
-    if (this.setup.options.prismaFor) this.setup.checkServes(target.client, model);
+    const { destination } = this.transactions;
+    if (this.setup.options.prismaFor) this.setup.checkServes(destination.client, model);
     const given = withoutUndefined(args);
-    const query = (routed: Target): PromiseLike<unknown> => this.call(routed, model, method, given);
-    return this.transactions.run(query, target) as ReturnType<Delegate[Method]>;
+    const query = (routed: Destination): PromiseLike<unknown> => this.call(routed, model, method, given);
+    return this.transactions.run(query, destination) as ReturnType<Delegate[Method]>;
   };
 
   /** Sends a query that only reads, and rejects with the answer that a client is to get. */
@@ -51,19 +51,24 @@ export class Sender {
 
   /** Sends SQL of our own in the open transaction. It passes the app's extensions by, since it concerns none of them. */
   raw<T>(query: (client: Client) => PromiseLike<T>): PromiseLike<T> {
-    return this.transactions.run(({ client, origin }) =>
-      query(origin.base.$on ? client : withExtensionsOf(originalOf(client) ?? client, client)),
+    return this.transactions.run(({ client, opener }) =>
+      query(opener.base.$on ? client : withExtensionsOf(originalOf(client) ?? client, client)),
     );
   }
 
-  private call(target: Target, model: Model, method: keyof Delegate, args: Row): PromiseLike<unknown> {
-    const { client, frame, origin } = target;
+  private call(
+    destination: Destination,
+    model: Model,
+    method: keyof Delegate,
+    args: Row,
+  ): PromiseLike<unknown> {
+    const { client, frame, opener } = destination;
     const delegate = delegateOf(client, model);
     if (!delegate) throw missingModel('The db option', model);
-    if (origin.base.$on) return callDelegate(delegate, method, args, false);
+    if (opener.base.$on) return callDelegate(delegate, method, args, false);
     const send = (): PromiseLike<unknown> => callDelegate(delegate, method, args, true);
-    return isInTransaction(frame) && nestingOf(client)
-      ? watchForEscape({ model, method, target, setup: this.setup }, send)
+    return isInTransaction(frame) && levelOf(client)
+      ? watchForEscape({ model, method, destination, setup: this.setup }, send)
       : send();
   }
 

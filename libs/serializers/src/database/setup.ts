@@ -2,13 +2,23 @@ import { cached } from '../common/cache.js';
 import type { Db, SerializerContext } from '../common/context.js';
 import { DeclarationError } from '../common/declaration-error.js';
 import type { Limits } from '../common/limits.js';
+import { groupBy } from '../common/lists.js';
+import type { Report } from '../common/report.js';
 import { isThenable } from '../common/type-checks.js';
 import type { Model } from '../schema/model.js';
 import { Ambient } from './ambient.js';
-import { checkFitsPlans, missingModel } from './client-checks.js';
+import { checkFitsPlans, MISMATCH_FIX, missingModel, schemaMismatch } from './client-checks.js';
 import { type Client, delegateOf, isClient } from './client.js';
-import { type Caller, Frame, isInTransaction, isTransaction, type Origin, type Target } from './frame.js';
-import { identityOf, nestingOf, omittedBy, outsideTransaction, withExtensionsOf } from './internals.js';
+import { checkProvider, checkTimeZone, checkTransactions } from './connection-checks.js';
+import {
+  type Caller,
+  Frame,
+  isInTransaction,
+  isTransaction,
+  type Opener,
+  type Destination,
+} from './frame.js';
+import { identityOf, omittedBy, outsideTransaction, withExtensionsOf } from './internals.js';
 import { Pool } from './pool.js';
 import { TransactionState } from './transaction-state.js';
 
@@ -19,8 +29,8 @@ export interface PrismaOptions {
   readonly client: (place?: string) => Client;
   readonly prismaFor: ((ctx: SerializerContext) => unknown) | undefined;
   readonly onBegin: ((db: Db, ctx: SerializerContext) => unknown) | undefined;
-  readonly strict: boolean;
-  readonly logger: { warn(message: string): void; error(error: unknown): void };
+  readonly report: Report;
+  readonly logError: (error: unknown) => void;
 }
 
 /** The Prisma clients of one app, and the transactions that are open on them. */
@@ -28,19 +38,12 @@ export class PrismaSetup {
   readonly frames = new Ambient<Frame>();
   /** Every model that a DTO has been planned for, with the columns that the module's `prisma` omits. */
   readonly planned = new Map<Model, ReadonlySet<string>>();
-  private readonly warned = new Set<string>();
   private readonly pools = new WeakMap<object, Pool>();
 
   constructor(readonly options: PrismaOptions) {}
 
   poolOf(client: Client): Pool {
     return cached(this.pools, identityOf(client), () => new Pool(client, this.options.limits));
-  }
-
-  /** Logs a warning about something that shows only once the app runs, unless one on that subject has been logged. */
-  warnOnce(subject: string, message: string): void {
-    if (!this.warned.has(subject)) this.options.logger.warn(message);
-    this.warned.add(subject);
   }
 
   /** The columns in the global `omit` of the module's `prisma`. An explicit `select` would override it without a word. */
@@ -58,57 +61,92 @@ export class PrismaSetup {
     const { checked } = this.poolOf(client);
     if (checked.get(model) === this.planned.size) return;
     checkFitsPlans(client, model, this.planned);
+    const isNew = !checked.size && identityOf(client) !== identityOf(this.options.client());
     checked.set(model, this.planned.size);
+    // Start-up has not seen this client. Its request need not wait for the answer, and has its own errors to show.
+    if (isNew)
+      this.checkConnection(client).catch((error: unknown) => {
+        if (error instanceof DeclarationError) this.options.logError(error);
+      });
+  }
+
+  /** The start-up check that the planned models are those of the module's `prisma`. It sends no query. */
+  checkClient(): void {
+    const { client, prismaFor, report } = this.options;
+    const models = [...this.planned.keys()];
+    if (!models.length) return;
+    checkProvider(client(), report);
+    // With `prismaFor`, each client is checked when it is first given.
+    if (prismaFor) return;
+    for (const [model] of groupBy(models, ({ schema }) => schema).values()) {
+      const risk = model && schemaMismatch(client(), model, models);
+      if (risk)
+        report.warn({
+          kind: 'Models of another schema',
+          place: `models.${model.name}`,
+          risk,
+          fix: MISMATCH_FIX,
+        });
+    }
+  }
+
+  /** The checks that may have to ask the database. */
+  async checkConnection(given?: Client): Promise<void> {
+    if (!this.planned.size) return;
+    const { report } = this.options;
+    const client = given ?? this.options.client();
+    await checkTransactions(client, report);
+    await checkTimeZone(client, this.planned.keys(), report);
   }
 
   /** The client and the open frame, if any, that serve a caller at this moment. */
-  targetOf(caller: Caller): Target {
+  destinationOf(caller: Caller): Destination {
     const innermost = this.frames.current;
-    const ctx = caller.isAnonymous && innermost ? innermost.origin.ctx : caller.ctx;
+    const ctx = caller.isAnonymous && innermost ? innermost.opener.ctx : caller.ctx;
     if (!this.options.prismaFor) {
-      const base = innermost?.origin.base ?? this.options.client();
-      const origin = { caller, ctx, base, isGiven: false };
-      return { client: innermost?.client ?? base, frame: innermost, origin };
+      const base = innermost?.opener.base ?? this.options.client();
+      const opener = { caller, ctx, base, isGiven: false };
+      return { client: innermost?.client ?? base, frame: innermost, opener };
     }
     // A caller keeps the client on which it has begun, so that no write is split between two.
     const own = this.frames.find(
-      ({ origin }) =>
-        origin.caller === caller || (caller.isAnonymous && origin.isGiven && origin.ctx === ctx),
+      ({ opener }) =>
+        opener.caller === caller || (caller.isAnonymous && opener.isGiven && opener.ctx === ctx),
     );
-    const base = own?.origin.base ?? this.clientFor(ctx);
-    return this.targetOn({ caller, ctx, base, isGiven: own?.origin.isGiven ?? false }, own);
+    const base = own?.opener.base ?? this.clientFor(ctx);
+    return this.destinationOn({ caller, ctx, base, isGiven: own?.opener.isGiven ?? false }, own);
   }
 
   /** Only a transaction on the caller's own database may serve it, and then through the caller's own extensions. */
-  private targetOn(origin: Origin, own: Frame | undefined): Target {
-    const { base } = origin;
+  private destinationOn(opener: Opener, own: Frame | undefined): Destination {
+    const { base } = opener;
     const joined = isInTransaction(own) ? own.state : isTransaction(base) && TransactionState.of(base);
     const frame = this.frames.find(
       (other) =>
         other === own ||
         (isInTransaction(other) &&
-          (joined ? other.state === joined : identityOf(other.origin.base) === identityOf(base))),
+          (joined ? other.state === joined : identityOf(other.opener.base) === identityOf(base))),
     );
     if (!frame)
-      return { client: base, frame: joined ? new Frame(base, 'joined', origin) : undefined, origin };
+      return { client: base, frame: joined ? new Frame(base, 'joined', opener) : undefined, opener };
     return {
-      client: frame.origin.base === base ? frame.client : withExtensionsOf(base, frame.client),
+      client: frame.opener.base === base ? frame.client : withExtensionsOf(base, frame.client),
       frame,
-      origin,
+      opener,
     };
   }
 
   private clientFor(ctx: SerializerContext): Client {
     const given = this.options.prismaFor?.(ctx);
-    const client = checkClient(given);
+    const client = clientOrError(given);
     // While the callbacks of a commit run, the app's own storage still holds the transaction that has just ended.
-    return isTransaction(client) && TransactionState.of(client).hasCommitted && nestingOf(client)
+    return isTransaction(client) && TransactionState.of(client).hasCommitted
       ? outsideTransaction(client)
       : client;
   }
 }
 
-function checkClient(given: unknown): Client {
+function clientOrError(given: unknown): Client {
   if (isClient(given)) return given;
   if (isThenable(given)) given.then(undefined, () => undefined);
   const what = isThenable(given)

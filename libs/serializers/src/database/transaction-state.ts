@@ -8,8 +8,8 @@ import {
   identityOf,
   interceptEnds,
   interceptRequests,
-  type Nesting,
-  nestingOf,
+  type TransactionLevel,
+  levelOf,
   originalOf,
   type PrismaRequest,
   withExtensionsOf,
@@ -45,28 +45,31 @@ export class TransactionState {
   readonly lockedModels = new Set<Model>();
   private waiting: Waiting[] = [];
   private serial = 0;
-  private readonly nesting: Nesting | undefined;
+  private readonly level: TransactionLevel | undefined;
   private readonly rawSavepoints = new Map<string, number>();
   private readonly savepointQueues = new Map<unknown, Queue>();
   private readonly queries = new Queue();
   private preparedFor: object | undefined;
 
   private constructor(private readonly client: Client) {
-    this.nesting = nestingOf(client);
+    this.level = levelOf(client);
   }
 
   static of(client: Client): TransactionState {
-    return cached(states, nestingOf(client)?.scopeState ?? client, () => new TransactionState(client));
+    const create = (): TransactionState => new TransactionState(client);
+    const level = levelOf(client);
+    // A mock may hand out one object for every transaction, so nothing is remembered by it.
+    return level ? cached(states, level.scopeState, create) : create();
   }
 
   /** Whether we can learn of its commit. With a mock of the client, we cannot. */
   get isObservable(): boolean {
-    return this.isOurs || !!this.nesting;
+    return this.isOurs || !!this.level;
   }
 
   /** Savepoints cannot overlap, so those that start from one client wait for each other. */
   savepointQueue(client: Client, patience: number): Queue {
-    return cached(this.savepointQueues, nestingOf(client)?.scopeId ?? client, () => new Queue(patience));
+    return cached(this.savepointQueues, levelOf(client)?.scopeId ?? client, () => new Queue(patience));
   }
 
   /**
@@ -104,7 +107,7 @@ export class TransactionState {
   }
 
   private get depth(): number {
-    return this.nesting?.scopeState.stack.length ?? 1;
+    return this.level?.scopeState.stack.length ?? 1;
   }
 
   private drop(isUndone: (entry: Waiting) => boolean): void {
@@ -113,8 +116,8 @@ export class TransactionState {
 
   /** Prisma tells nobody of a commit or a rollback, so we listen to what the client asks of its engine. */
   private watch(): void {
-    const { client, nesting } = this;
-    if (!nesting || !this.depth) return;
+    const { client, level } = this;
+    if (!level || !this.depth) return;
     const byId = cached(watched, identityOf(client), () => {
       const open = new Map<string | number, TransactionState>();
       interceptEnds(client, (action, id, send) => {
@@ -128,7 +131,7 @@ export class TransactionState {
       });
       return open;
     });
-    byId.set(nesting.txId, this);
+    byId.set(level.txId, this);
   }
 
   private async commit(send: () => Promise<unknown>): Promise<void> {

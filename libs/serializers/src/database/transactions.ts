@@ -4,8 +4,8 @@ import { BuiltInError } from '../common/errors.js';
 import type { Row } from '../common/types.js';
 import type { Client } from './client.js';
 import { databaseErrorOf } from './errors.js';
-import { type Caller, Frame, isInTransaction, isTransaction, type Target } from './frame.js';
-import { hasReplicas, nestingOf, withExtensionsOf } from './internals.js';
+import { type Caller, Frame, isInTransaction, isTransaction, type Destination } from './frame.js';
+import { hasReplicas, levelOf, withExtensionsOf } from './internals.js';
 import { clientBehind } from './routed-client.js';
 import type { PrismaSetup } from './setup.js';
 import type { CommitCallback } from './transaction-state.js';
@@ -58,13 +58,13 @@ export class Transactions {
     private readonly caller: Caller,
   ) {}
 
-  get target(): Target {
-    return this.setup.targetOf(this.caller);
+  get destination(): Destination {
+    return this.setup.destinationOf(this.caller);
   }
 
   /** The innermost frame that serves this caller. */
   get current(): Frame | undefined {
-    return this.setup.options.prismaFor ? this.target.frame : this.setup.frames.current;
+    return this.setup.options.prismaFor ? this.destination.frame : this.setup.frames.current;
   }
 
   get inTransaction(): boolean {
@@ -80,20 +80,23 @@ export class Transactions {
     });
   }
 
-  /** Whether a query cannot simply be sent to the target's client, and has to go through `run`. */
-  needsRouting({ client, frame }: Target): boolean {
+  /** Whether a query cannot simply be sent to the destination's client, and has to go through `run`. */
+  needsRouting({ client, frame }: Destination): boolean {
     if (this.setup.options.onBegin) return true;
     if (isInTransaction(frame) || !hasReplicas(client)) return false;
     return this.readsPrimary || !/^(?:GET|HEAD|OPTIONS)$/.test(this.caller.ctx.request?.method ?? 'GET');
   }
 
   /** Sends one query. Where it needs `onBegin` or the primary, and no transaction is open, it gets a short one. */
-  run<T>(query: (target: Target) => PromiseLike<T>, target = this.target): PromiseLike<T> {
-    if (!this.needsRouting(target)) return query(target);
-    const { client, frame, origin } = target;
-    if (!isInTransaction(frame)) return this.begin(target, async () => this.run(query), {});
-    const prepare = (): unknown => this.setup.options.onBegin?.(client as unknown as Db, origin.ctx);
-    return frame.state.runPrepared(this.caller, prepare, () => query(target));
+  run<T>(
+    query: (destination: Destination) => PromiseLike<T>,
+    destination = this.destination,
+  ): PromiseLike<T> {
+    if (!this.needsRouting(destination)) return query(destination);
+    const { client, frame, opener } = destination;
+    if (!isInTransaction(frame)) return this.begin(destination, async () => this.run(query), {});
+    const prepare = (): unknown => this.setup.options.onBegin?.(client as unknown as Db, opener.ctx);
+    return frame.state.runPrepared(this.caller, prepare, () => query(destination));
   }
 
   /** Runs `work` on a client of the caller's, which is usually a transaction. */
@@ -101,24 +104,24 @@ export class Transactions {
     const { frames, options } = this.setup;
     const client = clientBehind(db);
     const innermost = frames.current;
-    const ctx = this.caller.isAnonymous && innermost ? innermost.origin.ctx : this.caller.ctx;
-    const origin = { caller: this.caller, ctx, base: client, isGiven: true };
+    const ctx = this.caller.isAnonymous && innermost ? innermost.opener.ctx : this.caller.ctx;
+    const opener = { caller: this.caller, ctx, base: client, isGiven: true };
     let same = innermost;
     while (same && !isSameLevel(same.client, client)) same = same.outer;
     if (!innermost || !same)
-      return this.within(new Frame(client, isTransaction(client) ? 'joined' : 'none', origin), work);
+      return this.within(new Frame(client, isTransaction(client) ? 'joined' : 'none', opener), work);
     // The client is one that we are in already, perhaps some savepoints further down.
     if (!options.prismaFor) return work();
     const inner = client === innermost.client ? client : withExtensionsOf(client, innermost.client);
-    return this.within(new Frame(inner, innermost.transaction, origin, innermost), work);
+    return this.within(new Frame(inner, innermost.transaction, opener, innermost), work);
   }
 
   /** Runs `work` so that all of it happens or none: in a transaction, or in a savepoint of the open one. */
   write<T>(work: () => Promise<T>, options: WriteOptions = {}): Promise<T> {
-    const { target } = this;
-    return isInTransaction(target.frame)
-      ? this.savepoint(target, target.frame, work, options)
-      : this.begin(target, work, options);
+    const { destination } = this;
+    return isInTransaction(destination.frame)
+      ? this.savepoint(destination, destination.frame, work, options)
+      : this.begin(destination, work, options);
   }
 
   /** Has a callback wait for the commit of the open transaction. It is dropped if the frame is undone. */
@@ -126,19 +129,23 @@ export class Transactions {
     frame.onFailure.push(frame.state.afterCommit(callback));
   }
 
-  private async begin<T>(target: Target, work: () => Promise<T>, options: WriteOptions): Promise<T> {
-    const { client, origin } = target;
+  private async begin<T>(
+    destination: Destination,
+    work: () => Promise<T>,
+    options: WriteOptions,
+  ): Promise<T> {
+    const { client, opener } = destination;
     const { provider, writeQueue, sweeper } = this.setup.poolOf(client);
     const { transactionTime, retries } = this.setup.options.limits;
     // SQLite's other adapters would run a lone statement inside whichever transaction is open.
-    const isAlone = options.singleStatement && (!writeQueue || !!sweeper) && !this.needsRouting(target);
+    const isAlone = options.singleStatement && (!writeQueue || !!sweeper) && !this.needsRouting(destination);
     for (let attempt = 0; ; attempt++) {
       let frame: Frame | undefined;
       const run = async (): Promise<T> => {
         if (isAlone) return sweeper ? aloneOnLibsql(client, work) : work();
         if (sweeper) await sweeper.beforeTransaction();
         const open = (inner: Client): Promise<T> => {
-          frame = new Frame(inner, 'ours', origin);
+          frame = new Frame(inner, 'ours', opener);
           frame.state.isOurs = true;
           return this.enter(frame, work, options);
         };
@@ -170,18 +177,18 @@ export class Transactions {
    * nor with a PostgreSQL transaction that takes no further statement.
    */
   private async savepoint<T>(
-    target: Target,
+    destination: Destination,
     outer: Frame,
     work: () => Promise<T>,
     options: WriteOptions,
   ): Promise<T> {
-    const { client, origin } = target;
+    const { client, opener } = destination;
     const { state } = outer;
     const open = (inner: Client): Promise<T> =>
-      this.enter(new Frame(inner, outer.transaction, origin, outer), work, options);
+      this.enter(new Frame(inner, outer.transaction, opener, outer), work, options);
     const queue = state.savepointQueue(client, this.setup.options.limits.transactionTime);
     const result = await queue.run(async () => {
-      await this.prepare(target);
+      await this.prepare(destination);
       return client.$transaction(open);
     });
     if (!state.isObservable && !outer.outer) await state.runCallbacks();
@@ -191,14 +198,14 @@ export class Transactions {
   private enter<T>(frame: Frame, work: () => Promise<T>, { callbacks = [] }: WriteOptions): Promise<T> {
     return this.within(frame, async () => {
       for (const callback of callbacks) this.afterCommit(frame, callback);
-      if (this.setup.options.onBegin) await this.prepare(this.target);
+      if (this.setup.options.onBegin) await this.prepare(this.destination);
       return work();
     });
   }
 
   /** Runs `onBegin`, unless it was this caller's that ran last. */
-  private prepare(target: Target): PromiseLike<void> {
-    return this.run(() => Promise.resolve(), target);
+  private prepare(destination: Destination): PromiseLike<void> {
+    return this.run(() => Promise.resolve(), destination);
   }
 
   private async within<T>(frame: Frame, work: () => Promise<T>): Promise<T> {
@@ -217,6 +224,6 @@ export class Transactions {
 
 /** Whether two clients are the same, or stand at the same savepoint of one transaction. */
 function isSameLevel(a: Client, b: Client): boolean {
-  const level = nestingOf(a)?.scopeId;
-  return a === b || (level !== undefined && level === nestingOf(b)?.scopeId);
+  const level = levelOf(a)?.scopeId;
+  return a === b || (level !== undefined && level === levelOf(b)?.scopeId);
 }

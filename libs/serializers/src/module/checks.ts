@@ -29,7 +29,6 @@ export interface App {
  * it also covers a DTO which is first used after start-up.
  */
 export const CHECKS: readonly ((app: App) => void)[] = [
-  checkScopes,
   checkDefaultPermissions,
   eachViewSet(checkUrl),
   eachViewSet(checkDtos),
@@ -39,13 +38,16 @@ export const CHECKS: readonly ((app: App) => void)[] = [
   eachViewSet(checkBulkOverrides),
   checkHandlers,
   checkServiceDtos,
+  // These go by the models that the checks above have planned.
+  checkScopes,
+  checkPrismaClient,
 ];
 
 /**
  * The checks that query the database. They run once every module has been initialized. An app has to start while its
  * database is down, so only a `DeclarationError` from one of them counts.
  */
-export const DATABASE_CHECKS: readonly ((app: App) => Promise<void>)[] = [];
+export const DATABASE_CHECKS: readonly ((app: App) => Promise<void>)[] = [checkConnection];
 
 function eachViewSet(check: (resource: Resource) => void): (app: App) => void {
   return ({ resources }) => mapAll(resources.byController.values(), check);
@@ -53,6 +55,14 @@ function eachViewSet(check: (resource: Resource) => void): (app: App) => void {
 
 function checkScopes({ resources }: App): void {
   resources.runtime.checkScopes();
+}
+
+function checkPrismaClient({ resources }: App): void {
+  resources.runtime.prisma.checkClient();
+}
+
+function checkConnection({ resources }: App): Promise<void> {
+  return resources.runtime.prisma.checkConnection();
 }
 
 function checkDefaultPermissions({ resources }: App): void {

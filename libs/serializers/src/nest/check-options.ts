@@ -1,4 +1,4 @@
-import { checkNames, DeclarationError } from '../common/declaration-error.js';
+import { checkNames, DeclarationError, mapAll } from '../common/declaration-error.js';
 import { DEFAULT_LIMITS, type Limits } from '../common/limits.js';
 import { isRecord } from '../common/type-checks.js';
 import type { CommonOptions } from './options.js';
@@ -8,13 +8,13 @@ export const PLACE = 'SerializersModule';
 
 /** The module's limits over the defaults. */
 export function checkedLimits(given: CommonOptions['limits'] = {}): Limits {
-  checkNames(PLACE, 'limit', Object.keys(given), Object.keys(DEFAULT_LIMITS));
-  const entries = Object.entries(given as Record<string, unknown>).filter(([, value]) => value !== undefined);
-  for (const [name, value] of entries) {
-    if (typeof value !== 'number' || !(value >= 0))
+  const entries = Object.entries(given as Record<string, unknown>);
+  mapAll(entries, ([name, value]) => {
+    checkNames(PLACE, 'limit', [name], Object.keys(DEFAULT_LIMITS));
+    if (value !== undefined && (typeof value !== 'number' || !(value >= 0)))
       throw new DeclarationError(PLACE, `limits.${name} takes a number from 0 up.`);
-  }
-  return { ...DEFAULT_LIMITS, ...Object.fromEntries(entries) };
+  });
+  return { ...DEFAULT_LIMITS, ...Object.fromEntries(entries.filter(([, value]) => value !== undefined)) };
 }
 
 /** The canonical name of the module's time zone. */
@@ -31,17 +31,15 @@ export function checkedZone(timeZone = 'UTC'): string {
   }
 }
 
-/** Refuses an option of the wrong type, which would otherwise be ignored without a word. */
-export function checkOptionTypes({
-  errorFormat = 'messages',
-  baseUrl,
-  envelope = false,
-  messages = {},
-  prisma,
-  prismaFor,
-  onBegin,
-}: CommonOptions): void {
-  for (const [name, option] of Object.entries({ prismaFor, onBegin })) {
+/** Refuses each option of the wrong type, which would otherwise be ignored without a word. */
+export function checkOptionTypes(options: CommonOptions): void {
+  mapAll([checkClientOptions, checkErrorFormat, checkBaseUrl, checkEnvelope, checkMessages], (check) => {
+    check(options);
+  });
+}
+
+function checkClientOptions({ prisma, prismaFor, onBegin }: CommonOptions): void {
+  mapAll(Object.entries({ prismaFor, onBegin }), ([name, option]) => {
     if (option !== undefined && typeof option !== 'function')
       throw new DeclarationError(PLACE, `${name} takes a function.`);
     if (option && prisma === undefined)
@@ -49,14 +47,26 @@ export function checkOptionTypes({
         PLACE,
         `${name} needs the option prisma too: DTOs are checked against that client at start-up.`,
       );
-  }
+  });
+}
+
+function checkErrorFormat({ errorFormat = 'messages' }: CommonOptions): void {
   checkNames(PLACE, 'errorFormat', [errorFormat], ['messages', 'details']);
+}
+
+function checkBaseUrl({ baseUrl }: CommonOptions): void {
   if (baseUrl && !/^(?:https?:\/\/[^/\s]|\/)/.test(baseUrl))
     throw new DeclarationError(PLACE, "baseUrl is written like 'https://api.example.com'.");
+}
+
+function checkEnvelope({ envelope = false }: CommonOptions): void {
   if (isRecord(envelope))
     checkNames(PLACE, 'function in envelope:', Object.keys(envelope), ['result', 'error']);
   else if (typeof envelope !== 'boolean')
     throw new DeclarationError(PLACE, 'envelope is true, or { result(data, ctx), error(report, ctx) }.');
+}
+
+function checkMessages({ messages = {} }: CommonOptions): void {
   if (!Object.values(messages).every(isRecord))
     throw new DeclarationError(PLACE, "messages go by locale, as in { en: { required: 'Fill this in.' } }.");
 }

@@ -51,7 +51,8 @@ export interface CommonOptions {
    * DTOs are still checked against `prisma` at start-up.
    *
    * @example
-   * prismaFor: (ctx) => clients.get(currentUser(ctx).tenant)
+   * const clients = new Map<unknown, PrismaService>();
+   * SerializersModule.forRoot({ prisma: PrismaService, prismaFor: (ctx) => clients.get(currentUser(ctx).tenant) });
    */
   readonly prismaFor?: ((ctx: SerializerContext) => object | undefined) | undefined;
   /**

@@ -76,8 +76,10 @@ export class NestRuntime implements Runtime {
       client: (place) => this.defaultClient(place),
       prismaFor: options.prismaFor,
       onBegin: options.onBegin,
-      strict: false,
-      logger: new Logger('Serializers'),
+      report,
+      logError: (error) => {
+        new Logger('Serializers').error(error);
+      },
     });
     this.timeZone = report.attempt(() => checkedZone(options.timeZone)) ?? checkedZone();
     this.translator = new Translator(locale, messages);

@@ -5,13 +5,21 @@ import type { Serializer } from '../serializer/serializer.js';
 import { Session } from '../session/session.js';
 import { NestRuntime } from './runtime.js';
 
+/** The options of `Serializers.transaction`. */
+interface TransactionOptions {
+  /** Whose transaction it is: the `ctx` of a request, or what the module's `prismaFor` and `onBegin` need of one. */
+  readonly context?: ContextOption | undefined;
+}
+
 /**
  * Inject this to use a DTO anywhere: in a service, a worker or a script.
  *
  * @example
- * const books = this.serializers.of(BookDto);
- * const result = await books.validate(input, { context: { user } });
- * if (result.valid) await books.save(result.data, { context: { user } });
+ * async function importPost(serializers: Serializers, input: unknown, user: AuthUser) {
+ *   const posts = serializers.of(PostDto);
+ *   const result = await posts.validate(input, { context: { user } });
+ *   return result.valid ? posts.save(result.data, { context: { user } }) : result.errors;
+ * }
  */
 @Injectable()
 export class Serializers {
@@ -25,18 +33,17 @@ export class Serializers {
 
   /**
    * Runs `work` in a transaction, which every serializer call inside joins by itself. On SQLite it waits its turn
-   * among our writes. `context` is what the module's `prismaFor` and `onBegin` get as their `ctx`.
+   * among our writes.
    *
    * @example
-   * await this.serializers.transaction(async (db) => {
-   *   const book = await this.serializers.of(BookDto).save(data);
-   *   await db.event.create({ data: { bookId: book.id } });
-   * });
+   * function replacePost(serializers: Serializers, id: number, data: Input<typeof PostDto>) {
+   *   return serializers.transaction(async (db) => {
+   *     await db.post.delete({ where: { id } });
+   *     return serializers.of(PostDto).save(data);
+   *   });
+   * }
    */
-  async transaction<T>(
-    work: (db: Db) => Promise<T>,
-    { context }: { readonly context?: ContextOption | undefined } = {},
-  ): Promise<T> {
+  async transaction<T>(work: (db: Db) => Promise<T>, { context }: TransactionOptions = {}): Promise<T> {
     const { database } = Session.open(this.runtime, context);
     return database.write(() => {
       database.transactions.markAppCode();

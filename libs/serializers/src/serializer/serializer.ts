@@ -30,6 +30,9 @@ import { describePlan } from './describe.js';
 import { toOutput } from './output.js';
 import { standardProperties, type StandardSchema } from './standard-schema.js';
 
+/** Rows that `save` has given. A replica may not have them yet, so what they lack is loaded from the primary. */
+const justSaved = new WeakSet<object>();
+
 interface CallOptions {
   /** The `ctx` of the request, or what its hooks and scopes need of one, such as `{ user }`. */
   readonly context?: ContextOption | undefined;
@@ -123,9 +126,10 @@ export class Serializer<Dto extends Class> implements StandardSchema<Input<Dto>>
   /** The output for one row, or null for null. */
   serialize(row: object | null, options?: ReadOptions): Promise<Output<Dto> | null>;
   serialize(value: object | null, options: ReadOptions = {}): Promise<unknown> {
-    return this.call(options, (session, plan) =>
-      toOutput(session, this.projections.get(plan, session, options), value),
-    );
+    return this.call(options, (session, plan) => {
+      if (justSaved.has((isList(value) ? value[0] : value) as object)) session.database.readFromPrimary();
+      return toOutput(session, this.projections.get(plan, session, options), value);
+    });
   }
 
   /** Checks input, and gives the data or the errors. It throws for no input, and writes nothing. */
@@ -135,6 +139,7 @@ export class Serializer<Dto extends Class> implements StandardSchema<Input<Dto>>
   ): Promise<Validated<Data<Dto, IsPartial, Many>>> {
     const { partial, many, extra } = options;
     return this.call(options, async (session, plan) => {
+      session.database.readFromPrimary();
       const instances = await this.instances(session, plan, options);
       return (await validate(session, plan, input, { instances, partial, many, extra })) as Validated<
         Data<Dto, IsPartial, Many>
@@ -148,12 +153,16 @@ export class Serializer<Dto extends Class> implements StandardSchema<Input<Dto>>
   save(data: Partial<Input<Dto>>, options?: WriteOptions): Promise<RowOf<Dto>>;
   save(data: unknown, options: WriteOptions = {}): Promise<unknown> {
     return this.call(options, async (session, plan) => {
+      session.database.readFromPrimary();
       const instances = await this.instances(session, plan, options);
       const writes = writesOf(session, plan, data as ValidData, { instances, extra: options.extra });
       const work = (): Promise<ColumnValues[]> => new Saver(session).saveAll(plan, writes);
+      const { database } = session;
+      const callbacks = database.afterCommit.takeValidated(plan, data);
       const rows = await (this.runtime.hasDatabase
-        ? session.database.write(work, isOneStatement(session, plan, writes))
-        : work());
+        ? database.write(work, isOneStatement(session, plan, writes), callbacks)
+        : database.afterCommit.expectingWrite(work, callbacks));
+      for (const row of rows) justSaved.add(row);
       return isList(data) ? rows : rows[0];
     });
   }
