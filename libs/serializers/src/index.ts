@@ -56,16 +56,8 @@ export { Serializers } from './nest/serializers.service.js';
 export { standardSchema } from './nest/standard-schema.js';
 
 export { Action } from './viewsets/definition.js';
-export {
-  AllowAny,
-  and,
-  IsAuthenticated,
-  IsAuthenticatedOrReadOnly,
-  not,
-  or,
-  type Permission,
-  type PermissionOption,
-} from './viewsets/permissions.js';
+export { AllowAny, IsAuthenticated, IsAuthenticatedOrReadOnly } from './viewsets/permissions.js';
+export { and, not, or, type Permission, type PermissionOption } from './common/permission.js';
 export {
   ModelViewSet,
   ReadOnlyModelViewSet,

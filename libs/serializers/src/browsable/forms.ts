@@ -2,7 +2,14 @@ import { isList, must } from '../common/type-checks.js';
 import type { Row } from '../common/types.js';
 import { choicesOf } from '../fields/choices.js';
 import { toText } from '../fields/wire.js';
-import { columnsOf, type Field, isSupplied, type ReferenceField, type RelationField } from '../plan/plan.js';
+import {
+  columnsOf,
+  type Field,
+  isSentByClient,
+  isSupplied,
+  type ReferenceField,
+  type RelationField,
+} from '../plan/plan.js';
 import { render } from '../read/rendering.js';
 import type { ActionCall } from '../viewsets/action-call.js';
 import { listLink } from '../viewsets/api-root.js';
@@ -57,7 +64,7 @@ function jsonPlaceholder(call: ActionCall, field: Field): string {
   const back = field.kind === 'relation' ? field.relation.back : undefined;
   const members = field.nested ? knownFields(call, field.nested()) : [];
   const pairs = members
-    .filter((member) => member.writable && !isSupplied(member, back, []))
+    .filter((member) => isSentByClient(member) && !isSupplied(member, back, []))
     .map(({ wire }) => `${JSON.stringify(wire)}: …`);
   const item = pairs.length ? `{ ${pairs.join(', ')} }` : '…';
   return `JSON: ${field.many || field.options.type === 'list' ? `[${item}]` : item}`;
@@ -96,7 +103,10 @@ function input(field: Field, value: unknown, shared: Attributes, isNew: boolean)
 async function fieldsOf(resources: Resources, call: ActionCall, values: Row | undefined): Promise<Content> {
   const supplied = parentColumns(call.resource.parents());
   const fields = knownFields(call, call.plan()).filter(
-    (field) => field.writable && !columnsOf(field).some((name) => supplied.includes(name)),
+    (field) =>
+      isSentByClient(field) &&
+      !(values && field.createOnly) &&
+      !columnsOf(field).some((name) => supplied.includes(name)),
   );
   const rows: Content[] = [];
   for (const [index, field] of fields.entries()) {

@@ -47,7 +47,8 @@ export function splitData(
       continue;
     }
     const written = field?.kind === 'relation' ? field : writtenByKey(stored);
-    if (stored.side !== 'forward' || writesNested(written) || value === null) relations.set(written, value);
+    if (stored.side !== 'forward' || writesNested(written) || value === null || written.rule)
+      relations.set(written, value);
     if (stored.side !== 'forward') continue;
     if (value === null && !isLoneColumn(stored)) cleared.push(stored);
     else if (value === null) Object.assign(values, nullKey(stored));

@@ -9,7 +9,7 @@ import type { Relation } from '../schema/model.js';
 /** How one relation is written. It is the DTO's field for the relation, or what `writtenByKey` makes where the DTO has none. */
 export type WrittenRelation = Pick<
   RelationField,
-  'relation' | 'wire' | 'write' | 'onOmit' | 'nested' | 'options'
+  'relation' | 'wire' | 'write' | 'onOmit' | 'nested' | 'options' | 'rule'
 >;
 
 const byKey = new WeakMap<Relation, WrittenRelation>();
@@ -23,12 +23,16 @@ export function writtenByKey(relation: Relation): WrittenRelation {
     onOmit: relation.side === 'reverse' && !acceptsNull(relation.back) ? 'refuse' : 'detach',
     nested: undefined,
     options: {},
+    rule: undefined,
   }));
 }
 
 /** Whether the relation's value is data to save. Otherwise it is stored rows, which are only connected. */
 export const writesNested = ({ write, options }: WrittenRelation): boolean =>
   write === 'owned' || (write === 'shared' && (options.allowCreate === true || options.allowUpdate === true));
+
+/** Whether the field can refuse a change to its rows. See `saving/consent.ts`. */
+export const needsConsent = ({ rule, options }: WrittenRelation): boolean => !!rule || !!options.createOnly;
 
 /** A related row, which the app's code may give whole or as the one value that the relation joins on. */
 export function asRow(value: unknown, columns: readonly string[], relation: Relation): ColumnValues {

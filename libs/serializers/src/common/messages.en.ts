@@ -68,6 +68,7 @@ export const ENGLISH = {
   cannot_detach: 'No {model} can be left out of this list, as each must belong somewhere.',
   mismatch: 'This does not go with the value of {name}.',
   no_key: 'Nothing can refer to this {model} while it has no {name}.',
+  create_only: 'This is set when the row is created, and cannot be changed.',
   unique: 'Another {model} already has this value.',
   'unique.together': 'Another {model} already has this combination of {fields}.',
   'unique.stored': 'Another row already has these values.',

@@ -70,6 +70,7 @@ export const CHINESE: Readonly<Record<MessageKey, string>> = {
   cannot_detach: '{model} 必须有所归属，不能从此列表中去掉。',
   mismatch: '该值与 {name} 的值不一致。',
   no_key: '该 {model} 没有 {name}，因此无法被引用。',
+  create_only: '此项在创建记录时确定，之后不能修改。',
   unique: '已有其他 {model} 使用了这个值。',
   'unique.together': '已有其他 {model} 使用了相同的 {fields} 组合。',
   'unique.stored': '已有其他记录使用了这些值。',

@@ -16,9 +16,11 @@ export type NullOf<Field extends FieldTraits, Options> =
   Get<Options, 'allowNull', Field['nullable']> extends true ? null : never;
 
 /** A column that the generator's patterns make both read-only and write-only is opened one side at a time. */
-type AccessOf<Derived, Options, ReadOnly> = Derived extends 'none'
-  ? OpenAccess<'write', Options, Options extends { readOnly: false } | { type: 'hidden' } ? ReadOnly : true>
-  : OpenAccess<Derived, Options, ReadOnly>;
+type AccessOf<Derived, Options, ReadOnly> = Options extends { setOnCreate: unknown }
+  ? OpenAccess<Derived extends 'none' ? 'write' : Derived, Options, true>
+  : Derived extends 'none'
+    ? OpenAccess<'write', Options, Options extends { readOnly: false } | { type: 'hidden' } ? ReadOnly : true>
+    : OpenAccess<Derived, Options, ReadOnly>;
 
 type OpenAccess<Derived, Options, ReadOnly> = Options extends { writeOnly: true } | { type: 'hidden' }
   ? ReadOnly extends true

@@ -38,6 +38,8 @@ const EXPECTED: Readonly<Record<OptionName, readonly [string, (value: unknown) =
   label: TEXT_VALUE,
   helpText: TEXT_VALUE,
   visible: FUNCTION,
+  setOnCreate: FUNCTION,
+  createOnly: FLAG,
   allowBlank: FLAG,
   blankAsNull: FLAG,
   trim: FLAG,
@@ -71,6 +73,7 @@ const EXPECTED: Readonly<Record<OptionName, readonly [string, (value: unknown) =
   ],
   allowCreate: FLAG,
   allowUpdate: FLAG,
+  permissions: ['a list, as in [IsAuthor]', isList],
 };
 
 const OPTION_NAMES = Object.keys(EXPECTED);

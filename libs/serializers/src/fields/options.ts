@@ -1,5 +1,6 @@
 import type { SerializerContext } from '../common/context.js';
 import type { FieldMessages } from '../common/messages.js';
+import type { PermissionOption } from '../common/permission.js';
 import type { Class, MaybePromise } from '../common/types.js';
 import type { Model } from '../schema/model.js';
 import type { Where } from '../schema/model.types.js';
@@ -155,6 +156,19 @@ export interface FieldOptions<Value = unknown> {
    * }) {}
    */
   readonly visible?: (ctx: SerializerContext) => unknown;
+  /**
+   * Has the server set the field, once, when its row is created. It is shown, and input for it is ignored.
+   * The function may be async, and for a relation it gives a row or a key.
+   *
+   * @example
+   * class PostDto extends ModelSerializer(models.Post, {
+   *   fields: ['slug', 'title', 'author'],
+   *   extra: { author: { setOnCreate: currentUser } },
+   * }) {}
+   */
+  readonly setOnCreate?: (ctx: SerializerContext) => unknown;
+  /** Takes the field only when its row is created. An update may leave it out or repeat it, and another value is a 400. */
+  readonly createOnly?: boolean;
 
   /** Whether text may be empty. By default it may where the column is optional or has the default `""`. */
   readonly allowBlank?: boolean;
@@ -263,6 +277,11 @@ export interface FieldOptions<Value = unknown> {
   readonly allowCreate?: boolean;
   /** Lets a nested item with a key change a shared row, which is one of a many-to-one or a many-to-many. */
   readonly allowUpdate?: boolean;
+  /**
+   * Who may change the related rows through this field. They are asked for each row that a write changes, moves or
+   * removes, and not for one that is sent back unchanged. They run inside the transaction, so query through `ctx.db`.
+   */
+  readonly permissions?: readonly PermissionOption[];
 }
 
 /** The name of a field option. */

@@ -4,6 +4,7 @@ import { SERIALIZE } from '../nest/metadata-keys.js';
 import type { Route } from '../nest/routing/route-table.js';
 import { checkRawUpload } from '../nest/serializer.pipe.js';
 import { warnOfInputRisks } from '../plan/input-risks.js';
+import { ruleOf } from '../runtime/judge.js';
 import {
   checkBulkOverrides,
   checkDtos,
@@ -12,7 +13,6 @@ import {
   checkPermissions,
   checkUrl,
 } from '../viewsets/check.js';
-import { ruleOf } from '../viewsets/permissions.js';
 import type { Resource } from '../viewsets/resource.js';
 import type { Resources } from '../viewsets/resources.js';
 

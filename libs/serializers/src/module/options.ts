@@ -1,7 +1,7 @@
 import { checkNames, DeclarationError } from '../common/declaration-error.js';
+import type { PermissionOption } from '../common/permission.js';
 import type { Report } from '../common/report.js';
 import type { CommonOptions } from '../nest/options.js';
-import type { PermissionOption } from '../viewsets/permissions.js';
 
 /** The options of `SerializersModule`. */
 export interface SerializersOptions extends CommonOptions {

@@ -53,6 +53,8 @@ interface ItemRole {
   readonly identity?: Identity | undefined;
   /** Whether the item is nothing but its key, which it must then have. */
   readonly onlyKey?: boolean;
+  /** Whether it may update a row, which needs no `createOnly` field. An item with a key always may. */
+  readonly updates?: boolean;
   /** The columns and the relation that something else supplies. */
   readonly supplied?: readonly string[];
   readonly back?: Relation;
@@ -92,7 +94,7 @@ export class DtoSchemas {
 
   /** The schema of a DTO's input. */
   input(plan: Plan, partial: boolean, role: ItemRole = { name: '' }): JsonSchema {
-    const { name, identity, onlyKey = false, supplied = [], back } = role;
+    const { name, identity, onlyKey = false, supplied = [], back, updates = !!identity } = role;
     return this.components.ref(
       ['input', plan, partial, name],
       `${partial ? 'Patched' : ''}${plan.name}${name}Request`,
@@ -113,7 +115,8 @@ export class DtoSchemas {
           ...fields.map((field) => ({
             name: field.wire,
             schema: annotated(field, this.inputField(plan, field, partial)),
-            required: onlyKey || (!partial && isAlwaysRequired(plan, field)),
+            required:
+              onlyKey || (!partial && isAlwaysRequired(plan, field) && !(updates && field.createOnly)),
           })),
         ]);
       },

@@ -102,7 +102,12 @@ function requestBody(
     method !== 'DELETE' &&
     (!resource.extraActions.has(action) || declaresSerializer(resource, action));
   if (!takesBody || !plan.fields.some(({ writable }) => writable)) return undefined;
-  const one = builder.schemas.input(plan, method === 'PATCH', role);
+  const differsOnPut = method === 'PUT' && plan.fields.some((field) => field.createOnly && field.required);
+  const one = builder.schemas.input(
+    plan,
+    method === 'PATCH',
+    differsOnPut ? { ...role, name: `${role.name}Update`, updates: true } : role,
+  );
   const body = builder.body(plan, one, rules);
   if (action !== 'create' || !resource.options.bulk) return body;
   const content = Object.keys(body.content as object).map(

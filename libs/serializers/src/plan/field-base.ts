@@ -8,6 +8,7 @@ import type { Column, Relation } from '../schema/model.js';
 import type { MergedDeclaration } from './gather.js';
 import type { InteropField } from './interop.js';
 import type { Callback, FieldBase, Plan } from './plan.js';
+import { checkCreateOptions } from './set-on-create.js';
 
 /** All that is known of a field before it is planned. */
 export interface FieldDraft {
@@ -37,6 +38,8 @@ export const COMMON_OPTIONS: readonly (keyof FieldOptions)[] = [
   'label',
   'helpText',
   'visible',
+  'setOnCreate',
+  'createOnly',
 ];
 
 /** Makes a function of a validator in any of its forms. */
@@ -81,16 +84,24 @@ export function impliedBy(column: Column | undefined, { display }: FieldOptions)
 /** Works out what every kind of field has: who may read and write it, its default and its validators. */
 export function planBase(draft: FieldDraft, given: FieldOptions, implied: Implied): FieldBase {
   const { runtime, declaration, name, place, interop } = draft;
-  const hidden = given.type === 'hidden';
-  if (hidden && given.default === undefined) {
-    throw new DeclarationError(place, 'a hidden field needs a default, as in default: currentUser.');
+  const { setOnCreate } = given;
+  const fallback = setOnCreate ?? given.default;
+  const hidden = given.type === 'hidden' || !!setOnCreate;
+  if (hidden && fallback === undefined) {
+    throw new DeclarationError(
+      place,
+      'a hidden field needs a default, as in default: currentUser, or setOnCreate.',
+    );
   }
   const listed = declaration.readOnly === true || declaration.readOnly.includes(name);
-  const writable =
-    !listed && !(given.readOnly ?? (!hidden && implied.readOnly)) && interop?.writable !== false;
+  const isOpen = !listed && !(given.readOnly ?? (!hidden && implied.readOnly)) && interop?.writable !== false;
+  // Being read-only is about the client, whose input `setOnCreate` never takes.
+  const writable = isOpen || !!setOnCreate;
+  checkCreateOptions(place, given, writable);
   const checks = [given.visible, interop?.visible].filter((check) => check !== undefined);
   const options: FieldOptions = {
     ...given,
+    ...(setOnCreate && { default: setOnCreate }),
     helpText: given.helpText ?? implied.helpText,
     visible: checks.length > 1 ? (ctx) => checks.every((check) => check(ctx)) : checks[0],
   };
@@ -100,15 +111,14 @@ export function planBase(draft: FieldDraft, given: FieldOptions, implied: Implie
     place,
     options,
     declared: given,
-    readable: !hidden && !given.writeOnly && interop?.readable !== false,
+    readable: given.type !== 'hidden' && !given.writeOnly && interop?.readable !== false,
     writable,
     hidden,
+    createOnly: !!given.createOnly || !!setOnCreate,
     required:
-      writable &&
-      given.default === undefined &&
-      (given.required ?? interop?.required ?? implied.required ?? true),
+      writable && fallback === undefined && (given.required ?? interop?.required ?? implied.required ?? true),
     allowNull: given.allowNull ?? interop?.allowNull ?? implied.allowNull ?? false,
-    default: planDefault(given.default),
+    default: planDefault(fallback),
     validators: (given.validators ?? []).map((option) => planValidator(runtime, option, place)),
     hooks: draft.hooks,
     transform: interop?.transform,

@@ -27,7 +27,9 @@ function findIdentity(plan: Plan, model: Model, known: readonly string[]): Ident
     .filter((columns) => columns.length && columns.every(isUsable));
   const byFields = (columns: readonly string[]): Identity[] => {
     const fields = carriers(plan, columns);
-    return fields ? [{ columns, fields, natural: fields.every(({ writable }) => writable) }] : [];
+    return fields
+      ? [{ columns, fields, natural: fields.every(({ writable, hidden }) => writable && !hidden) }]
+      : [];
   };
   const byLink = plan.fields.flatMap((field): Identity[] => {
     if (field.kind !== 'link') return [];

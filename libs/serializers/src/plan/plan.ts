@@ -4,6 +4,7 @@ import { isThenable } from '../common/type-checks.js';
 import type { Class, Row } from '../common/types.js';
 import type { Codec } from '../fields/codec.js';
 import type { FieldOptions } from '../fields/options.js';
+import type { Rule } from '../runtime/judge.js';
 import type { UniqueKey } from '../schema/description.js';
 import type { Column, Model, Relation } from '../schema/model.js';
 import type { Load } from './load.js';
@@ -41,8 +42,10 @@ export interface FieldBase {
   readonly declared: FieldOptions;
   readonly readable: boolean;
   readonly writable: boolean;
-  /** Whether only its default fills it, so that it is in neither input nor output. */
+  /** Whether the server fills it from `default`, so that input for it is never read. Under `setOnCreate` it is still shown. */
   readonly hidden: boolean;
+  /** Whether it gets its value only when its row is created, as under `createOnly` and `setOnCreate`. */
+  readonly createOnly: boolean;
   readonly required: boolean;
   readonly allowNull: boolean;
   readonly default: ((ctx: SerializerContext) => unknown) | undefined;
@@ -91,6 +94,8 @@ export interface RelationField extends FieldBase, Referring {
   readonly write: 'reference' | 'owned' | 'shared';
   /** What becomes of the rows that a write leaves out. `refuse` makes that a 400. */
   readonly onOmit: 'delete' | 'detach' | 'keep' | 'refuse';
+  /** Who may change its rows, from the option `permissions`. */
+  readonly rule: Rule | undefined;
 }
 
 /** A field that stands for rows of a model to which it has no relation, as a plain DTO's `userId` might. */
@@ -218,3 +223,6 @@ export function isVisible(field: Field, ctx: SerializerContext): boolean {
     throw new DeclarationError(field.place, 'visible(ctx) cannot be async. Load what it needs in a guard.');
   return !!answer;
 }
+
+/** Whether a client's input for the field is read. */
+export const isSentByClient = ({ writable, hidden }: Field): boolean => writable && !hidden;

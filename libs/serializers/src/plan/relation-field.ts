@@ -3,6 +3,7 @@ import { DeclarationError } from '../common/declaration-error.js';
 import { checkOptions } from '../fields/check-options.js';
 import type { DtoThunk, FieldOptions } from '../fields/options.js';
 import { COUNT_OPTIONS } from '../fields/registry.js';
+import { ruleOf } from '../runtime/judge.js';
 import { acceptsNull, isReadOnlyByPattern, isRequiredRelation } from '../schema/implied.js';
 import type { Model, Relation } from '../schema/model.js';
 import { COMMON_OPTIONS, type FieldDraft, planBase } from './field-base.js';
@@ -11,11 +12,26 @@ import { planReference } from './reference.js';
 import { resolveOrder } from './source.js';
 
 type Names = readonly (keyof FieldOptions)[];
-const ANY_RELATION: Names = ['slug', 'link', 'serializer', 'expand', 'where', 'many', 'onOmit'];
+const ANY_RELATION: Names = [
+  'slug',
+  'link',
+  'serializer',
+  'expand',
+  'where',
+  'many',
+  'onOmit',
+  'permissions',
+];
 const NESTED: Names = ['writeAs', 'owned', 'allowCreate', 'allowUpdate'];
 
 function writeMode(relation: Relation, options: FieldOptions, place: string): RelationField['write'] {
-  if (!options.serializer || options.writeAs || options.slug !== undefined || options.link)
+  if (
+    !options.serializer ||
+    options.setOnCreate ||
+    options.writeAs ||
+    options.slug !== undefined ||
+    options.link
+  )
     return 'reference';
   const exclusive = !relation.back.list;
   if (options.owned && !exclusive) {
@@ -119,8 +135,15 @@ export function planRelationField(
     allowNull: acceptsNull(relation),
     helpText: relation.doc,
   };
+  const base = planBase(draft, nestsByDepth ? { ...given, readOnly: true } : given, implied);
+  if (given.permissions && (!base.writable || base.hidden))
+    throw new DeclarationError(
+      place,
+      "takes no input, so 'permissions' are never asked. Remove them, or use 'where' to hide rows.",
+    );
   return {
-    ...planBase(draft, nestsByDepth ? { ...given, readOnly: true } : given, implied),
+    ...base,
+    rule: given.permissions && ruleOf(runtime, given.permissions, place),
     kind: 'relation',
     via,
     relation,

@@ -45,10 +45,16 @@ export function changedValues(plan: Plan, change: Change, instance: ColumnValues
   };
 }
 
+/** Whether a write is sure to change nothing: it has no relations, and the stored row has all its values. */
+export function isUnchangedRow(plan: Plan, change: Change): boolean {
+  const { instance, relations } = change;
+  return !!instance && !relations.size && !Object.keys(changedValues(plan, change, instance)).length;
+}
+
 /** Whether an update has to lock its row beforehand, where otherwise its own UPDATE is early enough. */
 export function needsLock(plan: Plan, change: Change): boolean {
   const { instance, relations, fresh } = change;
-  if (!instance) return false;
+  if (!instance || change.locked) return false;
   // The instance may be out of date. Leaving out a value by its word could store a mix of two requests.
   if (!fresh && repeatedNames(plan, change, instance).length) return true;
   // Two replacements of one parent's children must not mix either. Those of a many-to-many are read before the UPDATE.

@@ -13,8 +13,8 @@ import { looseKeyOf } from '../database/matching.js';
 import { joinValues } from '../schema/relations.js';
 import type { Session } from '../session/session.js';
 import { identityKeys } from '../validation/identify.js';
+import { watchOf } from './consent.js';
 import { saveError } from './errors.js';
-import { Watch } from './watch.js';
 import type { Change, Write } from './write.js';
 
 /** What one parent gave for one relation. */
@@ -68,7 +68,13 @@ export function nestedItems(
 function writeOf(session: Session, written: WrittenRelation, item: NestedItem, match: ChildMatch): Write {
   const { data, key = {}, path, parent } = item;
   if (match.kind !== 'unknown')
-    return { data, instance: match.row, path, fresh: true, watch: new Watch(parent.watch) };
+    return {
+      data,
+      instance: match.row,
+      path,
+      fresh: true,
+      watch: watchOf(session, written, parent, match.row),
+    };
   const [name = ''] = identityKeys(childIdentity(written));
   const values = Object.values(key);
   throw saveError(session, [...path, name], {

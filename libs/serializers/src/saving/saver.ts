@@ -1,6 +1,6 @@
 import { storedChildren } from '../changes/children.js';
 import { mayMismatch } from '../changes/mismatch.js';
-import { asRow, writesNested, type WrittenRelation } from '../changes/written-relation.js';
+import { asRow, needsConsent, writesNested, type WrittenRelation } from '../changes/written-relation.js';
 import { cached } from '../common/cache.js';
 import { DeclarationError } from '../common/declaration-error.js';
 import { regroup } from '../common/lists.js';
@@ -11,7 +11,7 @@ import type { Relation } from '../schema/model.js';
 import { foreignKey, hasTwin } from '../schema/relations.js';
 import { inputContext } from '../session/context.js';
 import type { Session } from '../session/session.js';
-import { lockRows } from './changed-values.js';
+import { isUnchangedRow, lockRows } from './changed-values.js';
 import {
   checkOmitted,
   checkParentKey,
@@ -20,6 +20,7 @@ import {
   moveChildren,
   removeOmitted,
 } from './connections.js';
+import { beforeConnecting, relatedChanges } from './consent.js';
 import { rethrowAt } from './errors.js';
 import { keepInScope } from './keep-in-scope.js';
 import { checkMismatches } from './late-checks.js';
@@ -74,6 +75,13 @@ export class Saver {
   private async saveInTurn(plan: Plan, writes: readonly Write[], saveOne?: SaveOne): Promise<ColumnValues[]> {
     const rows: ColumnValues[] = [];
     for (const write of writes) {
+      const { watch, instance } = write;
+      // There is no telling what a hook will write. So it does not run for a row that the caller may not be allowed to change.
+      if (watch?.consent && instance && isUnchangedRow(plan, changeOf(this.session, plan, write))) {
+        rows.push(instance);
+        continue;
+      }
+      await (watch?.consent ? watch : watch?.parent)?.beforeChange();
       const row = await (saveOne
         ? saveOne(write)
         : this.runSaveHooks(plan, write).catch((error: unknown) => rethrowAt(write.path, error)));
@@ -94,8 +102,7 @@ export class Saver {
     const hook = saveHooksOf(plan, write)[level];
     if (!hook) return must((await this.saveRows(plan, [{ ...write, data }]))[0]);
     let saved: ColumnValues | undefined;
-    // There is no telling what a hook will write.
-    write.watch?.parent?.beforeChange();
+
     const save = async (changed = data) => (saved = await this.runSaveHooks(plan, write, changed, level - 1));
     if (session.runtime.hasDatabase) session.database.transactions.markAppCode();
     const row =
@@ -162,10 +169,18 @@ export class Saver {
     const mayBeHidden = !!(options.where ?? session.runtime.scopeOf(relation.target)) || hasTwin(relation);
     const instances = sent.map(({ parent }) => parent.instance);
     const stored =
-      mayBeHidden || write === 'owned' ? await storedChildren(session, written, instances) : undefined;
+      mayBeHidden || write === 'owned' || needsConsent(written)
+        ? await storedChildren(session, written, instances)
+        : undefined;
     const targets = await (write === 'owned'
       ? this.saveOwned(written, sent, must(stored))
       : this.saveShared(written, sent));
+    if (needsConsent(written))
+      await beforeConnecting(
+        session,
+        written,
+        relatedChanges(written, differencesOf(written, sent, must(stored), targets)),
+      );
     sent.forEach(({ parent }, index) => {
       const target = targets[index]?.[0];
       if (target) {
@@ -188,6 +203,7 @@ export class Saver {
       sent.map(({ parent }) => parent.instance),
     );
     const differences = differencesOf(written, sent, stored, await this.saveShared(written, sent));
+    await beforeConnecting(this.session, written, relatedChanges(written, differences));
     for (const {
       sent: { parent },
       added,
@@ -215,12 +231,7 @@ export class Saver {
       return;
     }
     const differences = differencesOf(written, sent, stored, await this.saveShared(written, sent));
-    for (const {
-      sent: { parent },
-      added,
-      removed,
-    } of differences)
-      if (added.length || removed.length) parent.watch.beforeChange();
+    await beforeConnecting(this.session, written, relatedChanges(written, differences));
     await moveChildren(session, written, differences);
   }
 
@@ -237,10 +248,13 @@ export class Saver {
       written.onOmit !== 'keep' &&
       omitted.some(({ length }) => length)
     ) {
-      sent.forEach((each, index) => {
-        checkOmitted(session, written, each, must(omitted[index]));
-        if (omitted[index]?.length) each.parent.watch.beforeChange();
-      });
+      const differences = sent.map((each, index) => ({
+        sent: each,
+        added: [],
+        removed: must(omitted[index]),
+      }));
+      for (const { sent: each, removed } of differences) checkOmitted(session, written, each, removed);
+      await beforeConnecting(session, written, relatedChanges(written, differences));
       // These go first, so that a new child may take the unique value of one that is left out.
       await removeOmitted(session, written, omitted.flat());
     }

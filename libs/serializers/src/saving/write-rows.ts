@@ -1,4 +1,4 @@
-import { writesNested, type WrittenRelation } from '../changes/written-relation.js';
+import { needsConsent, writesNested, type WrittenRelation } from '../changes/written-relation.js';
 import { pick } from '../common/properties.js';
 import { must } from '../common/type-checks.js';
 import type { ColumnValues } from '../common/types.js';
@@ -18,7 +18,7 @@ export function isOneStatement(session: Session, plan: Plan, writes: readonly Wr
   if (!write || another || !plan.model || session.runtime.scopeOf(plan.model)) return false;
   const change = changeOf(session, plan, write);
   const onlySetsKey = (written: WrittenRelation): boolean =>
-    written.relation.side === 'forward' && !writesNested(written);
+    written.relation.side === 'forward' && !writesNested(written) && !needsConsent(written);
   return (
     !saveHooksOf(plan, write).length &&
     [...change.relations.keys()].every(onlySetsKey) &&
@@ -51,7 +51,7 @@ export async function writeRows(
       written.set(change, await updateRow(session, plan, change, change.instance).catch(blame(change)));
     else {
       checkRequired(session, plan, change);
-      change.watch.beforeChange();
+      await change.watch.beforeChange();
     }
   }
   const creates = changes.filter(({ instance }) => !instance);
@@ -88,7 +88,7 @@ async function updateRow(
   if (!Object.keys(values).length && locked === null) Object.assign(values, pick(instance, model.key));
   if (!Object.keys(values).length && manyToMany.length) Object.assign(values, newStamps(model, change));
   if (!Object.keys(values).length && !manyToMany.length) return { row: locked ?? instance, isChanged: false };
-  change.watch.beforeChange();
+  await change.watch.beforeChange();
   return { row: await database.update(model, instance, values, manyToMany), isChanged: true };
 }
 

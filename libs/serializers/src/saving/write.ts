@@ -22,6 +22,8 @@ export interface Write {
   readonly fresh?: boolean;
   /** Stand-in values that the stored row holds for now, so that another row can take its own. See `swaps.ts`. */
   readonly parked?: ColumnValues | undefined;
+  /** The stored row as it was read under its lock, if it has been. It is null if that read did not find the row. */
+  readonly locked?: ColumnValues | null | undefined;
   /** For a nested row: what tells its parent that it changes. */
   readonly watch?: Watch;
 }
@@ -29,8 +31,7 @@ export interface Write {
 /** A write whose data has been split into column values and relations. */
 export interface Change extends Write, SplitData {
   readonly watch: Watch;
-  /** The stored row as it was read under its lock, if it was. It is null if that read did not find the row. */
-  locked?: ColumnValues | null;
+  locked: Write['locked'];
   /** The rows to connect and disconnect in each many-to-many, which goes in the same call as the row itself. */
   readonly manyToMany: (ManyToManyChange & { readonly path: Path })[];
 }
@@ -53,9 +54,9 @@ export function writesOf(
 
 /** Puts a write in the model's terms. */
 export function changeOf(session: Session, plan: Plan, write: Write): Change {
-  const { data, instance, fixed, path, fresh, parked, watch = new Watch() } = write;
+  const { data, instance, fixed, path, fresh, parked, locked, watch = new Watch() } = write;
   const { values, relations } = splitData(plan, data, session.ctx, write);
-  return { data, instance, fixed, path, fresh, parked, watch, values, relations, manyToMany: [] };
+  return { data, instance, fixed, path, fresh, parked, locked, watch, values, relations, manyToMany: [] };
 }
 
 /** The DTO's `@OnUpdate` hooks for a write that has an instance, and its `@OnCreate` hooks otherwise. */

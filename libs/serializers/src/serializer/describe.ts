@@ -48,6 +48,8 @@ function traitsOf(plan: Plan, field: Field): string[] {
         : [field.name];
   const flags = {
     'read-only': !field.writable,
+    'create-only': field.createOnly && !field.hidden,
+    'set on create': field.createOnly && field.hidden,
     'write-only': field.writable && !field.readable,
     required: field.required,
     nullable: field.allowNull || mayBeNull(field),

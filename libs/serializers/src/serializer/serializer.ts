@@ -20,6 +20,7 @@ import type { Projections } from '../read/projections.js';
 import { shapeFromQuery, type ShapeOptions } from '../read/shape.js';
 import { rowColumns } from '../runtime/columns.js';
 import type { Runtime } from '../runtime/runtime.js';
+import { prepareHold, withLocked } from '../saving/hold.js';
 import { Saver } from '../saving/saver.js';
 import { isOneStatement } from '../saving/write-rows.js';
 import { writesOf } from '../saving/write.js';
@@ -156,9 +157,15 @@ export class Serializer<Dto extends Class> implements StandardSchema<Input<Dto>>
       session.database.readFromPrimary();
       const instances = await this.instances(session, plan, options);
       const writes = writesOf(session, plan, data as ValidData, { instances, extra: options.extra });
-      const work = (): Promise<ColumnValues[]> => new Saver(session).saveAll(plan, writes);
       const { database } = session;
       const callbacks = database.afterCommit.takeValidated(plan, data);
+      const { model } = plan;
+      const stored = instances.slice(0, writes.length).filter((row) => row !== undefined);
+      const reach = model &&
+        stored.length > 0 && { model, rows: stored, where: await session.scopeWhere(model) };
+      const hold = reach ? await prepareHold(session, reach, plan.hooks.update.length > 0) : undefined;
+      const work = async (): Promise<ColumnValues[]> =>
+        new Saver(session).saveAll(plan, withLocked(writes, (await hold?.()) ?? []));
       const rows = await (this.runtime.hasDatabase
         ? database.write(work, isOneStatement(session, plan, writes), callbacks)
         : database.afterCommit.expectingWrite(work, callbacks));

@@ -5,6 +5,7 @@ import type { Row } from '../common/types.js';
 import { fail, Failure } from '../fields/codec.js';
 import { Upload } from '../fields/upload.js';
 import { type Field, isVisible, type ValueField } from '../plan/plan.js';
+import { settleCreateOnly } from './create-only.js';
 import { fromForm } from './form-input.js';
 import type { InputField } from './input-field.js';
 import type { Item, ItemGroup, SentValue } from './item.js';
@@ -84,7 +85,7 @@ export function parseField(
   const store = cached(setters, field, () => setterOf(name));
 
   const takeMissing = (item: Item): void => {
-    if (item.partial || (!visible && item.instance)) return;
+    if ((item.partial && !options.setOnCreate) || (!visible && item.instance)) return;
     if (typeof options.default === 'function' || (field.default && field.kind !== 'value'))
       work.defaulted.push(item);
     else if (field.default) item.data[name] = field.default(session.ctx);
@@ -118,6 +119,7 @@ export function parseField(
     if (typeof input === 'function') input = undefined;
     if (needsAdapting && input !== undefined) input = adapted(validation, field, whole, input);
     const stored = spared === undefined ? undefined : item.instance?.[spared];
+    if (field.createOnly && item.instance && settleCreateOnly(validation, plan, field, item, input)) continue;
     if (input === undefined) takeMissing(item);
     else if (stored !== undefined && field.kind === 'value' && isUnchanged(validation, field, stored, input))
       takeParsed(item, unchangedValue(validation, field, stored, input));

@@ -1,4 +1,5 @@
 import { isSupplied } from '../plan/plan.js';
+import { checkCreateOnly } from './create-only.js';
 import { checkLongLists, collectChildren, familiesOf, type NestedField } from './families.js';
 import { applyDefaults, applyFieldHooks, applyValidators } from './field-steps.js';
 import { type InputField, takesInput, takesObjects } from './input-field.js';
@@ -24,6 +25,7 @@ export async function validateGroup(validation: Validation, given: ItemGroup): P
     if (!takesInput(field) || isSupplied(field, relation?.back, fixedColumns)) continue;
     const work = parseField(validation, group, field);
     if (work) await finishField(validation, group, field, work);
+    if (field.createOnly) checkCreateOnly(validation, group, field);
   }
   if (plan.constraints) await checkConstraints(validation, group);
   if (plan.model) await checkAgainstDatabase(validation, group);

@@ -8,6 +8,8 @@ import type { Responder } from '../nest/responder.js';
 import type { Plan } from '../plan/plan.js';
 import type { Projection } from '../read/projection.js';
 import { shapeFromQuery } from '../read/shape.js';
+import { Judge, looksAtRows } from '../runtime/judge.js';
+import type { Reach } from '../saving/hold.js';
 import type { Write } from '../saving/write.js';
 import type { Where } from '../schema/model.types.js';
 import { toOutput } from '../serializer/output.js';
@@ -16,7 +18,6 @@ import { Session } from '../session/session.js';
 import type { InputOptions } from '../validation/validate.js';
 import { type Getter, overrides, overridesGetter, RunningOverrides } from './overrides.js';
 import { type Ancestry, resolveParents } from './parents.js';
-import { Judge } from './permissions.js';
 import type { Resource } from './resource.js';
 
 /** The methods of a viewset that its actions call. An app may override any of them. */
@@ -149,6 +150,15 @@ export class ActionCall {
   /** Throws 401 or 403 unless the action's object permissions allow this row. */
   async checkObjectPermissions(row: ColumnValues): Promise<void> {
     await judgeOf(this.resource, this.session)?.check(row);
+  }
+
+  /** What has to hold of the rows that this call changes or deletes, once it has their lock. */
+  async reachOf(rows: readonly ColumnValues[]): Promise<Reach> {
+    const { resource, ctx } = this;
+    const recheck = looksAtRows(resource.ruleFor(ctx.action))
+      ? (row: ColumnValues) => this.checkObjectPermissions(row)
+      : undefined;
+    return { model: resource.model, rows, where: await this.where(), recheck };
   }
 
   /** The parsed body. It is read only once, however often this is called. */

@@ -5,9 +5,9 @@ import type { Class, Row } from '../common/types.js';
 import { RouteErrorFilter } from '../nest/error.filter.js';
 import { MetadataKey, ROUTE_NAME } from '../nest/metadata-keys.js';
 import { controllersOf, pathsOf, versionsOf } from '../nest/routing/route-table.js';
+import { Judge, ruleOf } from '../runtime/judge.js';
 import { Session } from '../session/session.js';
 import { judgeOf } from './action-call.js';
-import { Judge, ruleOf } from './permissions.js';
 import type { Resource } from './resource.js';
 import { Resources } from './resources.js';
 

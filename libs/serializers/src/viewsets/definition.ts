@@ -1,13 +1,13 @@
 import { cached } from '../common/cache.js';
 import { checkNames } from '../common/declaration-error.js';
 import { toList } from '../common/lists.js';
+import type { PermissionOption } from '../common/permission.js';
 import type { Class } from '../common/types.js';
 import { lineage } from '../declare/registry.js';
 import { MetadataKey } from '../nest/metadata-keys.js';
 import type { Checked, ListOptions, ModelOf } from '../query/list-options.types.js';
 import type { ListDefinition } from '../query/list-query.js';
 import type { ColumnName } from '../schema/model.types.js';
-import type { PermissionOption } from './permissions.js';
 
 export const READ_ACTIONS = ['list', 'retrieve'] as const;
 export const ACTIONS = ['list', 'create', 'retrieve', 'update', 'partialUpdate', 'destroy'] as const;
@@ -39,9 +39,12 @@ interface OwnOptions<Action extends string, Column extends string, Parent> {
    * POST, PATCH and DELETE on the list take lists. Such a request calls neither `getObject` nor `getData`, so an
    * override of either gets a warning at start-up unless `skips` names it.
    */
-  readonly bulk?: boolean | {
-/** The overridden methods that bulk requests are meant to pass by. */
-readonly skips: readonly ('getObject' | 'getData')[] };
+  readonly bulk?:
+    | boolean
+    | {
+        /** The overridden methods that bulk requests are meant to pass by. */
+        readonly skips: readonly ('getObject' | 'getData')[];
+      };
   /** Detail responses carry an ETag, and `If-Match` and `If-None-Match` are honoured. */
   readonly etag?: boolean;
   /** The formats in which `?format=` streams the whole filtered list: `['csv', 'ndjson']`. */

@@ -1,6 +1,7 @@
 import { BuiltInError, errorTree, NON_FIELD_ERRORS, ValidationError } from '../common/errors.js';
 import type { ColumnValues } from '../common/types.js';
 import { rethrowAsProtected, rethrowAt } from '../saving/errors.js';
+import { prepareHold } from '../saving/hold.js';
 import type { Session } from '../session/session.js';
 import type { ActionCall } from './action-call.js';
 import { checkIfMatch } from './etag.js';
@@ -10,11 +11,12 @@ import { performDestroy } from './perform.js';
 /** Deletes the row of a detail route, unless `If-Match` says that the client has not seen it as it is. */
 export async function destroyRow(call: ActionCall, row: ColumnValues): Promise<void> {
   const { session, resource, viewset } = call;
+  const isPerformed = overrides(viewset, 'performDestroy');
+  const hold = await prepareHold(session, await call.reachOf([row]), isPerformed);
   await session.database.write(async () => {
+    await hold();
     await checkIfMatch(call, row);
-    const deleting = overrides(viewset, 'performDestroy')
-      ? performDestroy(call, row)
-      : session.database.delete(resource.model, row);
+    const deleting = isPerformed ? performDestroy(call, row) : session.database.delete(resource.model, row);
     await deleting.catch(rethrowAsProtected);
   });
 }
@@ -24,7 +26,9 @@ export async function destroyRows(call: ActionCall, rows: readonly ColumnValues[
   const { session, resource, viewset } = call;
   const { database } = session;
   const isPerformed = overrides(viewset, 'performDestroy');
+  const hold = await prepareHold(session, await call.reachOf(rows), isPerformed);
   await database.write(async () => {
+    await hold();
     if (!isPerformed && (await database.tryDeleteAll(resource.model, rows))) return;
     // If the database refused them together, deleting them one by one finds the one to blame.
     for (const [index, row] of rows.entries()) {

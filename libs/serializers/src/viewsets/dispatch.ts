@@ -1,4 +1,5 @@
 import { StreamableFile } from '@nestjs/common';
+import { cached } from '../common/cache.js';
 import { BuiltInError } from '../common/errors.js';
 import { isList, isRecord, must } from '../common/type-checks.js';
 import type { Row } from '../common/types.js';
@@ -13,6 +14,7 @@ import type { Endpoint } from './endpoints.js';
 import { etagOf, isNotModified } from './etag.js';
 import { metadata } from './metadata.js';
 import type { Resource } from './resource.js';
+import { SecretFilter } from './secrets.js';
 import { allowedMethods } from './unrouted.js';
 
 /** An endpoint as it was mounted on a controller. */
@@ -41,7 +43,9 @@ function isRow({ runtime, model }: Resource, value: unknown): boolean {
   return hasSecret && (isWhole || (isPure && model.key.every(has)));
 }
 
-/** What an action returned goes through its DTO if it declares one, or if it is made of the model's rows. */
+const secretFilters = new WeakMap<Resource, SecretFilter>();
+
+/** What an action returned goes through its DTO if it declares one, or if it is made of the model's rows. Anything else loses its secrets. */
 function outputOf(call: ActionCall, action: string, result: unknown): unknown {
   if (typeof result !== 'object' || !result || result instanceof StreamableFile || renderedBy(result))
     return result;
@@ -54,7 +58,14 @@ function outputOf(call: ActionCall, action: string, result: unknown): unknown {
   const needsDto = call.rendered
     ? areRows && !items.every((item) => Object.keys(item as Row).every(isShown))
     : isDeclared || areRows;
-  return needsDto ? toOutput(call.session, call.projection(), result) : result;
+  if (needsDto) return toOutput(call.session, call.projection(), result);
+  const { runtime, model } = resource;
+  const secrets = cached(
+    secretFilters,
+    resource,
+    () => new SecretFilter(runtime, runtime.planner.soundPlans, model.schema.values()),
+  );
+  return secrets.filter(result, call.rendered ? call.projection().fields.map(({ field }) => field.wire) : []);
 }
 
 /** Runs an action for a request, and makes the response of its result. The last two `args` are the request and the response. */

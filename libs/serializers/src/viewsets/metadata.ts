@@ -7,7 +7,7 @@ import { schemaOf } from '../fields/codec.js';
 import { toWire } from '../fields/wire.js';
 import { BODY_TYPES, JSON_TYPE } from '../nest/http.js';
 import { ACCEPTS } from '../nest/metadata-keys.js';
-import { type Field, isVisible, type Plan } from '../plan/plan.js';
+import { type Field, isSentByClient, isVisible, type Plan } from '../plan/plan.js';
 import { typeName } from '../serializer/describe.js';
 import { type ActionCall, judgeOf } from './action-call.js';
 import { type Endpoint, standardEndpoint } from './endpoints.js';
@@ -20,7 +20,7 @@ export const labelOf = ({ options, wire }: Field): string => options.label ?? hu
 /** The fields that a caller gets to know of. */
 export function knownFields(call: ActionCall, plan: Plan): Field[] {
   return plan.fields.filter(
-    (field) => !field.hidden && (field.readable || field.writable) && isVisible(field, call.ctx),
+    (field) => (field.readable || isSentByClient(field)) && isVisible(field, call.ctx),
   );
 }
 
@@ -38,19 +38,19 @@ function describeFields(call: ActionCall, plan: Plan, outer: readonly Plan[]): R
     const isReference = !nested && field.kind !== 'value';
     const info = schemaOf({
       type: isReference ? 'field' : nested ? (many ? 'list' : 'nested object') : typeName(field),
-      required: field.required,
-      read_only: !field.writable,
+      required: field.required && !(field.createOnly && call.row),
+      read_only: !isSentByClient(field),
       write_only: !field.readable || undefined,
       allow_null: field.allowNull || undefined,
       label: labelOf(field),
       help_text: helpText,
-      ...(field.writable && {
+      ...(isSentByClient(field) && {
         min_length: minLength,
         max_length: maxLength,
         max_digits: maxDigits,
         decimal_places: decimalPlaces,
       }),
-      ...(field.writable && !choices && { min_value: toWire(min), max_value: toWire(max) }),
+      ...(isSentByClient(field) && !choices && { min_value: toWire(min), max_value: toWire(max) }),
       choices:
         choices && !display
           ? choicesOf(field.options).map(({ value, label }) => ({ value, display_name: label }))

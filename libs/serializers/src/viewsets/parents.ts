@@ -1,7 +1,8 @@
 import { checkNames, DeclarationError } from '../common/declaration-error.js';
 import { BuiltInError } from '../common/errors.js';
 import { groupBy } from '../common/lists.js';
-import { own } from '../common/properties.js';
+import { quote } from '../common/messages.js';
+import { own, pick } from '../common/properties.js';
 import { isList, must } from '../common/type-checks.js';
 import type { FieldData } from '../common/types.js';
 import { allOf, type Condition, nothing } from '../database/conditions.js';
@@ -100,7 +101,7 @@ export function keptParents({ extra }: Ancestry): FieldData | undefined {
   return extra && Object.fromEntries(Object.entries(extra).filter(([, value]) => !isList(value)));
 }
 
-/** Finds the parents that the URL names. One that is missing or out of scope is a 404. */
+/** Finds the parents that the URL names. One that is missing or out of scope is a 404, and a name that fits several is a 409. */
 export async function resolveParents(session: Session, parents: readonly Parent[]): Promise<Ancestry> {
   const conditions: Condition[] = [];
   const extra: FieldData = {};
@@ -117,11 +118,18 @@ export async function resolveParents(session: Session, parents: readonly Parent[
       conditions.push(...parts);
       continue;
     }
-    const [row] = await session.database.findMany(relation.target, {
+    const [row, another] = await session.database.findMany(relation.target, {
       where: allOf(...parts, await session.scopeWhere(relation.target)),
-      take: 1,
+      take: 2,
     });
     if (!row) throw new BuiltInError(404, 'not_found');
+    if (another) {
+      const named = pick(
+        session.ctx.params,
+        group.map(({ param }) => param),
+      );
+      throw new BuiltInError(409, 'ambiguous', { model: relation.target.name, input: quote(named) });
+    }
     extra[relation.name] = relation.list ? [row] : row;
     if (!relation.fields)
       conditions.push(await across(session, [{ relation, where: undefined }], must(allOf(...parts))));

@@ -1,3 +1,4 @@
+import type { PermissionOption } from '../common/permission.js';
 import type { Class } from '../common/types.js';
 import type { Responder } from '../nest/responder.js';
 import { controllersOf } from '../nest/routing/route-table.js';
@@ -5,7 +6,6 @@ import type { NestRuntime } from '../nest/runtime.js';
 import type { Model } from '../schema/model.js';
 import type { Session } from '../session/session.js';
 import { DEFINITION } from './definition.js';
-import type { PermissionOption } from './permissions.js';
 import { Resource } from './resource.js';
 
 /** The viewsets of one app. */

@@ -1,6 +1,7 @@
 import { must } from '../common/type-checks.js';
 import type { ColumnValues } from '../common/types.js';
 import { Completer } from '../read/completer.js';
+import { needsHolding, prepareHold, withLocked } from '../saving/hold.js';
 import { keepInScope } from '../saving/keep-in-scope.js';
 import { Saver } from '../saving/saver.js';
 import { isOneStatement } from '../saving/write-rows.js';
@@ -24,25 +25,30 @@ export async function saveData(
   const saver = new Saver(session, partial);
   const isPerformed = overrides(viewset, input.instances ? 'performUpdate' : 'performCreate');
   const scope = await call.scope();
+  const reach = input.instances && (await call.reachOf(input.instances.filter((row) => row !== undefined)));
   const onCommit = session.database.afterCommit.takeValidated(plan, data);
 
   // With nothing to check before or after it, a single statement needs no transaction.
-  if (!isPerformed && !scope && !resource.options.etag && isOneStatement(session, plan, writes))
+  const needsChecks = !!scope || !!resource.options.etag || (!!reach && needsHolding(reach));
+  if (!isPerformed && !needsChecks && isOneStatement(session, plan, writes))
     return readBack(call, await session.database.write(() => saver.saveAll(plan, writes), true, onCommit));
 
+  const callsApp = isPerformed || writes.some((write) => saveHooksOf(plan, write).length);
+  const hold = reach && (await prepareHold(session, reach, callsApp));
   const save = async (): Promise<readonly ColumnValues[]> => {
+    const locked = (await hold?.()) ?? [];
     const instance = input.many ? undefined : input.instances?.[0];
     if (instance) await checkIfMatch(call, instance);
     const rows = await saver.saveAll(
       plan,
-      writes,
+      withLocked(writes, locked),
       isPerformed ? (write) => performWrite(call, write, partial) : undefined,
     );
     await keepInScope(session, resource.model, rows, scope);
     if (input.many || !resource.options.etag) return readBack(call, rows);
     const stored = await recordStoredState(call, must(rows[0]));
     // What the app's own code has returned is shown as it is.
-    return readBack(call, isPerformed || saveHooksOf(plan, must(writes[0])).length ? rows : [stored]);
+    return readBack(call, callsApp ? rows : [stored]);
   };
   return session.database.write(save, false, onCommit);
 }
