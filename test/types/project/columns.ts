@@ -116,3 +116,13 @@ export class UploadDto extends ModelSerializer(models.Profile, {
   extra: { website: { type: 'file' } },
 }) {}
 typeOf<Input<typeof UploadDto>>().is<{ website?: Upload | null }>();
+
+export class SignedDto extends ModelSerializer(models.Book, {
+  fields: ['title', 'status'],
+  extra: {
+    title: { createOnly: true },
+    status: { setOnCreate: (ctx) => (ctx.user?.isStaff ? 'PUBLISHED' : 'DRAFT') },
+  },
+}) {}
+typeOf<Input<typeof SignedDto>>().is<{ title: string }>();
+typeOf<Output<typeof SignedDto>>().is<{ title: string; status: Status }>();
