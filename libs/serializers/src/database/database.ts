@@ -3,7 +3,7 @@ import { toList } from '../common/lists.js';
 import { pick } from '../common/properties.js';
 import { isRecord, must } from '../common/type-checks.js';
 import type { ColumnValues, Row } from '../common/types.js';
-import type { Model, Relation } from '../schema/model.js';
+import type { Model } from '../schema/model.js';
 import { AfterCommit } from './after-commit.js';
 import { selectOf, toData, withoutUndefined } from './client.js';
 import { allOf, type Condition } from './conditions.js';
@@ -238,16 +238,6 @@ export class Database {
   /** Deletes the rows in few statements. Gives false, having changed nothing, if one is refused. */
   async tryDeleteAll(model: Model, rows: readonly ColumnValues[]): Promise<boolean> {
     return (await this.attempt(() => this.deleteAll(model, rows).then(() => true))) ?? false;
-  }
-
-  /** Adds or removes links of an implicit many-to-many, which Prisma does through `update` of the row. */
-  changeManyToMany(
-    relation: Relation,
-    row: ColumnValues,
-    action: 'connect' | 'disconnect',
-    targets: readonly ColumnValues[],
-  ): Promise<void> {
-    return this.sendLinks(relation.model, row, manyToManyData([{ relation, [action]: targets }]));
   }
 
   private async sendLinks(model: Model, row: ColumnValues, calls: readonly Row[]): Promise<void> {

@@ -1,5 +1,5 @@
 import { types } from 'node:util';
-import type { Decimal } from '@prisma/client/runtime/client';
+import { Decimal } from '@prisma/client/runtime/client';
 import { cached } from '../common/cache.js';
 import type { Column, Model } from '../schema/model.js';
 import type { Client } from './client.js';
@@ -65,7 +65,7 @@ export class SqlValues {
 
 function toParameter({ type, native, values }: Column, value: unknown): unknown {
   if (type === 'Enum') return values?.find(([name]) => name === value)?.[1] ?? value;
-  if (type === 'Decimal') return typeof value === 'object' ? (value as Decimal).toFixed() : String(value);
+  if (type === 'Decimal') return Decimal.isDecimal(value) ? value.toFixed() : value;
   if (type !== 'DateTime' || !types.isDate(value)) return value;
   if (native?.[0] === 'Date') return value.toISOString().slice(0, 10);
   return /^Time(?:tz)?$/.test(native?.[0] ?? '') ? value.toISOString().slice(11, 23) : value;
