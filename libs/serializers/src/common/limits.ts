@@ -8,6 +8,16 @@ export interface Limits {
    * Items in a bulk request, and in a list, dict or relation whose field sets no `maxLength`. The default is 1,000.
    */
   listItems: number;
+  /**
+   * Objects and references in one input, over all its levels. The default is 60,000, and grows in step with a larger
+   * `listItems`.
+   */
+  inputObjects: number;
+  /**
+   * Rows loaded and objects shown for one response, repeats counted. The default is 100,000. Until it is set, it
+   * refuses only what a client chose, such as a page or a shape.
+   */
+  outputObjects: number;
   /** Levels of objects and lists in input, and of a DTO that nests itself in output. The default is 32. */
   nesting: number;
   /** Rows that a client can ask for on a page, where the paginator sets no `maxSize`. The default is 1,000. */
@@ -38,6 +48,8 @@ export const DEFAULT_LIMITS: Readonly<Limits> = {
   bodySize: 2 * 1024 * 1024,
   fileSize: 10 * 1024 * 1024,
   listItems: 1000,
+  inputObjects: 60_000,
+  outputObjects: 100_000,
   nesting: 32,
   pageSize: 1000,
   filterValues: 100,

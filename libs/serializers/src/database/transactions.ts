@@ -52,6 +52,8 @@ async function aloneOnLibsql<T>(client: Client, work: () => Promise<T>): Promise
 export class Transactions {
   /** Whether no read may go to a replica, which could be behind. In a request that may write, none ever does. */
   readsPrimary = false;
+  /** Whether this caller has begun a write, which may have been committed since. */
+  hasWritten = false;
 
   constructor(
     private readonly setup: PrismaSetup,
@@ -118,6 +120,7 @@ export class Transactions {
 
   /** Runs `work` so that all of it happens or none: in a transaction, or in a savepoint of the open one. */
   write<T>(work: () => Promise<T>, options: WriteOptions = {}): Promise<T> {
+    this.hasWritten = true;
     const { destination } = this;
     return isInTransaction(destination.frame)
       ? this.savepoint(destination, destination.frame, work, options)

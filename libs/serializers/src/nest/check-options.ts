@@ -14,7 +14,12 @@ export function checkedLimits(given: CommonOptions['limits'] = {}): Limits {
     if (value !== undefined && (typeof value !== 'number' || !(value >= 0)))
       throw new DeclarationError(PLACE, `limits.${name} takes a number from 0 up.`);
   });
-  return { ...DEFAULT_LIMITS, ...Object.fromEntries(entries.filter(([, value]) => value !== undefined)) };
+  const growth = Math.max(1, (given.listItems ?? 0) / DEFAULT_LIMITS.listItems);
+  return {
+    ...DEFAULT_LIMITS,
+    inputObjects: Math.round(DEFAULT_LIMITS.inputObjects * growth),
+    ...Object.fromEntries(entries.filter(([, value]) => value !== undefined)),
+  };
 }
 
 /** The canonical name of the module's time zone. */

@@ -23,6 +23,7 @@ import { Serializer } from '../serializer/serializer.js';
 import { Session } from '../session/session.js';
 import { Bodies } from './body/bodies.js';
 import { checkedLimits, checkedZone, checkOptionTypes, PLACE } from './check-options.js';
+import { rawResponse } from './http.js';
 import { Injector } from './injector.js';
 import { MOUNTED, SERIALIZE } from './metadata-keys.js';
 import type { CommonOptions } from './options.js';
@@ -116,6 +117,10 @@ export class NestRuntime implements Runtime {
     });
   }
 
+  setsLimit(name: keyof Limits): boolean {
+    return this.options.limits?.[name] !== undefined;
+  }
+
   instantiate<T>(type: Class<T>): T {
     return this.injector.instantiate(type);
   }
@@ -154,7 +159,11 @@ export class NestRuntime implements Runtime {
   /** The one session of a request, which its guard, its pipes and its interceptor share. */
   sessionOf(context: ExecutionContext): Session {
     if (context.getType() !== 'http') return Session.open(this);
-    return this.sessionFor(context.switchToHttp().getRequest(), context.getHandler(), context.getClass());
+    const http = context.switchToHttp();
+    const session = this.sessionFor(http.getRequest(), context.getHandler(), context.getClass());
+    const response = http.getResponse<object | undefined>();
+    session.response ??= response && rawResponse(response);
+    return session;
   }
 
   /** The same, where there is no `ExecutionContext`. The first call for a request settles `ctx.action`. */

@@ -16,6 +16,8 @@ import type { RouteSignature, Web } from './web.js';
 export interface Runtime {
   readonly timeZone: string;
   readonly limits: Readonly<Limits>;
+  /** Whether the app has set a limit itself, and not left it at its default. */
+  setsLimit(name: keyof Limits): boolean;
   readonly translator: Translator;
   readonly web: Web;
   /** Takes the warnings and errors about the app's declarations. */

@@ -1,5 +1,7 @@
 import type { ContextOption, SerializerContext } from '../common/context.js';
+import { BuiltInError } from '../common/errors.js';
 import type { ErrorDetail, FieldMessages, Message } from '../common/messages.js';
+import { Pace } from '../common/pace.js';
 import type { Row } from '../common/types.js';
 import {
   allOf,
@@ -16,6 +18,9 @@ import { Context } from './context.js';
 /** One request, or one call from a script: its `ctx`, and what has been worked out from that. */
 export class Session {
   readonly ctx: SerializerContext;
+  /** Node's response to the request, if the session serves one. It tells whether the client is still there. */
+  response: { readonly destroyed: boolean; readonly writableEnded: boolean } | undefined;
+  private readonly pace = new Pace();
   private knownDatabase: Database | undefined;
   private cache: Map<object, unknown> | undefined;
 
@@ -39,6 +44,25 @@ export class Session {
   /** The way to this session's Prisma client and its open transaction. */
   get database(): Database {
     return (this.knownDatabase ??= new Database(this.runtime.prisma, this));
+  }
+
+  /** Whether `pause` would give way. A hot loop asks this first, which spares it an `await`. */
+  get shouldPause(): boolean {
+    return this.pace.isDue;
+  }
+
+  /**
+   * Long work calls this between its steps. Every few milliseconds it lets other requests run, and then it throws if
+   * the client has gone and no write has begun.
+   */
+  async pause(): Promise<void> {
+    if (!this.pace.isDue) return;
+    await this.pace.rest();
+    // Work that goes on after the answer was sent has no client to lose.
+    const isGone = this.response?.destroyed && !this.response.writableEnded;
+    const transactions = this.knownDatabase?.transactions;
+    if (isGone && !transactions?.hasWritten && !transactions?.inTransaction)
+      throw new BuiltInError(499, 'client_gone');
   }
 
   /** What `create` gave the first time that this session was asked for `key`. Each key must have one type of value. */
