@@ -2,7 +2,7 @@ import { lazy } from '../common/cache.js';
 import { isList, isRecord } from '../common/type-checks.js';
 import type { Row } from '../common/types.js';
 import type { Client } from './client.js';
-import { isTransaction, type Destination } from './frame.js';
+import { type Destination, isTransaction } from './frame.js';
 import { handleOf, withExtensionsOf } from './internals.js';
 
 /** What a routed client needs of the `Transactions` of its caller. */

@@ -14,7 +14,7 @@ import {
 import type { Condition } from './conditions.js';
 import { databaseErrorOf, rethrowAsApiError } from './errors.js';
 import { watchForEscape } from './escapes.js';
-import { isInTransaction, type Destination } from './frame.js';
+import { type Destination, isInTransaction } from './frame.js';
 import { levelOf, originalOf, withExtensionsOf } from './internals.js';
 import type { PrismaSetup } from './setup.js';
 import type { Transactions } from './transactions.js';

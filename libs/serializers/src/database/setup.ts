@@ -12,11 +12,11 @@ import { type Client, delegateOf, isClient } from './client.js';
 import { checkProvider, checkTimeZone, checkTransactions } from './connection-checks.js';
 import {
   type Caller,
+  type Destination,
   Frame,
   isInTransaction,
   isTransaction,
   type Opener,
-  type Destination,
 } from './frame.js';
 import { identityOf, omittedBy, outsideTransaction, withExtensionsOf } from './internals.js';
 import { Pool } from './pool.js';

@@ -8,10 +8,10 @@ import {
   identityOf,
   interceptEnds,
   interceptRequests,
-  type TransactionLevel,
   levelOf,
   originalOf,
   type PrismaRequest,
+  type TransactionLevel,
   withExtensionsOf,
 } from './internals.js';
 import { Queue } from './queue.js';

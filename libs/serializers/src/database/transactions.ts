@@ -4,7 +4,7 @@ import { BuiltInError } from '../common/errors.js';
 import type { Row } from '../common/types.js';
 import type { Client } from './client.js';
 import { databaseErrorOf } from './errors.js';
-import { type Caller, Frame, isInTransaction, isTransaction, type Destination } from './frame.js';
+import { type Caller, type Destination, Frame, isInTransaction, isTransaction } from './frame.js';
 import { hasReplicas, levelOf, withExtensionsOf } from './internals.js';
 import { clientBehind } from './routed-client.js';
 import type { PrismaSetup } from './setup.js';

@@ -38,6 +38,7 @@ export const CHECKS: readonly ((app: App) => void)[] = [
   eachViewSet(checkBulkOverrides),
   checkHandlers,
   checkServiceDtos,
+  checkFollowingScopes,
   // These go by the models that the checks above have planned.
   checkScopes,
   checkPrismaClient,
@@ -63,6 +64,10 @@ function checkPrismaClient({ resources }: App): void {
 
 function checkConnection({ resources }: App): Promise<void> {
   return resources.runtime.prisma.checkConnection();
+}
+
+function checkFollowingScopes({ resources }: App): void {
+  resources.runtime.checkFollowingScopes();
 }
 
 function checkDefaultPermissions({ resources }: App): void {

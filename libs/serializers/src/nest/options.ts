@@ -68,14 +68,14 @@ export interface CommonOptions {
   /** Wraps every body. `true` gives `{ code: 0, data }` and `{ code: status, message, errors }`. */
   readonly envelope?: boolean | Envelope | undefined;
   /**
-   * For each model by name, a Prisma `where` for the rows that exist as far as a request is concerned. It bounds every
-   * list, relation and write that reaches the model.
+   * For each model by name, a Prisma `where` for the rows that exist as far as a request is concerned. It holds for every
+   * list, relation and write that reaches the model. The name of a relation says that a row is in scope when its parent is.
    *
    * @example
-   * scopes: { Note: (ctx) => ({ ownerId: currentUser(ctx).id }), Tag: { hidden: false } }
+   * scopes: { Note: (ctx) => ({ ownerId: currentUser(ctx).id }), Task: 'note', Tag: { hidden: false } }
    */
   readonly scopes?:
-    Readonly<Record<string, ((ctx: SerializerContext) => MaybePromise<Where>) | Where>> | undefined;
+    Readonly<Record<string, ((ctx: SerializerContext) => MaybePromise<Where>) | Where | string>> | undefined;
   /** The paginator of every list that names none of its own, or its class. `false` sends whole lists. */
   readonly pagination?: Paginator | Class<Paginator> | false | undefined;
   /**

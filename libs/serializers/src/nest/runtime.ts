@@ -15,6 +15,7 @@ import { PrismaSetup } from '../database/setup.js';
 import type { FileStorage } from '../fields/upload.js';
 import type { Interop } from '../plan/interop.js';
 import { Planner } from '../plan/planner.js';
+import { Scopes } from '../query/scopes.js';
 import { Projections } from '../read/projections.js';
 import type { Runtime } from '../runtime/runtime.js';
 import type { RouteSignature } from '../runtime/web.js';
@@ -52,7 +53,7 @@ export class NestRuntime implements Runtime {
   readonly table: () => RouteTable;
   readonly serializers = new Map<Class, Serializer<Class>>();
   private readonly injector: Injector;
-  private readonly scopes = new Map<string, WhereFunction>();
+  private readonly scopes: Scopes;
   private readonly sessions = new WeakMap<object, Session>();
   private readonly routeContexts = new WeakMap<object, Map<object, Row>>();
   private client: Client | undefined;
@@ -97,8 +98,7 @@ export class NestRuntime implements Runtime {
     this.table = lazy(() => new RouteTable(modules, config));
     this.web = new Links(this.table, baseUrl);
     this.bodies = new Bodies(this.limits);
-    for (const [name, scope] of Object.entries(scopes))
-      this.scopes.set(lowerFirst(name), typeof scope === 'function' ? scope : () => scope);
+    this.scopes = new Scopes(this, scopes);
   }
 
   get hasDatabase(): boolean {
@@ -108,7 +108,7 @@ export class NestRuntime implements Runtime {
   /** A scope under a misspelt name would hide nothing. */
   checkScopes(): void {
     mapAll(Object.entries(this.options.scopes ?? {}), ([name, scope]) => {
-      if (typeof scope !== 'function') checkCondition(scope, `scopes.${name}`);
+      if (typeof scope !== 'function' && typeof scope !== 'string') checkCondition(scope, `scopes.${name}`);
       const delegate = lowerFirst(name);
       // The model may belong to a second schema, whose client comes from `prismaFor`.
       const isPlanned = [...this.prisma.planned.keys()].some((model) => model.delegate === delegate);
@@ -121,12 +121,18 @@ export class NestRuntime implements Runtime {
     return this.options.limits?.[name] !== undefined;
   }
 
+  /** A scope that follows a parent's can be checked only once a DTO has brought the models. */
+  checkFollowingScopes(): void {
+    const schemas = new Set([...this.planner.soundPlans].flatMap(({ model }) => model?.schema ?? []));
+    for (const schema of schemas) mapAll(schema.values(), (model) => this.scopeOf(model));
+  }
+
   instantiate<T>(type: Class<T>): T {
     return this.injector.instantiate(type);
   }
 
   scopeOf(model: Model): WhereFunction | undefined {
-    return this.scopes.get(model.delegate);
+    return this.scopes.of(model);
   }
 
   omitted(model: Model, place: string): ReadonlySet<string> {

@@ -49,7 +49,7 @@ function textLookup(comparison: TextComparison, words: string): LookupRule {
   };
 }
 
-const containsText = textLookup({ part: 'any', ignoresCase: false }, 'contains');
+const containsText = textLookup({ part: 'anywhere', ignoresCase: false }, 'contains');
 
 const RULES = {
   exact: {
@@ -90,7 +90,7 @@ const RULES = {
     criterion: (session, target, values) =>
       (target.column.list ? oneOf : containsText.criterion)(session, target, values),
   },
-  icontains: textLookup({ part: 'any', ignoresCase: true }, 'contains (any case)'),
+  icontains: textLookup({ part: 'anywhere', ignoresCase: true }, 'contains (any case)'),
   startswith: textLookup({ part: 'start', ignoresCase: false }, 'starts with'),
   endswith: textLookup({ part: 'end', ignoresCase: false }, 'ends with'),
 } satisfies Record<string, LookupRule>;

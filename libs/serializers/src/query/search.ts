@@ -28,7 +28,7 @@ export function planSearch(
   declared: string,
   place: string,
 ): SearchPath {
-  const part = declared.startsWith('^') ? 'start' : declared.startsWith('=') ? 'whole' : 'any';
+  const part = declared.startsWith('^') ? 'start' : declared.startsWith('=') ? 'whole' : 'anywhere';
   const path = resolveQueryPath(runtime, plans, declared.replace(/^[=^]/, ''), place, 'search path');
   const { column } = path;
   if (!column || column.list || ['Json', 'Bytes', 'Boolean'].includes(column.type)) {

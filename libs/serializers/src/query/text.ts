@@ -11,7 +11,7 @@ import { pathLoad, type PathStep } from './paths.js';
 /** How a text is compared with a column's value. */
 export interface TextComparison {
   /** The part of the value that has to equal the text. `whole` always ignores case. */
-  readonly part: 'whole' | 'start' | 'end' | 'any';
+  readonly part: 'whole' | 'start' | 'end' | 'anywhere';
   readonly ignoresCase: boolean;
 }
 
@@ -22,7 +22,7 @@ export function isText(column: Column): boolean {
   );
 }
 
-const OPERATORS = { start: 'startsWith', end: 'endsWith', any: 'contains' } as const;
+const OPERATORS = { start: 'startsWith', end: 'endsWith', anywhere: 'contains' } as const;
 
 function textCondition(
   { name, model }: Column,
@@ -65,7 +65,7 @@ export async function textCriterion(
   const wanted = fold(text);
   const { part } = comparison;
   const test = (value: string): boolean =>
-    part === 'whole' ? value === wanted : value[part === 'any' ? 'includes' : OPERATORS[part]](wanted);
+    part === 'whole' ? value === wanted : value[part === 'anywhere' ? 'includes' : OPERATORS[part]](wanted);
   return {
     where,
     recheck: { load, keeps: (row) => valuesAt(row, keys).some((value) => test(fold(value as string))) },

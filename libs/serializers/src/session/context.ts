@@ -84,7 +84,7 @@ export class Context implements SerializerContext {
     return this[SESSION].database.db;
   }
 
-  get afterCommit(): unknown {
+  get afterCommit(): SerializerContext['afterCommit'] {
     return (work: () => unknown): void => {
       this[SESSION].database.afterCommit.add(work);
     };
