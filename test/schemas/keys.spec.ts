@@ -24,6 +24,13 @@ const { models, useDatabase } = await loadSchema(
     ${hasPartial ? '@@unique([email], where: { deletedAt: null })' : ''}
     ${hasPartial ? String.raw`@@unique([nick], where: raw("(\"deletedAt\" IS NULL)"), map: "live_nick")` : ''}
   }
+  model Handle {
+    name      String
+    site      String
+    uses      Int       @default(0)
+    deletedAt DateTime?
+    @@unique([name, site]${hasPartial ? ', where: { deletedAt: null }' : ''})
+  }
   model Invite {
     /// @serializer({ writeOnly: true })
     token String @unique
@@ -57,6 +64,7 @@ const app = useApp(() => ({
     viewSetAt('pairs', all(models.Code, { validators: twice }), { name: 'pair' }),
     viewSetAt('members', all(models.Member), { bulk: true }),
     viewSetAt('invites', all(models.Invite), { actions: ['list', 'create'] }),
+    viewSetAt('handles', all(models.Handle)),
     viewSetAt('products', ProductDto, { bulk: true }),
     viewSetAt('shops', shopOf(ProductDto)),
   ],
@@ -87,6 +95,12 @@ describe('a key that is declared twice', () => {
     const { status, body } = await app.post('/members', { email: 'b', nick: 'b', [name]: ann[name] });
     expect([status, body]).toEqual([400, { [name]: unique }]);
   });
+});
+
+test('a model whose only key is partial is served by that key', async () => {
+  expect((await app.post('/handles', { name: 'ann', site: 'x' })).status).toBe(201);
+  expect((await app.patch('/handles/ann/x', { uses: 1 })).body.uses).toBe(1);
+  expect((await app.delete('/handles/ann/x')).status).toBe(204);
 });
 
 describe('a write-only key', () => {

@@ -37,7 +37,7 @@ function handleEscape({ model, method, destination, setup }: Watched, request: P
       'client. A write that fails halfway, or ends out of scope, can leave rows behind.',
     fix:
       "To set up each transaction, as for row-level security, use the module's onBegin in place of the extension. " +
-      'To mark rows as deleted, use softDelete.',
+      'To mark rows as deleted, override performDestroy, or use softDelete.',
   });
   // A lone query can simply be brought back. One in a transaction of the extension's own may need what was set there.
   if (!request.transaction) return { ...request, transaction: handleOf(destination.client) };

@@ -33,7 +33,7 @@ export function keyOf(row: Readonly<Row>, columns: readonly string[]): unknown {
 export function uniqueWhere(model: Model, row: Row, columns = model.key): Row {
   const key = pick(row, columns);
   if (columns.length === 1) return key;
-  return { [must(model.uniques.find((unique) => unique.columns === columns)?.name)]: key };
+  return { [must(model.uniqueIndexes.find((unique) => unique.columns === columns)?.name)]: key };
 }
 
 function bindCount(value: unknown): number {

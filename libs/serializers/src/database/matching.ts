@@ -33,7 +33,10 @@ export async function matchRows(
   const hasText = (tuple: ColumnValues): boolean => columns.some((name) => typeof tuple[name] === 'string');
   const isExact =
     [...found.keys()].every((key) => asked.has(key)) && (found.size === asked.size || !rows.some(hasText));
-  if (!isExact) await new Spellings(columns, find, (found = new Map())).sort([...asked.values()], rows);
+  if (!isExact) {
+    found = new Map<unknown, ColumnValues[]>();
+    await new Spellings(columns, find, found).sort([...asked.values()], rows);
+  }
   return (tuple) => found.get(keyOf(tuple, columns)) ?? [];
 }
 

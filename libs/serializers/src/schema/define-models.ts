@@ -23,10 +23,15 @@ function wholeKeys(indexes: readonly UniqueKey[]): UniqueKey[] {
 }
 
 /** The columns that identify a row. */
-function keyColumns({ fields }: ModelDescription, uniques: readonly UniqueKey[]): readonly string[] {
+function keyColumns(
+  { fields, uniques: indexes }: ModelDescription,
+  uniques: readonly UniqueKey[],
+): readonly string[] {
   const required = (name: string): boolean => !fields.find((field) => field.name === name)?.nullable;
+  // Prisma lets a partial index be a model's only key, and then finds rows by it too.
   const key =
-    uniques.find(({ primary }) => primary) ?? uniques.find(({ columns }) => columns.every(required));
+    uniques.find(({ primary }) => primary) ??
+    [...uniques, ...indexes].find(({ columns }) => columns.every(required));
   return key?.columns ?? [];
 }
 

@@ -52,7 +52,7 @@ function isWrittenByApp(viewset: Viewset, action: string): boolean {
 function obstacleTo(viewset: Viewset, action: string): string | undefined {
   const { model, urlColumns } = viewset;
   if (action === 'list') return undefined;
-  const keyless = model.key.length ? undefined : `${model.name} has no key that holds for every row`;
+  const keyless = model.key.length ? undefined : `${model.name} has no key`;
   if (action === 'retrieve') return urlColumns.length ? undefined : keyless;
   if (keyless) {
     // The library finds a row again by its key once it is written, so only a whole action of the app's can do without.
