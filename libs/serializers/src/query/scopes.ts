@@ -27,6 +27,8 @@ export class Scopes {
   of(model: Model, followers: readonly Model[] = []): WhereFunction | undefined {
     const scope = this.declared.get(model.delegate);
     if (scope === undefined || typeof scope === 'function') return scope;
+    // `{}` only says that the model is open on purpose, which should cost nothing.
+    if (typeof scope === 'object' && !Object.keys(scope).length) return undefined;
     return cached(this.byModel, model, () =>
       typeof scope === 'string' ? this.following(model, scope, followers) : () => scope,
     );
@@ -44,8 +46,8 @@ export class Scopes {
     if (!relation)
       throw new DeclarationError(place, `'${path}' is no relation. Name the one that leads to the parent.`);
     const steps = [...via, relation].map((step) => ({ relation: step, where: undefined }));
-    const scopes = steps.map((step) => this.of(step.relation.target, [...followers, model]));
-    if (!scopes.at(-1))
+    for (const step of steps) this.of(step.relation.target, [...followers, model]);
+    if (!this.declared.has(relation.target.delegate))
       throw new DeclarationError(
         place,
         `follows '${path}', and ${relation.target.name} has no scope. Add it to scopes.`,
