@@ -90,7 +90,7 @@ export function planBase(draft: FieldDraft, given: FieldOptions, implied: Implie
   if (hidden && fallback === undefined) {
     throw new DeclarationError(
       place,
-      'a hidden field needs a default, as in default: currentUser, or setOnCreate.',
+      'a hidden field needs a default, as in default: currentUser.',
     );
   }
   const listed = declaration.readOnly === true || declaration.readOnly.includes(name);
