@@ -67,8 +67,6 @@ describe('an app with many mistakes', () => {
     "TagsController: unknown action 'lsit'",
     "TagsController: unknown column in lookup: 'lbl'",
     'PlainController: a viewset takes a DTO',
-    'SerializersModule: scopes.Bok',
-    'SerializersModule: scopes.Tga',
     'SerializersModule: a permission',
     "BookDto: unknown field 'titel'",
     "BookDto: unknown field 'autor'",
@@ -82,6 +80,8 @@ describe('an app with many mistakes', () => {
     "AuthorDto: unknown option 'depht'",
     "AuthorDto: unknown field in exclude: 'mentr'",
     'AuthorDto.untyped: has no column',
+    'SerializersModule: scopes.Bok',
+    'SerializersModule: scopes.Tga',
   ];
 
   test('hears of each once, in one report', async () => {
