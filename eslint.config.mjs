@@ -24,6 +24,7 @@ const LAYERS = [
   'serializer',
   'nest',
   'viewsets',
+  'audit',
   'openapi',
   'browsable',
   'module',

@@ -1,3 +1,8 @@
+import { AccessGraph } from '../audit/graph.js';
+import { warnOfNestedWrites, warnOfOpenInput } from '../audit/input-warnings.js';
+import { warnOfImplicitOutput } from '../audit/output-warnings.js';
+import { warnOfOpenModels } from '../audit/reach-warnings.js';
+import { warnOfOpenViewSets } from '../audit/viewset-warnings.js';
 import { mapAll } from '../common/declaration-error.js';
 import type { RouteInput } from '../nest/inputs.js';
 import { SERIALIZE } from '../nest/metadata-keys.js';
@@ -42,6 +47,7 @@ export const CHECKS: readonly ((app: App) => void)[] = [
   // These go by the models that the checks above have planned.
   checkScopes,
   checkPrismaClient,
+  checkAccess,
 ];
 
 /**
@@ -56,6 +62,16 @@ function eachViewSet(check: (resource: Resource) => void): (app: App) => void {
 
 function checkScopes({ resources }: App): void {
   resources.runtime.checkScopes();
+}
+
+/** Warns of all that is less guarded than it looks. */
+function checkAccess({ resources, inputs }: App): void {
+  const graph = new AccessGraph(resources, inputs);
+  warnOfOpenViewSets(graph);
+  warnOfOpenModels(graph);
+  warnOfNestedWrites(graph);
+  warnOfOpenInput(graph);
+  warnOfImplicitOutput(graph);
 }
 
 function checkPrismaClient({ resources }: App): void {

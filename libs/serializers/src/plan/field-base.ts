@@ -111,6 +111,7 @@ export function planBase(draft: FieldDraft, given: FieldOptions, implied: Implie
     place,
     options,
     declared: given,
+    implicit: declaration.implicit.has(name) && !declaration.members.has(name),
     readable: given.type !== 'hidden' && !given.writeOnly && interop?.readable !== false,
     writable,
     hidden,

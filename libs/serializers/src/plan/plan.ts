@@ -40,6 +40,8 @@ export interface FieldBase {
   readonly options: FieldOptions;
   /** Only the options that the DTO or the schema's annotation wrote. */
   readonly declared: FieldOptions;
+  /** Whether `'all'`, `exclude` or `depth` brought it in, so that nobody wrote its name down. */
+  readonly implicit: boolean;
   readonly readable: boolean;
   readonly writable: boolean;
   /** Whether the server fills it from `default`, so that input for it is never read. Under `setOnCreate` it is still shown. */

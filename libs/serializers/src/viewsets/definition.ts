@@ -23,9 +23,9 @@ interface OwnOptions<Action extends string, Column extends string, Parent> {
   readonly lookup?: Column | readonly Column[];
   /**
    * For each parameter in the controller's path, the path from a row to its value: `{ post: 'post.slug' }`.
-   * A parameter that is named like a relation needs no entry. `false` leaves all of them to your `scope`.
+   * A parameter that is named like a relation needs no entry. `false` leaves one of them, or all, to your `scope`.
    */
-  readonly parents?: Readonly<Record<string, Parent>> | false;
+  readonly parents?: Readonly<Record<string, Parent | false>> | false;
   /** The built-in actions to serve, such as `['list', 'retrieve']`. The default is all. The others answer 405. */
   readonly actions?: readonly Action[];
   /** Another DTO of the same model for some actions: `{ list: PostListDto }`. That of `update` serves PATCH too. */
@@ -104,6 +104,8 @@ export interface ActionOptions {
   readonly many?: boolean;
   /** Who may call this action, in place of the viewset's `permissions`. */
   readonly permissions?: Permissions;
+  /** Says that a detail action is meant not to call `getObject`, so that no scope or object permission holds for its row. */
+  readonly skipsGetObject?: boolean;
 }
 
 const declared = new WeakMap<object, Map<string, ActionOptions>>();
@@ -135,6 +137,7 @@ export function Action(options: ActionOptions): MethodDecorator {
       'serializer',
       'many',
       'permissions',
+      'skipsGetObject',
     ]);
     checkNames(
       place,

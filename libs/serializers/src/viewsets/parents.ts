@@ -50,7 +50,7 @@ function refuseLookalike(model: Model, param: string, place: string): void {
 interface Nesting {
   /** The parameters in the controller's path. */
   readonly params: readonly string[];
-  readonly declared: Readonly<Record<string, string>> | false | undefined;
+  readonly declared: Readonly<Record<string, string | false>> | false | undefined;
   /** Whether the viewset overrides `scope`, and so may see to a parameter itself. */
   readonly hasScope: boolean;
   readonly urlColumnsOf: (model: Model) => readonly string[];
@@ -67,11 +67,13 @@ export function planParents(
   checkNames(
     place,
     "parameter in parents (it has to be in the controller's path):",
-    Object.keys(declared ?? {}),
+    // One that is left to the app may be in the module's path or the global prefix too.
+    Object.keys(declared ?? {}).filter((param) => own(declared, param) !== false),
     params,
   );
   return params.flatMap((param) => {
     const path = own(declared, param) ?? impliedPath(model, param, urlColumnsOf);
+    if (path === false) return [];
     if (path === undefined) {
       if (!hasScope) refuseLookalike(model, param, place);
       return [];

@@ -155,23 +155,27 @@ export class Resource {
     });
   }
 
+  /** The nearest list of permissions for an action. It is undefined where nobody has declared one. */
+  permissionsFor(action: string): readonly PermissionOption[] | undefined {
+    const byAction = this.permissions;
+    // PATCH must not be a way around what was said of PUT, nor the other way round.
+    const twin = own({ update: byAction.partialUpdate, partialUpdate: byAction.update }, action);
+    return (
+      this.extraActions.get(action)?.permissions ??
+      own(byAction, action) ??
+      twin ??
+      byAction.default ??
+      (this.defaults.permissions.length ? this.defaults.permissions : undefined)
+    );
+  }
+
   /** The permissions of an action as one rule. It is undefined where anyone may call the action. */
   ruleFor(action = ''): Rule | undefined {
-    const rule = cached(this.rules, action, () => {
-      const byAction = this.permissions;
-      const permissions =
-        this.extraActions.get(action)?.permissions ??
-        own(byAction, action) ??
-        // PATCH must not be a way around what was said of PUT, nor the other way round.
-        (action === 'partialUpdate'
-          ? byAction.update
-          : action === 'update'
-            ? byAction.partialUpdate
-            : undefined) ??
-        byAction.default ??
-        this.defaults.permissions;
-      return ruleOf(this.runtime, permissions, this.controller.name) ?? null;
-    });
+    const rule = cached(
+      this.rules,
+      action,
+      () => ruleOf(this.runtime, this.permissionsFor(action) ?? [], this.controller.name) ?? null,
+    );
     return rule ?? undefined;
   }
 

@@ -1,0 +1,158 @@
+import { GUARDS_METADATA } from '@nestjs/common/constants.js';
+import { cached } from '../common/cache.js';
+import { lowerFirst } from '../common/names.js';
+import type { Class } from '../common/types.js';
+import { isSafeMethod } from '../nest/http.js';
+import type { RouteInput } from '../nest/inputs.js';
+import { metadataList, SERIALIZE } from '../nest/metadata-keys.js';
+import type { Route } from '../nest/routing/route-table.js';
+import type { NestRuntime } from '../nest/runtime.js';
+import type { Plan } from '../plan/plan.js';
+import type { ListQuery } from '../query/list-query.js';
+import type { Rule } from '../runtime/judge.js';
+import type { Model } from '../schema/model.js';
+import { type Endpoint, endpointOf } from '../viewsets/endpoints.js';
+import { overrides, overridesGetter } from '../viewsets/overrides.js';
+import type { Parent } from '../viewsets/parents.js';
+import { PermissionGuard } from '../viewsets/permission.guard.js';
+import type { Resource } from '../viewsets/resource.js';
+import type { Resources } from '../viewsets/resources.js';
+import { mayCall } from './method-text.js';
+
+/** A DTO that takes input at a route. */
+export interface Intake {
+  readonly plan: Plan;
+  /** What the route does with the input: it makes a new row, replaces a stored one as PUT does, or patches it. */
+  readonly use: 'create' | 'replace' | 'patch';
+}
+
+/** One route of the app, with all that decides what its callers can see and change. */
+export interface Entrance {
+  readonly route: Route;
+  /** The viewset that it belongs to, if any. */
+  readonly resource: Resource | undefined;
+  /** It is undefined for a handler that has a route decorator of Nest's. */
+  readonly endpoint: Endpoint | undefined;
+  /** The name of the action or the handler. */
+  readonly action: string;
+  readonly rule: Rule | undefined;
+  /** The Nest guards on its controller and its handler. */
+  readonly guards: readonly object[];
+  readonly output: Plan | undefined;
+  readonly intakes: readonly Intake[];
+  readonly query: ListQuery | undefined;
+  readonly parents: readonly Parent[];
+}
+
+/** An app's routes, DTOs and scopes. The warnings about access and the audit both read it, so they cannot disagree. */
+export class AccessGraph {
+  /** Every route that is a viewset's or has a DTO, but for OPTIONS. */
+  readonly entrances: readonly Entrance[];
+  readonly runtime: NestRuntime;
+  /** The routes of each viewset. */
+  readonly byResource = new Map<Resource, Entrance[]>();
+  private readonly byModel = new Map<Model, Entrance[]>();
+  private readonly scopes: ReadonlyMap<string, DeclaredScope>;
+
+  constructor(resources: Resources, inputs: ReadonlyMap<Route, readonly RouteInput[]>) {
+    this.runtime = resources.runtime;
+    this.entrances = [...inputs].flatMap(([route, given]) => entranceOf(resources, route, given) ?? []);
+    for (const entrance of this.entrances) {
+      const { resource } = entrance;
+      if (!resource) continue;
+      cached(this.byResource, resource, () => []).push(entrance);
+      cached(this.byModel, resource.model, () => []).push(entrance);
+    }
+    const declared = Object.entries(this.runtime.options.scopes ?? {});
+    this.scopes = new Map(declared.map(([name, scope]) => [lowerFirst(name), scope]));
+  }
+
+  /** The routes of all the viewsets of a model. */
+  entrancesTo(model: Model): readonly Entrance[] {
+    return this.byModel.get(model) ?? [];
+  }
+
+  /** A model's entry in the module's `scopes`, as it was written. */
+  declaredScope(model: Model): DeclaredScope | undefined {
+    return this.scopes.get(model.delegate);
+  }
+
+  /** Whether the module's `scopes` can hide some of a model's rows. */
+  isScoped(model: Model): boolean {
+    return hidesRows(this.declaredScope(model));
+  }
+
+  /** Whether that holds for any model. */
+  get hasScopes(): boolean {
+    return [...this.scopes.values()].some(hidesRows);
+  }
+}
+
+type DeclaredScope = string | object;
+
+const hidesRows = (scope: DeclaredScope | undefined): boolean =>
+  scope !== undefined && (typeof scope !== 'object' || Object.keys(scope).length > 0);
+
+/** The result of a step that may meet a mistake, which the check of that declaration reports. */
+function ifSound<T>(step: () => T): T | undefined {
+  try {
+    return step();
+  } catch {
+    return undefined;
+  }
+}
+
+const USES: Readonly<Partial<Record<string, Intake['use']>>> = { PUT: 'replace', PATCH: 'patch' };
+const INPUT_ACTIONS = ['create', 'update', 'partialUpdate'];
+
+/** Whether an action validates the body with its DTO. */
+function takesBody({ controller, extraActions }: Resource, { action, method }: Endpoint): boolean {
+  if (!extraActions.has(action)) return INPUT_ACTIONS.includes(action);
+  return !isSafeMethod(method) && mayCall(controller, action, ['getData', ...INPUT_ACTIONS]);
+}
+
+/** Whether an action applies the list's filters, search and ordering. */
+function listsRows({ controller, extraActions }: Resource, { action }: Endpoint): boolean {
+  return extraActions.has(action) ? mayCall(controller, action, ['getList', 'list']) : action === 'list';
+}
+
+function entranceOf(resources: Resources, route: Route, inputs: readonly RouteInput[]): Entrance | undefined {
+  const { controller, handler, key, method } = route;
+  const resource = resources.byController.get(controller);
+  const endpoint = resource && endpointOf(handler);
+  const action = endpoint?.action ?? key;
+  if (action === 'metadata') return undefined;
+  const dto = endpoint ? resource.dtoFor(action) : SERIALIZE.get(handler, controller)?.dto;
+  if (!resource && !dto && !inputs.length) return undefined;
+
+  const planOf = (type: Class): Plan | undefined => ifSound(() => resources.runtime.planner.plan(type));
+  const plan = dto && planOf(dto);
+  const taken = inputs.map((input) => planOf(input.dto));
+  if (endpoint && takesBody(resource, endpoint)) taken.push(plan);
+  // An action on a row saves its input to that row, whatever its method is.
+  const use = USES[method] ?? (endpoint?.detail ? 'replace' : 'create');
+  const guards = [controller, handler].flatMap((target) => metadataList(GUARDS_METADATA, target) as object[]);
+  const lists = endpoint && plan?.model === resource.model && listsRows(resource, endpoint);
+  return {
+    route,
+    resource,
+    endpoint,
+    action,
+    rule: ifSound(() => resource?.ruleFor(action)),
+    guards: guards.filter((guard) => guard !== PermissionGuard),
+    output: action === 'destroy' ? undefined : plan,
+    intakes: taken.flatMap((each) => (each ? [{ plan: each, use }] : [])),
+    query: lists ? ifSound(() => resource.listQuery(plan)) : undefined,
+    parents: (endpoint && ifSound(resource.parents)) ?? [],
+  };
+}
+
+const NARROWING = ['scope', 'getObject', 'getList'] as const;
+
+/** The methods that a viewset overrides, and with which it may serve fewer rows than the module's scope allows. */
+export function narrowingMethods({ controller }: Resource): string[] {
+  const prototype = controller.prototype as object;
+  return NARROWING.filter((name) =>
+    name === 'scope' ? overrides(prototype, name) : overridesGetter(prototype, name),
+  );
+}

@@ -1,0 +1,37 @@
+import type { Class } from '../common/types.js';
+import { lineage } from '../declare/registry.js';
+import { overrides } from '../viewsets/overrides.js';
+
+// What a method of the app's does cannot be known without running it, so these go by the names in its text.
+// They only ever decide on a warning, and never on what a request may do.
+
+const OWN_MEMBER = /\b(?:this|super)\s*\.\s*([\w$]+)/g;
+
+/** The text of a controller's method, with that of every method of the app's which it uses through `this` or `super`. */
+export function methodText(controller: Class, method: string): string {
+  const names = new Set([method]);
+  const texts: string[] = [];
+  for (const name of names) {
+    for (const { prototype } of lineage(controller)) {
+      const value: unknown = Object.getOwnPropertyDescriptor(prototype, name)?.value;
+      if (typeof value !== 'function' || !overrides(prototype as object, name)) continue;
+      const text = String(value).replace(/\/\*[^]*?\*\/|(?<=^|\s)\/\/.*/g, '');
+      texts.push(text);
+      for (const [, member = ''] of text.matchAll(OWN_MEMBER)) names.add(member);
+    }
+  }
+  return texts.join('\n');
+}
+
+/** Whether a method may call one of the viewset's methods. That is assumed where a decorator has wrapped it. */
+export function mayCall(controller: Class, method: string, callees: readonly string[]): boolean {
+  const text = methodText(controller, method);
+  if (/\.(?:apply|call)\(\s*this\b/.test(text)) return true;
+  return [...text.matchAll(OWN_MEMBER)].some(([, member = '']) => callees.includes(member));
+}
+
+/** Whether the text of a function reads a parameter of the path. */
+export function readsParam(text: string, param: string): boolean {
+  const words = text.split(/[^\w$]+/);
+  return words.includes('params') && words.includes(param);
+}
