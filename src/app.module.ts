@@ -14,7 +14,6 @@ import { DirectoryController } from './directory/directory.controller.js';
 import { DraftsController } from './drafts/drafts.controller.js';
 import { envelope } from './envelope.js';
 import { messages } from './messages.js';
-import { noteScopes } from './notes/note.scopes.js';
 import { NotesController, NotesV2Controller, TasksController } from './notes/notes.controller.js';
 import { OfficesController } from './offices/offices.controller.js';
 import { PostsController } from './posts/posts.controller.js';
@@ -23,6 +22,7 @@ import { AvatarsController } from './profiles/avatars.controller.js';
 import { ProfilesController } from './profiles/profiles.controller.js';
 import { ReportsController } from './reports/reports.controller.js';
 import { RolesController } from './roles/roles.controller.js';
+import { scopes } from './scopes.js';
 import { UsersController } from './users/users.controller.js';
 
 @Module({
@@ -57,7 +57,8 @@ export class AppModule {
           prisma: PrismaService,
           errorFormat: config.errorFormat,
           storage: AvatarStorage,
-          scopes: noteScopes,
+          strict: true,
+          scopes,
           envelope,
           messages,
           browsable: true,

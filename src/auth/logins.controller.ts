@@ -1,10 +1,13 @@
 import { Controller, Res, UseGuards } from '@nestjs/common';
 import { ThrottlerGuard } from '@nestjs/throttler';
-import { ModelViewSet, type Output, type SerializerContext } from 'nest-serializers';
+import { AllowAny, ModelViewSet, type Output, type SerializerContext } from 'nest-serializers';
 import { LoginDto } from './login.dto.js';
 
 @Controller('login')
-export class LoginsController extends ModelViewSet(LoginDto, { actions: ['create'] }) {
+export class LoginsController extends ModelViewSet(LoginDto, {
+  permissions: [AllowAny],
+  actions: ['create'],
+}) {
   /** The cookie signs a browser in to the browsable API. */
   @UseGuards(ThrottlerGuard)
   override async create(

@@ -8,7 +8,7 @@ export class TaskDto extends ModelSerializer(models.Task, { fields: ['number', '
 export class NoteDto extends ModelSerializer(models.Note, {
   hyperlinked: true,
   fields: ['url', 'id', 'title', 'dueOn', 'archived', 'updatedAt', 'owner', 'tasks'],
-  extra: { owner: { type: 'hidden', default: currentUser }, tasks: { serializer: () => TaskDto } },
+  extra: { owner: { setOnCreate: currentUser, writeOnly: true }, tasks: { serializer: () => TaskDto } },
 }) {}
 
 /** Version 2 calls the title a heading. */

@@ -1,6 +1,9 @@
 import { Controller } from '@nestjs/common';
-import { ModelViewSet } from 'nest-serializers';
+import { AllowAny, ModelViewSet } from 'nest-serializers';
 import { OfficeDto } from './office.dto.js';
 
 @Controller('offices')
-export class OfficesController extends ModelViewSet(OfficeDto, { pagination: false }) {}
+export class OfficesController extends ModelViewSet(OfficeDto, {
+  permissions: [AllowAny],
+  pagination: false,
+}) {}

@@ -1,9 +1,10 @@
 import { Controller } from '@nestjs/common';
-import { limitOffset, ModelViewSet } from 'nest-serializers';
+import { AllowAny, limitOffset, ModelViewSet } from 'nest-serializers';
 import { PostDto, PostListDto } from './post.dto.js';
 
 @Controller('posts')
 export class PostsController extends ModelViewSet(PostDto, {
+  permissions: [AllowAny],
   lookup: 'slug',
   serializers: { list: PostListDto },
   pagination: limitOffset({ size: 3, maxSize: 100 }),

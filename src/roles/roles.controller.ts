@@ -1,6 +1,6 @@
 import { Controller } from '@nestjs/common';
-import { ModelViewSet } from 'nest-serializers';
+import { AllowAny, ModelViewSet } from 'nest-serializers';
 import { RoleDto } from './role.dto.js';
 
 @Controller('roles')
-export class RolesController extends ModelViewSet(RoleDto, { pagination: false }) {}
+export class RolesController extends ModelViewSet(RoleDto, { permissions: [AllowAny], pagination: false }) {}

@@ -1,10 +1,11 @@
 import { Controller } from '@nestjs/common';
-import { ModelViewSet } from 'nest-serializers';
+import { AllowAny, ModelViewSet } from 'nest-serializers';
 import { pages } from '../pages.js';
 import { UserDto } from './user.dto.js';
 
 @Controller('users')
 export class UsersController extends ModelViewSet(UserDto, {
+  permissions: [AllowAny],
   pagination: pages,
   search: ['username', 'email'],
   ordering: ['id', 'username', 'age'],

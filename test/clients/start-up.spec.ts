@@ -3,7 +3,7 @@ import { PrismaPg } from '@prisma/adapter-pg';
 import { Injectable } from '@nestjs/common';
 import { once } from 'node:events';
 import { createServer } from 'node:net';
-import { ModelSerializer } from 'nest-serializers';
+import { AllowAny, ModelSerializer } from 'nest-serializers';
 import { adapterFor } from '../../src/database/adapter.js';
 import { startApp } from '../support/app.js';
 import { execute } from '../support/empty-database.js';
@@ -25,7 +25,13 @@ async function warningsWith(adapter, { use, change = (client) => client, ...part
   const prisma = new PrismaClient({ adapter });
   const controllers = [viewset('events', EventDto)];
   try {
-    const app = await startApp({ prisma: change(prisma), controllers, configure: log.listen, ...parts });
+    const app = await startApp({
+      prisma: change(prisma),
+      controllers,
+      configure: log.listen,
+      ...parts,
+      options: { permissions: [AllowAny], ...parts.options },
+    });
     await Promise.resolve(use?.(app, log)).finally(app.close);
     return log.warnings.join('\n');
   } finally {

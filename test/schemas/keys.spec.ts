@@ -1,5 +1,5 @@
 import { beforeEach, describe, expect, test } from '@jest/globals';
-import { cursor, uniqueTogether } from 'nest-serializers';
+import { AllowAny, cursor, uniqueTogether } from 'nest-serializers';
 import { viewSetAt } from '../declaring/serving.js';
 import { dtoOf } from '../output/library.js';
 import { useApp } from '../support/app.js';
@@ -58,7 +58,7 @@ const twice = [uniqueTogether(['a', 'b']), uniqueTogether(['b', 'a'], { message:
 const db = useDatabase();
 const app = useApp(() => ({
   db,
-  options: { strict: true },
+  options: { strict: true, permissions: [AllowAny] },
   controllers: [
     viewSetAt('codes', all(models.Code), { bulk: true }),
     viewSetAt('pairs', all(models.Code, { validators: twice }), { name: 'pair' }),

@@ -1,3 +1,4 @@
+import { AllowAny } from 'nest-serializers';
 import { startApp } from './app.js';
 
 /** A logger for Nest that keeps the library's warnings and errors in `logs`. */
@@ -10,10 +11,14 @@ export function keepingLogger(logs) {
   return { log() {}, warn: keep('warn'), error: keep('error') };
 }
 
-/** Starts an app whose `logs` fill with what the library logs. The caller closes it. */
-export async function startLoggedApp({ configure, ...parts }, logs = []) {
+/**
+ * Starts an app whose `logs` fill with what the library logs. The caller closes it. Its routes are declared open
+ * unless `options` has other `permissions`, so that a test hears only of the warning that it is about.
+ */
+export async function startLoggedApp({ configure, options, ...parts }, logs = []) {
   const app = await startApp({
     ...parts,
+    options: { permissions: [AllowAny], ...options },
     configure(nest) {
       nest.useLogger(keepingLogger(logs));
       return configure?.(nest);
