@@ -62,7 +62,7 @@ const app = useApp(() => ({
   controllers: [
     viewSetAt('codes', all(models.Code), { bulk: true }),
     viewSetAt('pairs', all(models.Code, { validators: twice }), { name: 'pair' }),
-    viewSetAt('members', all(models.Member), { bulk: true }),
+    viewSetAt('members', all(models.Member, { extra: { deletedAt: { readOnly: false } } }), { bulk: true }),
     viewSetAt('invites', all(models.Invite), { actions: ['list', 'create'] }),
     viewSetAt('handles', all(models.Handle)),
     viewSetAt('products', ProductDto, { bulk: true }),
