@@ -128,7 +128,7 @@ describe('a dotted source', () => {
     await db.prisma.sample.createMany({
       data: [{ a: { b: 1 } }, { a: [{ b: 2 }, { b: 3 }] }, { a: null }, undefined].map((meta, index) => ({
         id: `00000000-0000-0000-0000-00000000000${index}`,
-        meta,
+        ...(meta && { meta }),
       })),
     });
     expect(await valuesOf('Sample', { source: 'meta.a.b' })).toEqual([1, [2, 3], null, null]);

@@ -1,3 +1,4 @@
+import { Prisma } from '#generated/prisma/client.js';
 import { beforeAll, describe, expect, test } from '@jest/globals';
 import { Controller, Get, Inject, Injectable } from '@nestjs/common';
 import {
@@ -22,7 +23,8 @@ class Newest {
 
   async paginate(rows, ctx) {
     const before = ctx.query.get('before');
-    const where = { id: { lt: before ? Number(before) : undefined } };
+    // Without strictUndefinedChecks, Prisma.skip is itself undefined.
+    const where = { id: { lt: before ? Number(before) : Prisma.skip } };
     const results = await rows.fetch({ take: this.size, reverse: true, where });
     return { total: await rows.count(), older: ctx.withQuery({ before: results.at(-1).id }), results };
   }
