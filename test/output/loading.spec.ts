@@ -162,7 +162,7 @@ describe('Serializers.of()', () => {
   test('finds rows with only the columns that the DTO needs, and no query for a key', async () => {
     const queries = await db.queriesOf(() => app.of(BookDto).findMany());
     const columns = queries.map((sql) =>
-      [...sql.split(' FROM ')[0].matchAll(/["`](\w+)["`](?=,|$)/g)].map(([, name]) => name).sort(),
+      [...sql.split(' FROM ')[0].matchAll(/\.["`](\w+)["`](?=,| AS |$)/g)].map(([, name]) => name).sort(),
     );
     expect(columns).toEqual([
       ['author_id', 'id', 'publisherId', 'title'],
