@@ -64,7 +64,7 @@ const app = useApp(() => ({
     viewSetAt('pairs', all(models.Code, { validators: twice }), { name: 'pair' }),
     viewSetAt('members', all(models.Member, { extra: { deletedAt: { readOnly: false } } }), { bulk: true }),
     viewSetAt('invites', all(models.Invite), { actions: ['list', 'create'] }),
-    viewSetAt('handles', all(models.Handle)),
+    viewSetAt('handles', all(models.Handle, { extra: { deletedAt: { readOnly: false } } })),
     viewSetAt('products', ProductDto, { bulk: true }),
     viewSetAt('shops', shopOf(ProductDto)),
   ],

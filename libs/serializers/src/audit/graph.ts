@@ -116,6 +116,11 @@ function listsRows({ controller, extraActions }: Resource, { action }: Endpoint)
   return extraActions.has(action) ? mayCall(controller, action, ['getList', 'list']) : action === 'list';
 }
 
+/** Whether an action has the viewset find the row in its URL, which applies the scopes and the object permissions. */
+export function findsRow({ controller }: Resource, action: string): boolean {
+  return mayCall(controller, action, ['getObject', 'retrieve', 'update', 'partialUpdate', 'destroy']);
+}
+
 function entranceOf(resources: Resources, route: Route, inputs: readonly RouteInput[]): Entrance | undefined {
   const { controller, handler, key, method } = route;
   const resource = resources.byController.get(controller);

@@ -6,8 +6,8 @@ import { pathsOf } from '../nest/routing/route-table.js';
 import { paramsOf } from '../nest/routing/template.js';
 import { looksAtRows } from '../runtime/judge.js';
 import type { Resource } from '../viewsets/resource.js';
-import { type AccessGraph, type Entrance, narrowingMethods } from './graph.js';
-import { mayCall, methodText, readsParam } from './method-text.js';
+import { type AccessGraph, type Entrance, findsRow, narrowingMethods } from './graph.js';
+import { methodText, readsParam } from './method-text.js';
 
 /** The parameters before a viewset's own part of the path: in the global prefix, the module's path and the controller's. */
 function leadingParams({ route }: Entrance): Set<string> {
@@ -57,9 +57,6 @@ function warnOfOpenWrites(resource: Resource, entrances: readonly Entrance[]): v
   });
 }
 
-/** The methods of a viewset that find the row in the URL, and so apply its scopes and ask its object permissions. */
-const FINDERS = ['getObject', 'retrieve', 'update', 'partialUpdate', 'destroy'];
-
 /** Whether an action looks at the URL's parameters itself, as it must to find its row without the viewset. */
 function readsUrl({ controller }: Resource, action: string): boolean {
   const hasParam = Object.keys(argumentsOf(controller, action)).some((id) =>
@@ -76,7 +73,7 @@ function warnOfUncheckedRow(
 ): void {
   const { controller, model } = resource;
   const options = resource.extraActions.get(action);
-  if (!options?.detail || options.skipsGetObject || mayCall(controller, action, FINDERS)) return;
+  if (!options?.detail || options.skipsGetObject || findsRow(resource, action)) return;
   const isScoped = graph.isScoped(model) || narrowingMethods(resource).length > 0 || parents.length > 0;
   if (!looksAtRows(rule) && !(isScoped && readsUrl(resource, action))) return;
   graph.runtime.report.warn({

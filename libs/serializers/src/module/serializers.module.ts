@@ -7,6 +7,8 @@ import {
   type Type,
 } from '@nestjs/common';
 import { APP_FILTER, ApplicationConfig, HttpAdapterHost, ModuleRef, ModulesContainer } from '@nestjs/core';
+import { auditText } from '../audit/audit-text.js';
+import { AccessGraph } from '../audit/graph.js';
 import { Report } from '../common/report.js';
 import type { MaybePromise } from '../common/types.js';
 import { loadTransformerStorage } from '../interop/class-transformer.js';
@@ -14,7 +16,7 @@ import { createInterop } from '../interop/interop.js';
 import { ApiErrorFilter } from '../nest/error.filter.js';
 import { Responder } from '../nest/responder.js';
 import { NestRuntime } from '../nest/runtime.js';
-import { Serializers } from '../nest/serializers.service.js';
+import { AUDIT, Serializers } from '../nest/serializers.service.js';
 import { createApiRoot } from '../viewsets/api-root.js';
 import { Resources } from '../viewsets/resources.js';
 import { checkModuleOptions, type SerializersOptions } from './options.js';
@@ -105,6 +107,14 @@ export class SerializersModule {
             new Wiring(resources, host, root, options),
         },
         { provide: StartUp, inject: [Wiring], useFactory: (wiring: Wiring) => new StartUp(wiring) },
+        {
+          provide: AUDIT,
+          inject: [Wiring],
+          useFactory:
+            ({ resources, inputs }: Wiring) =>
+            () =>
+              auditText(new AccessGraph(resources, inputs)),
+        },
         { provide: APP_FILTER, useClass: ApiErrorFilter },
         Responder,
         Serializers,

@@ -5,6 +5,9 @@ import type { Serializer } from '../serializer/serializer.js';
 import { Session } from '../session/session.js';
 import { NestRuntime } from './runtime.js';
 
+/** The token of the function that writes the audit. That needs the viewsets, which this layer does not know. */
+export const AUDIT = Symbol('audit');
+
 /** The options of `Serializers.transaction`. */
 interface TransactionOptions {
   /** Whose transaction it is: the `ctx` of a request, or what the module's `prismaFor` and `onBegin` need of one. */
@@ -24,7 +27,10 @@ interface TransactionOptions {
 @Injectable()
 export class Serializers {
   /** @internal */
-  constructor(@Inject(NestRuntime) private readonly runtime: NestRuntime) {}
+  constructor(
+    @Inject(NestRuntime) private readonly runtime: NestRuntime,
+    @Inject(AUDIT) private readonly writeAudit: () => string,
+  ) {}
 
   /** The `Serializer` of a DTO class, which validates, saves, finds and renders by its fields. */
   of<Dto extends Class>(dto: Dto): Serializer<Dto> {
@@ -49,5 +55,18 @@ export class Serializers {
       database.transactions.markAppCode();
       return work(database.db);
     });
+  }
+
+  /**
+   * Says of each route who may call it, what bounds its rows, which models it can reach and whether each is scoped, and
+   * which columns it shows and writes. Keep the text as a snapshot, so that a change of access shows up in review.
+   *
+   * @example
+   * function printAudit(app: INestApplication) {
+   *   console.log(app.get(Serializers).audit());
+   * }
+   */
+  audit(): string {
+    return this.writeAudit();
   }
 }
