@@ -35,6 +35,10 @@ const { models, useDatabase } = await loadSchema(`
     manual  Boolean
     reading Reading  @relation(fields: [at, sensor, manual], references: [at, sensor, manual])
   }
+  model Rate {
+    until DateTime @id // postgresql: @db.Timestamp(6); mysql: @db.DateTime(6)
+    code  String   @unique
+  }
   model Sample {
     id      Int       @id @default(autoincrement())
     until   DateTime? // postgresql: @db.Timestamp(0); mysql: @db.DateTime(0)
@@ -65,6 +69,11 @@ class ReadingsController extends ModelViewSet(ReadingDto) {}
 @Controller('alarms')
 class AlarmsController extends ModelViewSet(AlarmDto) {}
 
+class RateDto extends ModelSerializer(models.Rate, { fields: 'all' }) {}
+
+@Controller('rates')
+class RatesController extends ModelViewSet(RateDto) {}
+
 @Controller('users')
 class UsersController extends ModelViewSet(UserDto) {}
 
@@ -74,7 +83,7 @@ class SamplesController extends ModelViewSet(SampleDto, { filter: { until: ['gte
 const db = useDatabase();
 const parts = () => ({
   db,
-  controllers: [ReadingsController, AlarmsController, UsersController, SamplesController],
+  controllers: [RatesController, ReadingsController, AlarmsController, UsersController, SamplesController],
 });
 const app = useApp(parts);
 
@@ -92,6 +101,12 @@ test('a key that the database cuts or pads is created, and can be referred to wi
   expect(reading.sensor).toBe(provider === 'mysql' ? 'AQAAAA==' : 'AQ==');
   expect((await app.post('/alarms', { reading })).body).toEqual({ id: 1, reading });
   expect((await app.post('/readings', sent)).codes).toEqual({ non_field_errors: ['unique'] });
+});
+
+test('a row whose key is the last millisecond of the calendar can be changed', async () => {
+  const until = '9999-12-31T23:59:59.999Z';
+  await app.post('/rates', { until, code: 'a' });
+  expect((await app.patch(`/rates/${until}`, { code: 'b' })).body).toEqual({ until, code: 'b' });
 });
 
 test('the last moment of the calendar and of a day is not rounded past the end', async () => {

@@ -58,12 +58,26 @@ export function rowId(model: Model, row: ColumnValues): unknown {
   return keyOf(row, [...model.key, ...(substituteKeyOf(model, row) ?? [])]);
 }
 
+/** The millisecond after a time. There is none after the last of the year 9999, or for a time of day of the day. */
+export function nextMillisecond({ native }: Column, time: Date): Date | undefined {
+  const next = new Date(time.getTime() + 1);
+  const isTimeOfDay = native?.[0] === 'Time' || native?.[0] === 'Timetz';
+  const isPastEnd = isTimeOfDay ? next.getUTCDate() !== time.getUTCDate() : next.getUTCFullYear() > 9999;
+  return isPastEnd ? undefined : next;
+}
+
+/** Prisma's filter for all the times that it reads as this one. */
+export function withinMillisecond(column: Column, time: Date): Row {
+  const next = nextMillisecond(column, time);
+  return { gte: time, ...(next && { lt: next }) };
+}
+
 /** The row's key, with each time that may be finer than it was read widened to its whole millisecond. */
 export function looseKeyWhere(model: Model, row: ColumnValues): Row {
   const entries = model.key.map((name): [string, unknown] => {
     const value = row[name];
     if (!types.isDate(value) || !isFinerThanRead(columnOf(model, name))) return [name, value];
-    return [name, { gte: value, lt: new Date(value.getTime() + 1) }];
+    return [name, withinMillisecond(columnOf(model, name), value)];
   });
   return Object.fromEntries(entries);
 }

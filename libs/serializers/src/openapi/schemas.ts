@@ -43,7 +43,9 @@ function annotated({ options }: Field, schema: JsonSchema): JsonSchema {
 /** Whether every caller must send the field. */
 export const isAlwaysRequired = ({ dto }: Plan, field: Field): boolean =>
   !field.options.visible &&
-  (field.required || (!field.default && constraintsOn(dto, field.name).required && !storedIn(field)));
+  (field.required ||
+    !!field.asked ||
+    (!field.default && constraintsOn(dto, field.name).required && !storedIn(field)));
 
 /** How an item of input differs from the plain DTO, where it is nested in a parent or written in bulk. */
 interface ItemRole {

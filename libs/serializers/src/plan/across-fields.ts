@@ -26,7 +26,10 @@ export function checkOneWriter(fields: readonly Field[]): void {
 export function spareFilledRelation(field: Field, fields: readonly Field[]): Field {
   if (field.kind !== 'relation' || !field.relation.nullable || !field.required || field.declared.required)
     return field;
-  const filled = fields.filter((other) => other !== field && other.writable).flatMap(columnsOf);
-  const isFilled = requiredColumns(field.relation).every((name) => filled.includes(name));
-  return isFilled && isRequiredRelation(field.relation) ? { ...field, required: false } : field;
+  const fill = (others: readonly Field[]): boolean =>
+    requiredColumns(field.relation).every((name) => others.flatMap(columnsOf).includes(name));
+  const others = fields.filter((other) => other !== field && other.writable);
+  if (!fill(others) || !isRequiredRelation(field.relation)) return field;
+  const sure = others.filter((other) => other.kind !== 'relation' || !other.relation.nullable);
+  return { ...field, required: false, asked: !fill(sure) };
 }

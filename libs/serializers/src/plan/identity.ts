@@ -1,4 +1,5 @@
 import { cached } from '../common/cache.js';
+import { acceptsNull } from '../schema/implied.js';
 import { columnOf, type Model } from '../schema/model.js';
 import { columnsOf, type Field, type Plan } from './plan.js';
 
@@ -16,7 +17,12 @@ export interface Identity {
 
 function carriers(plan: Plan, columns: readonly string[]): Field[] | undefined {
   const shown = plan.fields.filter((field) => field.readable && !field.options.visible);
-  const found = columns.map((column) => shown.find((field) => columnsOf(field).includes(column)));
+  // An optional relation may share a column of the key, and says nothing of that column when it is null.
+  const isOptional = (field: Field): boolean => field.kind === 'relation' && acceptsNull(field.relation);
+  const found = columns.map((column) => {
+    const holders = shown.filter((field) => columnsOf(field).includes(column));
+    return holders.find((field) => !isOptional(field)) ?? holders[0];
+  });
   return found.every((field) => field !== undefined) ? [...new Set(found)] : undefined;
 }
 

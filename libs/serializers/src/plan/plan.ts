@@ -49,6 +49,8 @@ export interface FieldBase {
   /** Whether it gets its value only when its row is created, as under `createOnly` and `setOnCreate`. */
   readonly createOnly: boolean;
   readonly required: boolean;
+  /** Whether OpenAPI asks for a field that is not `required`, since only optional fields can stand in for it. */
+  readonly asked?: boolean;
   readonly allowNull: boolean;
   readonly default: ((ctx: SerializerContext) => unknown) | undefined;
   readonly validators: readonly Callback[];

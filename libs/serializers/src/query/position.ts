@@ -3,6 +3,7 @@ import { selectOf } from '../database/client.js';
 import { allOf, type Condition, nothing } from '../database/conditions.js';
 import { dialectOf } from '../database/dialect.js';
 import { keyConditions, keyOf, uniqueWhere } from '../database/keys.js';
+import { nextMillisecond, withinMillisecond } from '../database/row-identity.js';
 import type { Session } from '../session/session.js';
 import { hasRelatedRow } from './across.js';
 import { nullsAreLeast, orderBy, relationNames, type Sortable } from './ordering.js';
@@ -38,12 +39,10 @@ function isFinerThanRead({ column: { native, model } }: Sortable): boolean {
   return /^(?:Time|DateTime)/.test(name) && Number(digits) > 3;
 }
 
-const nextMillisecond = (time: unknown): Date => new Date((time as Date).getTime() + 1);
-
 /** The condition that a term has this value, as far as Prisma can read it. */
 function whenEqual(term: Sortable, value: unknown): Condition {
   if (value === null) return { OR: whenNull(term) };
-  return at(term, isFinerThanRead(term) ? { gte: value, lt: nextMillisecond(value) } : value);
+  return at(term, isFinerThanRead(term) ? withinMillisecond(term.column, value as Date) : value);
 }
 
 /**
@@ -53,7 +52,10 @@ function whenEqual(term: Sortable, value: unknown): Condition {
 function whenBeyond(term: Sortable, value: unknown, upwards: boolean): Condition[] {
   const { type, values = [], model } = term.column;
   if (type === 'Boolean') return value === upwards ? [] : [at(term, upwards)];
-  if (upwards && isFinerThanRead(term)) return [at(term, { gte: nextMillisecond(value) })];
+  if (upwards && isFinerThanRead(term)) {
+    const next = nextMillisecond(term.column, value as Date);
+    return next ? [at(term, { gte: next })] : [];
+  }
   if (type !== 'Enum') return [at(term, { [upwards ? 'gt' : 'lt']: value })];
   const sorted = dialectOf(model).ordersEnums ? values : values.toSorted(([, a], [, b]) => (a < b ? -1 : 1));
   const names = sorted.map(([name]) => name);
