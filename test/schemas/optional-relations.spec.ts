@@ -79,7 +79,7 @@ describe.each(schemas)(
       const input = schemas[Object.keys(schemas).find((name) => /^CardDto(Input|Request)$/.test(name))];
       expect([input.required, input.properties.person.nullable]).toEqual([['person'], undefined]);
       expect(!!schemas.CardDto.properties.person.nullable).toBe(mode === 'prisma');
-      expect((await app.send("OPTIONS", "/cards")).body.actions.POST.person.required).toBe(true);
+      expect((await app.send('OPTIONS', '/cards')).body.actions.POST.person.required).toBe(true);
     });
 
     test.each(['/people/1', '/owners/1'])('refuses to leave a child out at %s', async (path) => {
