@@ -59,7 +59,11 @@ function drawDto(dice, model, depth, back) {
     if (form === 'source')
       members.push([`${name}Text`, SerializerField({ source: `${name}.${textOf(target)}` })]);
     if (form === 'method')
-      members.push([`${name}Seen`, MethodField({ select: { [name]: true } }), (row) => row[name]]);
+      members.push([
+        `${name}Seen`,
+        MethodField({ select: { [name]: { select: { id: true, [textOf(target)]: true } } } }),
+        (row) => row[name],
+      ]);
     if (form === 'source' || form === 'method') continue;
     const inner =
       form === 'key' || form === 'slug' ? undefined : drawDto(dice, target, depth - 1, relation.back);
