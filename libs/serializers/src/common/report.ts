@@ -13,6 +13,9 @@ export interface Warning {
   readonly fix: string;
 }
 
+/** Requests must not be able to fill the memory or the log with notes. */
+const MAX_NOTES = 1000;
+
 /** The part of Nest's logger that the report uses. */
 export interface ReportLogger {
   warn(message: string): void;
@@ -26,6 +29,7 @@ export interface ReportLogger {
 export class Report {
   private readonly mistakes = new Mistakes();
   private readonly warnings = new Map<string, Warning>();
+  private readonly notes = new Set<string>();
   private isTold = false;
   /** Runs the checks that have not run yet, for a report that has to be told early. */
   checkTheRest: (() => void) | undefined;
@@ -46,6 +50,12 @@ export class Report {
     const line = asError(warning).message;
     if (this.isTold && !this.warnings.has(line)) this.logger.warn(line);
     this.warnings.set(line, warning);
+  }
+
+  /** Logs a line once, about something that only a request can show. It stops nothing, even under `strict`. */
+  note(line: string): void {
+    if (!this.notes.has(line) && this.notes.size < MAX_NOTES) this.logger.warn(line);
+    if (this.notes.size < MAX_NOTES) this.notes.add(line);
   }
 
   /** Adds an error. After start-up it is thrown. */

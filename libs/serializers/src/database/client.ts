@@ -6,6 +6,7 @@ import { columnOf, type Model } from '../schema/model.js';
 
 /** Every method of a Prisma model that the library calls. */
 export interface Delegate {
+  findUnique(args: Row): PromiseLike<Row | null>;
   findMany(args: Row): PromiseLike<ColumnValues[]>;
   count(args: Row): PromiseLike<number>;
   groupBy(args: Row): PromiseLike<ColumnValues[]>;

@@ -3,7 +3,7 @@ import { toList } from '../common/lists.js';
 import { pick } from '../common/properties.js';
 import { isRecord, must } from '../common/type-checks.js';
 import type { ColumnValues, Row } from '../common/types.js';
-import type { Model } from '../schema/model.js';
+import type { Model, Relation } from '../schema/model.js';
 import { AfterCommit } from './after-commit.js';
 import { selectOf, toData, withoutUndefined } from './client.js';
 import { allOf, type Condition } from './conditions.js';
@@ -11,9 +11,10 @@ import { dialectOf } from './dialect.js';
 import { apiErrorFor, databaseErrorOf, INPUT_MESSAGES, rethrowAsApiError } from './errors.js';
 import type { Caller } from './frame.js';
 import { manyInserter, RowsLost } from './insert-many.js';
-import { computedBy, type ComputedByName, hasRelationJoins } from './internals.js';
+import { computedBy, type ComputedByName, hasRelationJoins, isIntercepted } from './internals.js';
 import { withSomeOrder } from './keyless.js';
-import { readConditions } from './keys.js';
+import { readConditions, uniqueWhere } from './keys.js';
+import { countLinks, type LinkCounts } from './link-counts.js';
 import { Locks } from './locks.js';
 import { type ManyToManyChange, manyToManyData } from './many-to-many.js';
 import { matchRows, type RowsByKey } from './matching.js';
@@ -101,6 +102,22 @@ export class Database {
     const nests =
       this.joinsRelations(model) && isRecord(args.select) && Object.values(args.select).some(isRecord);
     return this.sender.read(model, 'findMany', nests ? { relationLoadStrategy: 'query', ...args } : args);
+  }
+
+  /** What `select` asks of one row. Only here does Prisma leave a nested `take` to the database. */
+  findUnique(model: Model, row: ColumnValues, select: Row): PromiseLike<ColumnValues | null> {
+    const strategy = this.joinsRelations(model) && { relationLoadStrategy: 'query' };
+    return this.sender.read(model, 'findUnique', { ...strategy, where: uniqueWhere(model, row), select });
+  }
+
+  /** The links of each parent in a many-to-many, if they can be counted without going through all of its table. */
+  countLinks(relation: Relation, parents: readonly ColumnValues[]): Promise<LinkCounts | undefined> {
+    return countLinks(this.transactions, this.sender, relation, parents);
+  }
+
+  /** Whether a query extension of this caller's client runs around a method of the model. */
+  intercepts(model: Model, method: string): boolean {
+    return isIntercepted(this.transactions.destination.client, model, method);
   }
 
   /** Whether Prisma would read a nested `select` with a join. */

@@ -56,7 +56,9 @@ interface Internals {
   _createPrismaPromise(send: (handle?: TransactionHandle) => Promise<void>): PromiseLike<void>;
 }
 
-type ClientModels = Readonly<Record<string, { readonly fields: readonly { name: string }[] } | undefined>>;
+type ClientModels = Readonly<
+  Record<string, { readonly fields: readonly { name: string; relationName?: string }[] } | undefined>
+>;
 
 function internalsOf(client: Client): Internals | undefined {
   const candidate = client as unknown as Internals;

@@ -36,7 +36,7 @@ export class Sender {
   };
 
   /** Sends a query that only reads, and rejects with the answer that a client is to get. */
-  read<Method extends 'findMany' | 'count' | 'groupBy'>(
+  read<Method extends 'findMany' | 'findUnique' | 'count' | 'groupBy'>(
     model: Model,
     method: Method,
     args: ReadArgs,

@@ -34,7 +34,11 @@ type OpenAccess<Derived, Options, ReadOnly> = Options extends { writeOnly: true 
       : ReadOnly extends true
         ? 'none'
         : 'write'
-    : true extends ReadOnly | Get<Options, 'readOnly'> | Get<Options, 'display'>
+    : true extends
+          | ReadOnly
+          | Get<Options, 'readOnly'>
+          | Get<Options, 'display'>
+          | (Options extends { take: number } ? true : never)
       ? 'read'
       : Options extends { readOnly: false }
         ? 'both'

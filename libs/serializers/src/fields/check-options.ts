@@ -65,6 +65,7 @@ const EXPECTED: Readonly<Record<OptionName, readonly [string, (value: unknown) =
   model: ['a model, such as models.User', (model) => isRecord(model) && 'delegate' in model],
   where: FUNCTION,
   orderBy: ['a field name, a Prisma orderBy, or a list of them', either('string', 'object')],
+  take: ['a whole number above 0', (value) => Number.isSafeInteger(value) && Number(value) > 0],
   writeAs: ["'key'", (value) => value === 'key'],
   owned: FLAG,
   onOmit: [

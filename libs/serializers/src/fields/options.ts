@@ -261,6 +261,11 @@ export interface FieldOptions<Value = unknown> {
    * breaks ties.
    */
   readonly orderBy?: OrderBy;
+  /**
+   * Shows only the first rows of a to-many relation, in the order of `orderBy`, and reads little more than those. The
+   * field is then read-only.
+   */
+  readonly take?: number;
   /** Beside `serializer`: output is the nested object, and input is only the row's key. */
   readonly writeAs?: 'key';
   /**

@@ -233,6 +233,7 @@ export class DtoSchemas {
         ? this.output(nested, { ...trail, field })
         : referenceSchema(reference);
     const item = field.expand ? { anyOf: [plain, this.output(field.expand(), { ...trail, field })] } : plain;
+    if (options.take) return this.along(via, { ...arrayOf(item), maxItems: options.take }, false);
     return this.along(
       via,
       item,

@@ -77,7 +77,7 @@ function checkRelationOptions(place: string, given: FieldOptions, many: boolean)
       `a relation takes no type. Use slug, link or serializer, or a source that ends at a column.`,
     );
   }
-  const listOptions: Names = many ? [...COUNT_OPTIONS, 'orderBy'] : [];
+  const listOptions: Names = many ? [...COUNT_OPTIONS, 'orderBy', 'take'] : [];
   checkOptions(place, given, [
     ...COMMON_OPTIONS,
     ...ANY_RELATION,
@@ -92,6 +92,36 @@ function checkRelationOptions(place: string, given: FieldOptions, many: boolean)
   }
   if (given.slug !== undefined && given.link)
     throw new DeclarationError(place, 'choose one of slug and link.');
+}
+
+/** The options that only input uses. */
+const FOR_INPUT: Names = [
+  ...NESTED,
+  ...COUNT_OPTIONS,
+  'writeOnly',
+  'required',
+  'default',
+  'validators',
+  'setOnCreate',
+  'createOnly',
+  'onOmit',
+];
+
+/** A client that sent back the part of a list that it was shown would remove all the rest. */
+function checkTake(place: string, via: readonly Relation[], given: FieldOptions): void {
+  if (via.some(({ list }) => list))
+    throw new DeclarationError(
+      place,
+      "'take' cannot bound a source that passes through a list. Nest a DTO for that list.",
+    );
+  const option =
+    given.readOnly === false ? 'readOnly' : FOR_INPUT.find((name) => (given[name] ?? false) !== false);
+  if (option) {
+    throw new DeclarationError(
+      place,
+      `a field with 'take' shows a part of a list, so it is read-only. Remove '${option}', or write through another field.`,
+    );
+  }
 }
 
 /** The plan of the DTO that a thunk gives, which has to be one of the relation's target. */
@@ -118,6 +148,8 @@ export function planRelationField(
   const { serializer, expand } = given;
   const many = [...via, relation].some(({ list }) => list);
   checkRelationOptions(place, given, many);
+  const isCut = given.take !== undefined;
+  if (isCut) checkTake(place, via, given);
   // `depth` and `hyperlinked` apply only where the field does not choose its own form.
   const chosen = serializer ?? expand ?? given.slug ?? given.link ?? given.type;
   const nestsByDepth = declaration.depth > 0 && chosen === undefined;
@@ -135,7 +167,7 @@ export function planRelationField(
     allowNull: acceptsNull(relation),
     helpText: relation.doc,
   };
-  const base = planBase(draft, nestsByDepth ? { ...given, readOnly: true } : given, implied);
+  const base = planBase(draft, nestsByDepth || isCut ? { ...given, readOnly: true } : given, implied);
   if (given.permissions && (!base.writable || base.hidden))
     throw new DeclarationError(
       place,
@@ -150,7 +182,7 @@ export function planRelationField(
     target,
     many,
     reference: planReference(runtime, target, { ...given, link: given.link ?? linked }, place),
-    slot: (given.where ?? given.orderBy) ? Symbol(relation.name) : relation.name,
+    slot: (given.where ?? given.orderBy ?? given.take) ? Symbol(relation.name) : relation.name,
     orderBy: given.orderBy === undefined ? undefined : resolveOrder(target, given.orderBy, place),
     nested: nestsByDepth
       ? () => draft.planByDepth(relation)

@@ -8,6 +8,7 @@ import { keyOf } from '../database/keys.js';
 import { Failure } from '../fields/codec.js';
 import { toText } from '../fields/wire.js';
 import { columnLoad, type Load, mergeLoads } from '../plan/load.js';
+import { type Budget, mostObjects } from '../read/budget.js';
 import { copyOf } from '../read/copy.js';
 import { Fetcher } from '../read/fetcher.js';
 import type { Session } from '../session/session.js';
@@ -29,8 +30,9 @@ export class KeyedRows implements RowSource {
     private readonly where: Condition | undefined,
     private readonly rechecks: readonly Recheck[],
     private readonly terms: readonly OrderTerm[],
+    budget: Budget,
   ) {
-    this.fetcher = new Fetcher(session);
+    this.fetcher = new Fetcher(session, budget);
   }
 
   get ordering(): string {
@@ -62,7 +64,7 @@ export class KeyedRows implements RowSource {
     const needsScan = this.rechecks.length > 0 || (after && (start.take ?? Infinity) > this.reach);
     if (!needsScan) {
       const where = await this.whereAfter(listed, start);
-      return this.read(this.load, { where, skip: skip || undefined, take }, reverse);
+      return this.read(this.fetcher, this.load, { where, skip: skip || undefined, take }, reverse);
     }
     const keys: Row[] = [];
     let skipped = 0;
@@ -122,6 +124,7 @@ export class KeyedRows implements RowSource {
    * since the DTO may load the same relation with other columns and a scope.
    */
   private async read(
+    fetcher: Fetcher,
     load: Load,
     args: { where: Condition | undefined; skip?: number | undefined; take: number | undefined },
     reverse: boolean,
@@ -129,15 +132,15 @@ export class KeyedRows implements RowSource {
     const { terms } = this;
     const query = { ...args, select: sortSelect(terms), orderBy: orderBy(terms, reverse) };
     const relations = new Set(terms.flatMap(({ steps: [first] }) => first?.relation.name ?? []));
-    if (!relations.size) return this.fetcher.find(load, query);
+    if (!relations.size) return fetcher.find(load, query);
     const copies: Row[] = [];
-    const rows = await this.fetcher.find(load, query, (found) => {
+    const rows = await fetcher.find(load, query, (found) => {
       for (const row of found) {
         copies.push(copyOf(row));
         for (const name of relations) Reflect.deleteProperty(row, name);
       }
     });
-    await findUnpaired(this.fetcher, terms, copies);
+    await findUnpaired(new Fetcher(this.session), terms, copies);
     rows.forEach((row, index) => {
       this.relatedValues.set(
         row,
@@ -155,11 +158,15 @@ export class KeyedRows implements RowSource {
       ...this.rechecks.map((recheck) => recheck.load),
     ]);
     const { reverse = false } = start;
-    const take = Math.min(SCAN_SIZE, this.reach);
+    // The rows that are only looked at are no part of the response. Each may bring a list, so fewer are taken then.
+    const hasLists = mostObjects(load) === Infinity;
+    const fetcher = new Fetcher(this.session, undefined, [], hasLists);
+    const take = Math.min(hasLists ? SCAN_SIZE / 10 : SCAN_SIZE, this.reach);
     for (let from = start; ;) {
       const rest = await this.whereAfter(where, { ...from, take });
-      const rows = await this.read(load, { where: rest, take }, reverse);
+      const rows = await this.read(fetcher, load, { where: rest, take }, reverse);
       yield rows.filter((row) => this.rechecks.every(({ keeps }) => keeps(row)));
+      await this.session.pause();
       if (rows.length < take) return;
       from = { after: this.positionOf(must(rows.at(-1))), reverse };
     }

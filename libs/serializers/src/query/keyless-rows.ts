@@ -5,6 +5,7 @@ import { allOf, type Condition, keepEmptyOr } from '../database/conditions.js';
 import { sortableColumns } from '../database/keyless.js';
 import { columnLoad, type Load, mergeLoads } from '../plan/load.js';
 import { columnsOf, type Plan } from '../plan/plan.js';
+import type { Budget } from '../read/budget.js';
 import { Fetcher } from '../read/fetcher.js';
 import { isConcealed } from '../runtime/columns.js';
 import type { Runtime } from '../runtime/runtime.js';
@@ -29,6 +30,7 @@ export class KeylessRows implements RowSource {
     private readonly terms: readonly OrderTerm[],
     /** The columns that end the order, so that it is the same for every page. */
     private readonly lastColumns: readonly Column[],
+    private readonly budget: Budget,
   ) {}
 
   get ordering(): string {
@@ -81,13 +83,19 @@ export class KeylessRows implements RowSource {
         found.push(...rows.slice(Math.max(0, start - passed), end - passed));
         if ((passed += rows.length) >= end) break;
       }
-    } else found = await this.read(this.load, where, start, end - start);
+    } else found = await this.read(this.load, where, start, end - start, this.budget);
     found.forEach((row, index) => this.indexes.set(row, start + index));
     return found;
   }
 
-  private read(load: Load, where: Condition | undefined, skip: number, take: number): Promise<Row[]> {
-    const fetcher = new Fetcher(this.session);
+  private read(
+    load: Load,
+    where: Condition | undefined,
+    skip: number,
+    take: number,
+    budget?: Budget,
+  ): Promise<Row[]> {
+    const fetcher = new Fetcher(this.session, budget);
     const isWhole = !skip && take === Infinity;
     // With nothing to sort or to cut, the rows keep the order that the view itself gives them.
     if (isWhole && !this.terms.length) return fetcher.find(load, { where });
@@ -110,6 +118,7 @@ export class KeylessRows implements RowSource {
       const rows = await this.read(whole, where, skip, SCAN_SIZE);
       yield rows.filter((row) => this.rechecks.every(({ keeps }) => keeps(row)));
       if (rows.length < SCAN_SIZE) return;
+      await this.session.pause();
     }
   }
 }

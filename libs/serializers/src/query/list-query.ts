@@ -8,6 +8,7 @@ import { allOf, checkCondition, type Condition, keepEmptyOr } from '../database/
 import { Failure } from '../fields/codec.js';
 import type { Load } from '../plan/load.js';
 import type { Plan } from '../plan/plan.js';
+import type { Budget } from '../read/budget.js';
 import { instanceOf, type Runtime } from '../runtime/runtime.js';
 import type { Column, Model } from '../schema/model.js';
 import type { Where } from '../schema/model.types.js';
@@ -106,7 +107,7 @@ export class ListQuery {
   }
 
   /** The rows within `scope` that the request asks for. */
-  async open(session: Session, load: Load, scope: Condition | undefined): Promise<RowSource> {
+  async open(session: Session, load: Load, scope: Condition | undefined, budget: Budget): Promise<RowSource> {
     const { ctx } = session;
     const criteria = ctx.query.size ? await this.criteria(session) : [];
     for (const filter of this.filters) {
@@ -119,8 +120,8 @@ export class ListQuery {
     const rechecks = criteria.flatMap(({ recheck }) => recheck ?? []);
     const terms = await this.order(session, inScope);
     return this.lastColumns
-      ? new KeylessRows(session, load, where, rechecks, terms, this.lastColumns)
-      : new KeyedRows(session, load, where, rechecks, terms);
+      ? new KeylessRows(session, load, where, rechecks, terms, this.lastColumns, budget)
+      : new KeyedRows(session, load, where, rechecks, terms, budget);
   }
 
   /** What the request's filters and search ask for. Throws one `ValidationError` for all their bad values. */

@@ -8,6 +8,7 @@ import { substituteKeys } from '../database/row-identity.js';
 import { columnLoad, type Load, type LoadedRow, type RelationLoad } from '../plan/load.js';
 import { columnOf, type Model, type Relation } from '../schema/model.js';
 import type { Session } from '../session/session.js';
+import type { Budget, Slots } from './budget.js';
 import { addComputed, wantedComputed } from './computed.js';
 import { copyOf } from './copy.js';
 import { Fetcher, setRelation } from './fetcher.js';
@@ -47,8 +48,13 @@ export class Completer {
   private readonly checkedLoads = new Map<Load, boolean>();
   private readonly computedByLoad = new Map<Load, readonly string[]>();
 
-  constructor(private readonly session: Session) {
-    this.fetcher = new Fetcher(session);
+  /** What it reads of related rows counts against `budget`. `slots` lead to its rows from those of the response. */
+  constructor(
+    private readonly session: Session,
+    private readonly budget?: Budget,
+    private readonly slots: Slots = [],
+  ) {
+    this.fetcher = new Fetcher(session, budget, slots);
   }
 
   /** Gives the rows with all that the load needs, in the same order. If they lack nothing, it gives the same list. */
@@ -147,7 +153,7 @@ export class Completer {
     );
     const key = keys.find((columns) => rows.every((row) => keyOf(row, columns) !== undefined)) ?? keys[0];
     if (!key) return;
-    const stored = await this.fetcher.findByKeys(
+    const stored = await new Fetcher(this.session).findByKeys(
       { ...columnLoad(model, missing), computed: load.computed },
       key,
       needy,
@@ -184,7 +190,7 @@ export class Completer {
     if (!parents.length) return;
     if (this.needsCheck(branch)) groups = await this.withinScope(branch, parents, groups);
     const children = [...new Set(groups.flat())];
-    const completed = await this.complete(
+    const completed = await new Completer(this.session, this.budget, [...this.slots, branch.slot]).complete(
       branch.load,
       await restoreDigits(this.session, branch.load, children),
     );

@@ -1,17 +1,19 @@
 import { cached } from '../common/cache.js';
 import { groupBy } from '../common/lists.js';
-import { must } from '../common/type-checks.js';
 import type { Row } from '../common/types.js';
 import { selectOf } from '../database/client.js';
 import type { Condition } from '../database/conditions.js';
 import { dialectOf } from '../database/dialect.js';
 import { keyOf } from '../database/keys.js';
 import type { ReadArgs } from '../database/sender.js';
-import { columnLoad, type CountLoad, type Load, type LoadedRow, type RelationLoad } from '../plan/load.js';
-import { keyOrder } from '../plan/source.js';
+import type { CountLoad, Load, LoadedRow, RelationLoad } from '../plan/load.js';
+import type { Relation } from '../schema/model.js';
 import { joinValues } from '../schema/relations.js';
 import type { Session } from '../session/session.js';
+import type { Budget, Slots } from './budget.js';
 import { hasComputed, plainRows, withComputed } from './computed.js';
+import { ListReader } from './list-reader.js';
+import { hasManyLinks, listSizes, noteLinks, sum } from './list-sizes.js';
 import {
   fixedSelect,
   type NestedReads,
@@ -22,15 +24,6 @@ import {
 import { noteExact } from './rounded.js';
 import { childConditions, groupByParent, joinsByText } from './text-keys.js';
 
-/** Applies a relation's `skip` and `take` to the rows of one parent, as Prisma would. */
-function sliceOf(rows: Row[], { window }: RelationLoad): Row[] {
-  if (!window) return rows;
-  const { skip = 0, take = Infinity } = window;
-  return take < 0
-    ? rows.slice(0, Math.max(0, rows.length - skip)).slice(take)
-    : rows.slice(skip, skip + take);
-}
-
 /** Prisma gives each parent its own copy of a shared row. One copy is kept, and is loaded further once. */
 function shareChildren(branch: RelationLoad, parents: readonly LoadedRow[]): Row[] {
   const { slot, relation } = branch;
@@ -39,7 +32,7 @@ function shareChildren(branch: RelationLoad, parents: readonly LoadedRow[]): Row
     cached(shared, relation.side === 'reverse' ? child : keyOf(child, relation.to), () => child);
   for (const parent of parents) {
     const value = parent[slot];
-    if (relation.list) parent[slot] = sliceOf(value as Row[], branch).map(share);
+    if (relation.list) parent[slot] = (value as Row[]).map(share);
     else if (value) parent[slot] = share(value as Row);
   }
   return [...shared.values()];
@@ -60,6 +53,9 @@ export function setRelation(load: Load, branch: RelationLoad, row: LoadedRow, va
  */
 const NESTED_ROWS = 25;
 
+/** After a query for more rows than this, other requests get a turn. */
+const PAUSE_ROWS = 1000;
+
 /** Finds some rows, with what `select` asks of each. */
 type Query = (select: Row) => PromiseLike<Row[]>;
 
@@ -68,7 +64,14 @@ type Query = (select: Row) => PromiseLike<Row[]>;
  * they share is read once, where Prisma's nested `select` would map it again for each of them.
  */
 export class Fetcher {
-  constructor(private readonly session: Session) {}
+  /** Without a `budget` it reads any number of rows. `slots` lead to its rows from those of the response. */
+  constructor(
+    private readonly session: Session,
+    private readonly budget?: Budget,
+    private readonly slots: Slots = [],
+    /** Whether the links of a many-to-many are counted before they are read, at the cost of a query. */
+    private readonly countsLinks = budget?.isStrict ?? false,
+  ) {}
 
   /**
    * The rows that match `args`, with all that the load needs. `inspect` is shown them before their relations are
@@ -82,13 +85,19 @@ export class Fetcher {
     const nests = take <= NESTED_ROWS && !inspect && session.database.isUnextended;
     // Prisma binds the key of each parent in a nested read. A third of the limit is left for that read's own conditions.
     const isFew = take <= (dialectOf(load.model).maxBinds * 2) / 3;
-    const nested = isFew ? nestedReadsOf(session.runtime, load, nests) : NO_NESTED_READS;
+    const nested = isFew ? this.nestedReads(load, nests) : NO_NESTED_READS;
     const select = fixedSelect(load, nested) ?? (await nestedSelect(session, load, nested));
+    const room = this.budget?.room ?? Infinity;
+    // One row more than there is room for is enough to refuse them all.
+    const bounded =
+      take <= room || room === Infinity
+        ? args
+        : { ...args, take: Number(args.take) < 0 ? -room - 1 : room + 1 };
     return this.read(
       load,
       nested,
       own ? { ...select, ...own } : select,
-      (all) => session.database.findMany(load.model, { ...args, select: all }),
+      async (all) => this.spent(await session.database.findMany(load.model, { ...bounded, select: all })),
       inspect,
     );
   }
@@ -101,34 +110,26 @@ export class Fetcher {
     args: ReadArgs = {},
   ): Promise<Row[]> {
     const { database } = this.session;
-    return this.readBy(load, columns, (select) =>
-      database.findByKeys(load.model, columns, tuples, { ...args, select }),
+    return this.readBy(load, columns, async (select) =>
+      this.spent(await database.findByKeys(load.model, columns, tuples, { ...args, select })),
     );
   }
 
   /** The rows on the other side of a relation, for each of the parents in turn. */
   async related(branch: RelationLoad, parents: readonly Row[]): Promise<Row[][]> {
-    const { relation, load } = branch;
-    if (relation.side === 'manyToMany') {
-      const carrier = { ...columnLoad(relation.model), relations: [{ ...branch, slot: relation.name }] };
-      const rows = await this.findByKeys(carrier, relation.from, parents);
-      const byKey = new Map(rows.map((row) => [keyOf(row, relation.from), row[relation.name] as Row[]]));
-      return parents.map((parent) => byKey.get(keyOf(parent, relation.from)) ?? []);
-    }
+    const { relation } = branch;
+    const where = await this.session.scopeWhere(relation.target, branch.where);
+    const fetcher = this.through(branch);
+    if (relation.list) return fetcher.lists(branch, parents, where);
+    if (relation.side === 'forward') return fetcher.pointedAt(branch, parents, where);
     const { database } = this.session;
-    const { to, target } = relation;
-    const where = await this.session.scopeWhere(target, branch.where);
-    if (relation.side === 'forward') return this.pointedAt(branch, parents, where);
-    const orderBy = relation.list ? (branch.orderBy ?? keyOrder(target)) : undefined;
-    const children = await this.readBy(load, to, async (select) => {
+    const children = await fetcher.readBy(branch.load, relation.to, async (select) => {
       const parts: Row[][] = [];
       for (const condition of childConditions(relation, parents, where))
-        parts.push(await database.findMany(target, { where: condition, orderBy, select }));
-      return parts.length === 1 ? must(parts[0]) : parts.flat();
+        parts.push(await database.findMany(relation.target, { where: condition, select }));
+      return fetcher.spent(parts.flat());
     });
-    return (await groupByParent(database, relation, parents, children)).map((group) =>
-      sliceOf(group, branch),
-    );
+    return groupByParent(database, relation, parents, children);
   }
 
   /** Loads one relation for all the parents, and stores each one's rows on it. */
@@ -142,24 +143,65 @@ export class Fetcher {
 
   /** Counts one relation for all the parents, and stores each one's number on it. */
   async count({ slot, relation, where: own }: CountLoad, parents: readonly LoadedRow[]): Promise<void> {
-    const { database } = this.session;
-    const { model, target, name, from, to } = relation;
-    const where = await this.session.scopeWhere(target, own);
-    if (relation.side === 'manyToMany') {
-      const select = { ...selectOf(from), _count: { select: { [name]: where ? { where } : true } } };
-      const rows = await database.findByKeys(model, from, parents, { select });
-      const counts = new Map(rows.map((row) => [keyOf(row, from), (row._count as Row)[name]]));
-      for (const parent of parents) parent[slot] = counts.get(keyOf(parent, from)) ?? 0;
-      return;
-    }
-    // Prisma's own _count groups the whole table before it joins.
-    const parts: Row[][] = [];
-    for (const condition of childConditions(relation, parents, where))
-      parts.push(await database.countGroups(target, to, condition));
-    const groups = await groupByParent(database, relation, parents, parts.flat());
-    parents.forEach((parent, index) => {
-      parent[slot] = must(groups[index]).reduce((sum, group) => sum + Number(group._count), 0);
+    const where = await this.session.scopeWhere(relation.target, own);
+    const sizes = await listSizes(this.session, relation, parents, where);
+    parents.forEach((parent, index) => (parent[slot] = sizes[index]));
+  }
+
+  /** The fetcher for the rows of a relation. */
+  private through({ slot }: RelationLoad): Fetcher {
+    return new Fetcher(this.session, this.budget, [...this.slots, slot], this.countsLinks);
+  }
+
+  private spent(rows: Row[]): Row[] {
+    this.budget?.load(rows.length, this.slots);
+    return rows;
+  }
+
+  private countsFirst(relation: Relation): boolean {
+    return this.countsLinks || hasManyLinks(this.session.runtime, relation);
+  }
+
+  /** The relations to nest in a query. There are none if one of them has to be counted first. */
+  private nestedReads(load: Load, nests: boolean): NestedReads {
+    const waits = (reads: NestedReads): boolean => {
+      for (const [{ relation }, deeper] of reads)
+        if (relation.list ? this.countsFirst(relation) : waits(deeper)) return true;
+      return false;
+    };
+    const nested = nestedReadsOf(this.session.runtime, load, nests);
+    return waits(nested) ? NO_NESTED_READS : nested;
+  }
+
+  /** For each parent, its rows of a to-many relation. */
+  private async lists(
+    branch: RelationLoad,
+    parents: readonly Row[],
+    where: Condition | undefined,
+  ): Promise<Row[][]> {
+    const { session, budget, slots } = this;
+    const { relation, load } = branch;
+    const allowance = {
+      room: budget?.room ?? Infinity,
+      spend: (count: number) => budget?.load(count, slots),
+    };
+    const columns = { ...fixedSelect(load, NO_NESTED_READS), ...selectOf(relation.to) };
+    // Each row is loaded further once, however many lists it is in. `places` are the lists, as indexes of the rows.
+    let places: number[][] = [];
+    const rows = await this.read(load, NO_NESTED_READS, columns, async (select) => {
+      const reader = new ListReader(session, branch, where, select, allowance);
+      const isLinked = relation.side === 'manyToMany';
+      const lists = await (isLinked
+        ? reader.linked(parents, this.countsFirst(relation))
+        : reader.children(parents));
+      const distinct: Row[] = [];
+      const seen = new Map<unknown, number>();
+      const placeOf = (row: Row): number =>
+        cached(seen, isLinked ? keyOf(row, relation.to) : row, () => distinct.push(row) - 1);
+      places = lists.map((list) => list.map(placeOf));
+      return distinct;
     });
+    return places.map((list) => list.map((index) => rows[index] as Row));
   }
 
   /** For each parent, a list of the one row that its foreign key points at, or of none. */
@@ -172,12 +214,13 @@ export class Fetcher {
     const { target, to } = relation;
     let keys = parents.map((parent) => joinValues(relation, parent));
     const rows = await this.readBy(load, to, async (select) => {
-      if (!joinsByText(relation)) return database.findByKeys(target, to, keys, { where, select });
+      if (!joinsByText(relation))
+        return this.spent(await database.findByKeys(target, to, keys, { where, select }));
       // A row that is found stands in for the foreign key from here on, since it has the stored spelling.
       const match = await database.matchByKeys(target, to, keys, { where, select });
       const found = keys.map((key) => match(key)[0]);
       keys = found.map((row) => row ?? {});
-      return [...new Set(found)].filter((row) => row !== undefined);
+      return this.spent([...new Set(found)].filter((row) => row !== undefined));
     });
     const byKey = groupBy(rows, (row) => keyOf(row, to));
     return keys.map((key) => byKey.get(keyOf(key, to)) ?? []);
@@ -187,7 +230,7 @@ export class Fetcher {
   private async readBy(load: Load, columns: readonly string[], query: Query): Promise<Row[]> {
     // Keys are sent in chunks, but only unique keys limit how many rows a chunk finds, and so how many parents are bound.
     const isFew = load.model.uniques.some((key) => key.columns.every((name) => columns.includes(name)));
-    const nested = isFew ? nestedReadsOf(this.session.runtime, load, false) : NO_NESTED_READS;
+    const nested = isFew ? this.nestedReads(load, false) : NO_NESTED_READS;
     const select = { ...(await nestedSelect(this.session, load, nested)), ...selectOf(columns) };
     return this.read(load, nested, select, query);
   }
@@ -205,6 +248,7 @@ export class Fetcher {
     const found = await query(computes ? withComputed(session, load, nested, select) : select);
     const rows = computes ? plainRows(session, load, nested, select, found) : found;
     noteExact(session, load, rows);
+    if (rows.length > PAUSE_ROWS) await session.pause();
     inspect?.(rows);
     await this.attach(load, rows, nested);
     return rows;
@@ -218,11 +262,17 @@ export class Fetcher {
       const inner = nested.get(branch);
       if (!inner) tasks.push(() => this.fill(load, branch, rows));
       else {
+        const fetcher = this.through(branch);
+        if (branch.relation.list) {
+          const links = sum(rows.map((row) => (row[branch.slot] as Row[]).length));
+          noteLinks(this.session.runtime, branch.relation, links);
+          this.budget?.load(links, fetcher.slots);
+        }
         const children = shareChildren(branch, rows);
         noteExact(this.session, branch.load, children);
         const { relations, counts } = branch.load;
         if (relations.length || counts.length)
-          tasks.push(async () => this.attach(branch.load, children, inner));
+          tasks.push(async () => fetcher.attach(branch.load, children, inner));
       }
     }
     return tasks.length ? this.session.database.all(tasks) : undefined;

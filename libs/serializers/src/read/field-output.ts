@@ -30,7 +30,7 @@ const forEachItem =
   (format: Formatter): Formatter =>
   (value, rendering) =>
     isList(value)
-      ? value.map((item) => (item === null ? null : format(item, rendering)))
+      ? rendering.map(value, (item) => (item === null ? null : format(item, rendering)))
       : format(value, rendering);
 
 function loadOf(
@@ -139,8 +139,12 @@ function relationOutput(runtime: Runtime, field: RelationField, inner: Projectio
     };
   }
   const { orderBy, options } = field;
+  const window = options.take === undefined ? undefined : { take: options.take };
   const target = inner?.load ?? sourceLoad(relation.target, reference.parts);
-  const load = through(via, relationLoad({ slot, relation, load: target, where: options.where, orderBy }));
+  const load = through(
+    via,
+    relationLoad({ slot, relation, load: target, where: options.where, orderBy, window }),
+  );
   const path = pathReader([...viaKeys, slot]);
   const flatten = relation.list && via.some(({ list }) => list);
   const read = (row: Row, rendering: Rendering): unknown => {

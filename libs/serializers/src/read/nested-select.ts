@@ -29,9 +29,9 @@ function columnSelect(load: Load, nested: NestedReads): Row {
 }
 
 /**
- * Chooses the relations to nest. A many-to-many is always nested, since Prisma hides its table. With `nests`, so is
- * any other relation to which Prisma can apply its scope and `where`: every list, and a to-one that has neither.
- * One that joins by text is not, since Prisma pairs nested rows by their spelling, and not as the database does.
+ * Chooses the relations to nest. A many-to-many is nested, since Prisma hides its table. With `nests`, so is a to-one
+ * that has no scope and no `where`. A one-to-many never is, since only a query of its own can be cut short. Nor is
+ * one that joins by text, since Prisma pairs nested rows by their spelling, and not as the database does.
  */
 export function nestedReadsOf(runtime: Runtime, load: Load, nests: boolean): NestedReads {
   return cached(nests ? mostReads : fewestReads, load, () => {
@@ -39,8 +39,8 @@ export function nestedReadsOf(runtime: Runtime, load: Load, nests: boolean): Nes
     for (const branch of load.relations) {
       const { slot, relation } = branch;
       if (slot !== relation.name) continue;
-      const mayNest = nests && !joinsByText(relation);
-      if (relation.side === 'manyToMany' || (mayNest && relation.list)) nested.set(branch, NO_NESTED_READS);
+      const mayNest = nests && !relation.list && !joinsByText(relation);
+      if (relation.side === 'manyToMany') nested.set(branch, NO_NESTED_READS);
       else if (mayNest && !branch.where && !runtime.scopeOf(relation.target))
         nested.set(branch, nestedReadsOf(runtime, branch.load, nests));
     }

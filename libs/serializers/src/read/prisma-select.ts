@@ -32,7 +32,9 @@ function selectFor(load: Load, isJoined: boolean, withKey: boolean): Row {
     relations.some(({ slot }) => typeof slot === 'symbol');
   const isEmpty = !columns.length && !relations.length;
   const select = { ...((needsKey || isEmpty) && leastSelect(model)), ...selectOf(columns) };
-  for (const [relation, branches] of groupBy(load.relations, (branch) => branch.relation)) {
+  // Prisma would read all of a list to apply a nested `take`, so serializing reads such a list.
+  const whole = relations.filter(({ window }) => window?.take === undefined);
+  for (const [relation, branches] of groupBy(whole, (branch) => branch.relation)) {
     const merged = mergeLoads(
       relation.target,
       branches.map((branch) => branch.load),

@@ -9,6 +9,10 @@ export interface Projection {
   readonly plan: Plan;
   /** How many objects lie around this one in the response. */
   readonly depth: number;
+  /** Whether a shape has expanded a relation, here or further in. */
+  readonly expands: boolean;
+  /** The same with every expansion left out. */
+  readonly unexpanded: () => Projection;
   /** What `render` reads of a row. A plain serializer has none. */
   readonly load: Load | undefined;
   /** The fields that are shown, each with the projection that it nests here, if any. */
@@ -33,6 +37,8 @@ export interface Rendering {
   readonly ancestors: Set<unknown>;
   /** The function that makes links to a named route. */
   linker(route: string): Linker;
+  /** Maps a list. The result for a long one is filled later, in turns with other requests. */
+  map(items: readonly unknown[], format: (item: unknown) => unknown): unknown[];
   /** Renders a loaded row, or a list of them, into `holder[key]`, and queues the DTO's `@AfterSerialize` hooks. */
   renderInto(projection: Projection, holder: Row, key: string | number, value: unknown): void;
   /** Does the same for rows that may lack something. All that wait for one projection are completed together. */

@@ -54,6 +54,8 @@ class ProjectionBuilder {
     return {
       plan,
       depth,
+      expands: shape?.expands ?? false,
+      unexpanded: lazy(() => this.create(plan, shape?.withoutExpansions(), trail, depth)),
       fields,
       load: model && mergeLoads(model, loads),
       render: compileRender(outputs.map(({ property }) => property)),

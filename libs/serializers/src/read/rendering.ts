@@ -1,12 +1,14 @@
 import { cached } from '../common/cache.js';
 import type { SerializerContext } from '../common/context.js';
 import { DeclarationError } from '../common/declaration-error.js';
+import { toList } from '../common/lists.js';
 import { isList, isRecord, isThenable } from '../common/type-checks.js';
 import type { Row } from '../common/types.js';
 import { toWire } from '../fields/wire.js';
 import type { AfterHook, MethodField } from '../plan/plan.js';
 import type { Linker } from '../runtime/web.js';
 import type { Session } from '../session/session.js';
+import { Budget } from './budget.js';
 import { Completer } from './completer.js';
 import type { Projection, Rendering } from './projection.js';
 
@@ -23,6 +25,19 @@ interface Batch {
   readonly argument: (row: Row) => Row;
 }
 
+/** A list that is still to be rendered into `outputs`, which is in its place already. */
+interface LongList {
+  readonly items: readonly unknown[];
+  readonly format: (item: unknown) => unknown;
+  readonly outputs: unknown[];
+}
+
+/** A list of up to this many items is rendered at once. */
+const SHORT_LIST = 100;
+
+/** Items of a long list between two looks at the clock. */
+const STRIDE = 16;
+
 function checkRow(projection: Projection, value: unknown): Row {
   if (isRecord(value)) return value;
   throw new DeclarationError(
@@ -38,6 +53,7 @@ class ResponseRendering implements Rendering {
   private readonly linkers = new Map<string, Linker>();
   private unloaded = new Map<Projection, (OutputSpot & { readonly value: unknown })[]>();
   private batches = new Map<MethodField, Batch>();
+  private readonly longLists: LongList[] = [];
   private waiting: PromiseLike<void>[] = [];
   private failure: { readonly error: unknown } | undefined;
   private readonly hooks: (OutputSpot & {
@@ -46,8 +62,19 @@ class ResponseRendering implements Rendering {
     readonly row: unknown;
   })[] = [];
 
-  constructor(private readonly session: Session) {
+  constructor(
+    private readonly session: Session,
+    private readonly budget: Budget,
+  ) {
     this.ctx = session.ctx;
+  }
+
+  map(items: readonly unknown[], format: (item: unknown) => unknown): unknown[] {
+    // What lies around a plain object is known only now, so a list inside one cannot wait.
+    if (items.length <= SHORT_LIST || this.ancestors.size) return items.map(format);
+    const outputs: unknown[] = [];
+    this.longLists.push({ items, format, outputs });
+    return outputs;
   }
 
   linker(route: string): Linker {
@@ -59,7 +86,7 @@ class ResponseRendering implements Rendering {
   renderInto(projection: Projection, holder: Row, key: string | number, value: unknown): void {
     const { after, afterList } = projection.plan.hooks;
     if (isList(value)) {
-      const outputs = value.map((row) =>
+      const outputs = this.map(value, (row) =>
         row === null || row === undefined ? null : projection.render(checkRow(projection, row), this),
       );
       holder[key] = outputs;
@@ -115,8 +142,9 @@ class ResponseRendering implements Rendering {
 
   /** Loads, awaits and calls batch methods until nothing is left, since each may add more. Then it runs the hooks. */
   async finish(): Promise<void> {
-    while (this.unloaded.size || this.batches.size || this.waiting.length) {
-      if (this.unloaded.size) await this.completeRows();
+    while (this.longLists.length || this.unloaded.size || this.batches.size || this.waiting.length) {
+      if (this.longLists.length) await this.renderLongLists();
+      else if (this.unloaded.size) await this.completeRows();
       else if (this.waiting.length) await Promise.all(this.waiting.splice(0));
       else await this.runBatches();
       if (this.failure) throw this.failure.error;
@@ -128,6 +156,16 @@ class ResponseRendering implements Rendering {
         holder[key] = (isThenable(result) ? await result : result) ?? holder[key];
       }
       holder[key] = toWire(holder[key]);
+      if (this.session.shouldPause) await this.session.pause();
+    }
+  }
+
+  private async renderLongLists(): Promise<void> {
+    for (const { items, format, outputs } of this.longLists.splice(0)) {
+      for (let index = 0; index < items.length; index++) {
+        outputs.push(format(items[index]));
+        if (index % STRIDE === STRIDE - 1 && this.session.shouldPause) await this.session.pause();
+      }
     }
   }
 
@@ -139,9 +177,12 @@ class ResponseRendering implements Rendering {
         .flatMap(({ value }) => value)
         .filter(Boolean)
         .map((row) => checkRow(projection, row));
+      const at = projection.depth ? String(spots[0]?.key) : undefined;
+      this.budget.foresee(projection, given, at);
       const rows = projection.load
-        ? await new Completer(this.session).complete(projection.load, given)
+        ? await new Completer(this.session, this.budget).complete(projection.load, given)
         : given;
+      this.budget.show(projection, rows, at);
       let next = 0;
       const completed = (row: unknown): unknown => (row ? rows[next++] : row);
       for (const { holder, key, value } of spots) {
@@ -151,6 +192,7 @@ class ResponseRendering implements Rendering {
           key,
           rows === given ? value : isList(value) ? value.map(completed) : completed(value),
         );
+        if (spots.length > 1 && this.session.shouldPause) await this.session.pause();
       }
     }
   }
@@ -182,9 +224,11 @@ export async function render(
   projection: Projection,
   value: unknown,
   loaded = false,
+  budget = new Budget(session, projection),
 ): Promise<unknown> {
-  const rendering = new ResponseRendering(session);
+  const rendering = new ResponseRendering(session, budget);
   const root: Row = {};
+  if (loaded) budget.show(projection, toList(value));
   if (loaded) rendering.renderInto(projection, root, 'output', value);
   else rendering.loadAndRenderInto(projection, root, 'output', value);
   await rendering.finish();

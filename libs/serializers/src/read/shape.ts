@@ -25,6 +25,21 @@ export class Shape {
   readonly expanded = new Set<Field>();
   readonly inner = new Map<Field, Shape>();
 
+  /** Whether it expands a relation, here or further in. */
+  get expands(): boolean {
+    return this.expanded.size > 0 || [...this.inner.values()].some(({ expands }) => expands);
+  }
+
+  /** The same fields, with no relation expanded. */
+  withoutExpansions(): Shape {
+    const shape = new Shape();
+    shape.only = this.only;
+    for (const field of this.omitted) shape.omitted.add(field);
+    for (const [field, inner] of this.inner)
+      if (!this.expanded.has(field)) shape.inner.set(field, inner.withoutExpansions());
+    return shape;
+  }
+
   shows(field: Field): boolean {
     return (this.only?.has(field) ?? true) && !this.omitted.has(field);
   }

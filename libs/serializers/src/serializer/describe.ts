@@ -56,6 +56,7 @@ function traitsOf(plan: Plan, field: Field): string[] {
     unique: plan.uniques.some((rule) => rule.field === field && !rule.partial),
     conditional: !!field.options.visible,
     expandable: field.kind === 'relation' && !!field.expand,
+    [`take=${field.options.take}`]: field.options.take !== undefined,
     [`source=${source.join('.') || '*'}`]: source.join('.') !== field.name,
   };
   return [...Object.keys(flags).filter((flag) => flags[flag]), ...(field.writable ? limitsOf(field) : [])];

@@ -13,6 +13,7 @@ import { keyOrder } from '../plan/source.js';
 import type { ListOptions, ModelOf } from '../query/list-options.types.js';
 import { LIST_OPTIONS, type ListDefinition, ListQuery } from '../query/list-query.js';
 import type { Page } from '../query/pagination.js';
+import { budgetOfCall } from '../read/budget.js';
 import { Completer } from '../read/completer.js';
 import { Fetcher } from '../read/fetcher.js';
 import { prismaSelect } from '../read/prisma-select.js';
@@ -184,10 +185,11 @@ export class Serializer<Dto extends Class> implements StandardSchema<Input<Dto>>
   findMany(args: FindArgs<Dto> = {}, options: ReadOptions = {}): Promise<Loaded<Dto>[]> {
     return this.call(options, async (session, plan) => {
       const load = this.load(session, plan, options);
+      const budget = budgetOfCall(session, this.projections.get(plan, session, options));
       const { model } = load;
       const where = allOf(keepEmptyOr(model, flattenKeys(plan, args.where)), await session.scopeWhere(model));
       const orderBy = args.orderBy ?? keyOrder(model);
-      return (await new Fetcher(session).find(load, { ...args, where, orderBy })) as Loaded<Dto>[];
+      return (await new Fetcher(session, budget).find(load, { ...args, where, orderBy })) as Loaded<Dto>[];
     });
   }
 
@@ -202,13 +204,15 @@ export class Serializer<Dto extends Class> implements StandardSchema<Input<Dto>>
     where: Where<ModelOf<Dto>> = {},
   ): Promise<Page<Loaded<Dto>> | Loaded<Dto>[]> {
     return this.call({ context }, async (session, plan) => {
-      const load = this.load(session, plan, shapeFromQuery(session.ctx.query));
+      const shape = shapeFromQuery(session.ctx.query);
+      const load = this.load(session, plan, shape);
       const query = cached(this.queries, options, () => {
         const place = `${plan.name}.list()`;
         checkNames(place, 'option', Object.keys(options), LIST_OPTIONS);
         return new ListQuery(this.runtime, [plan], options as ListDefinition, place);
       });
-      const rows = await query.open(session, load, checkCondition(where, 'list(where)'));
+      const budget = budgetOfCall(session, this.projections.get(plan, session, shape), !!query.paginator);
+      const rows = await query.open(session, load, checkCondition(where, 'list(where)'), budget);
       return (await (query.paginator?.paginate(rows, session.ctx) ?? rows.fetch())) as
         Page<Loaded<Dto>> | Loaded<Dto>[];
     });

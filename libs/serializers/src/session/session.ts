@@ -46,6 +46,11 @@ export class Session {
     return (this.knownDatabase ??= new Database(this.runtime.prisma, this));
   }
 
+  /** Whether a write has begun in this session. */
+  get hasWritten(): boolean {
+    return this.knownDatabase?.transactions.hasWritten ?? false;
+  }
+
   /** Whether `pause` would give way. A hot loop asks this first, which spares it an `await`. */
   get shouldPause(): boolean {
     return this.pace.isDue;

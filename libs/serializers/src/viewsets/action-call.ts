@@ -6,6 +6,7 @@ import { allOf, checkCondition, type Condition, keepEmptyOr } from '../database/
 import type { BodyRules } from '../nest/body/bodies.js';
 import type { Responder } from '../nest/responder.js';
 import type { Plan } from '../plan/plan.js';
+import type { Budget } from '../read/budget.js';
 import type { Projection } from '../read/projection.js';
 import { shapeFromQuery } from '../read/shape.js';
 import { Judge, looksAtRows } from '../runtime/judge.js';
@@ -167,9 +168,9 @@ export class ActionCall {
   }
 
   /** The output for a row, a list or a page that has all that the projection loads. */
-  async output(value: unknown): Promise<object> {
+  async output(value: unknown, budget?: Budget): Promise<object> {
     this.rendered = true;
-    return (await toOutput(this.session, this.projection(), value, true)) as object;
+    return (await toOutput(this.session, this.projection(), value, true, budget)) as object;
   }
 
   /** The DTO that an overridden `getSerializer` picks. An `@Action` that names a serializer keeps that one. */

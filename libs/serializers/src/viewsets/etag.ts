@@ -7,8 +7,10 @@ import { rowWhere } from '../database/row-identity.js';
 import { toWire } from '../fields/wire.js';
 import { headerOf } from '../nest/http.js';
 import type { Load, LoadedRow } from '../plan/load.js';
+import { Budget } from '../read/budget.js';
 import { Completer } from '../read/completer.js';
 import { Fetcher } from '../read/fetcher.js';
+import type { Projection } from '../read/projection.js';
 import { isConcealed } from '../runtime/columns.js';
 import type { Runtime } from '../runtime/runtime.js';
 import { columnOf } from '../schema/model.js';
@@ -37,16 +39,20 @@ function stateOf(runtime: Runtime, load: Load, row: LoadedRow): unknown {
 }
 
 /** What a plain GET of the row reads, which is what its state is made of. */
-function stateLoad(call: ActionCall): Load {
+function stateProjection(call: ActionCall): Projection {
   const reader = call.ctx.action === 'retrieve' ? call : call.as('retrieve');
-  return must(call.resource.runtime.projections.get(reader.plan(), call.session).load);
+  return call.resource.runtime.projections.get(reader.plan(), call.session);
 }
 
 /** Notes the row's state, for the response's ETag. `loadedFor` is the load that the row is known to have. */
 export async function recordState(call: ActionCall, row: ColumnValues, loadedFor?: Load): Promise<void> {
   if (!call.resource.options.etag) return;
-  const load = stateLoad(call);
-  const [whole] = load === loadedFor ? [row] : await new Completer(call.session).complete(load, [row]);
+  const projection = stateProjection(call);
+  const load = must(projection.load);
+  const budget = new Budget(call.session, projection);
+  const [whole] =
+    load === loadedFor ? [row] : await new Completer(call.session, budget).complete(load, [row]);
+  budget.show(projection, [whole]);
   call.state = digest(stateOf(call.resource.runtime, load, must(whole)));
 }
 
@@ -80,8 +86,11 @@ export async function checkIfMatch(call: ActionCall, row: ColumnValues): Promise
   const { session, resource } = call;
   const { model } = resource;
   if (session.database.transactions.inTransaction) await session.database.lock(model, row);
-  const load = stateLoad(call);
-  const [stored] = await new Fetcher(session).find(load, { where: rowWhere(model, row) });
+  const projection = stateProjection(call);
+  const load = must(projection.load);
+  const budget = new Budget(session, projection);
+  const [stored] = await new Fetcher(session, budget).find(load, { where: rowWhere(model, row) });
+  budget.show(projection, [stored]);
   const state = stored && digest(stateOf(resource.runtime, load, stored));
   if (!tags.some((tag) => tag.split('.')[0] === state)) throw new BuiltInError(412, 'precondition_failed');
 }

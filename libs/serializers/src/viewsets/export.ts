@@ -7,6 +7,7 @@ import { must } from '../common/type-checks.js';
 import type { Row } from '../common/types.js';
 import { rawResponse } from '../nest/http.js';
 import type { Position, RowSource } from '../query/row-source.js';
+import { type Budget, TooManyObjects } from '../read/budget.js';
 import { render } from '../read/rendering.js';
 import type { ActionCall } from './action-call.js';
 import { csvWriter } from './csv.js';
@@ -28,14 +29,30 @@ export async function exportList(
   call: ActionCall,
   source: RowSource,
   format: ExportFormat,
+  budget: Budget,
 ): Promise<StreamableFile> {
   const projection = call.projection();
   const write = format === 'csv' ? csvWriter(projection) : ndjson;
   let after: Position | undefined;
   let isDone = false;
+  let take = CHUNK_SIZE;
+  /** The next rows and their output. A chunk shrinks until it is within the limit, or is a single row. */
+  const read = async (): Promise<{ rows: Row[]; outputs: Row[] }> => {
+    budget.restart(take > 1 || budget.isStrict);
+    try {
+      const rows = await source.fetch({ after, take });
+      return { rows, outputs: (await render(call.session, projection, rows, true, budget)) as Row[] };
+    } catch (error) {
+      if (!(error instanceof TooManyObjects) || take === 1) throw error;
+      take = Math.ceil(take / 4);
+      return read();
+    }
+  };
   const nextChunk = async (): Promise<string> => {
-    const rows = await source.fetch({ after, take: CHUNK_SIZE });
-    isDone = rows.length < CHUNK_SIZE;
+    const { rows, outputs } = await read();
+    isDone = rows.length < take;
+    // A few large rows must not leave all the rest to be read in small chunks.
+    if (budget.isMostlyUnused) take = Math.min(CHUNK_SIZE, take * 2);
     if (!isDone) {
       const before = after;
       after = source.positionOf(must(rows.at(-1)));
@@ -47,7 +64,7 @@ export async function exportList(
         );
       }
     }
-    return write((await render(call.session, projection, rows, true)) as Row[]);
+    return write(outputs);
   };
   // Before the headers go out, so that an early failure still gets its status.
   const first = await nextChunk();

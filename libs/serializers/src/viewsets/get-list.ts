@@ -3,6 +3,7 @@ import { quote } from '../common/messages.js';
 import { must } from '../common/type-checks.js';
 import { allOf, checkCondition } from '../database/conditions.js';
 import type { ListQuery } from '../query/list-query.js';
+import { budgetOfCall } from '../read/budget.js';
 import type { Where } from '../schema/model.types.js';
 import { queryValue } from '../session/context.js';
 import type { ActionCall } from './action-call.js';
@@ -24,13 +25,15 @@ export async function findList(call: ActionCall, where: Where = {}): Promise<obj
   const load = must(call.projection().load);
   const query = resource.listQuery(resource.planOf(call.dto(), undefined));
   const format = exportFormatOf(call, query);
+  const budget = budgetOfCall(session, call.projection(), !!query.paginator);
   const rows = await query.open(
     session,
     load,
     allOf(await call.viewSetWhere(), checkCondition(where, 'getList(where)')),
+    budget,
   );
-  if (format) return exportList(call, rows, format);
-  return call.output(await (query.paginator?.paginate(rows, ctx) ?? rows.fetch()));
+  if (format) return exportList(call, rows, format, budget);
+  return call.output(await (query.paginator?.paginate(rows, ctx) ?? rows.fetch()), budget);
 }
 
 /** The export that `?format=` asks for, if any. A filter on a column named `format` has the parameter to itself. */

@@ -8,6 +8,7 @@ import { keyOf } from '../database/keys.js';
 import { rowId, rowWhere } from '../database/row-identity.js';
 import { Failure } from '../fields/codec.js';
 import { columnLoad, type Load, mergeLoads } from '../plan/load.js';
+import { budgetOfCall } from '../read/budget.js';
 import { Completer } from '../read/completer.js';
 import { Fetcher } from '../read/fetcher.js';
 import { rowColumns } from '../runtime/columns.js';
@@ -23,7 +24,12 @@ const withAllColumns = new WeakMap<Load, Load>();
 export async function getObject(call: ActionCall, load?: Load): Promise<ColumnValues> {
   if (!call.usesOverride('getObject')) return findObject(call, load);
   const row = await fromOverride(call);
-  if (load) return must((await new Completer(call.session).complete(load, [row]))[0]);
+  if (load)
+    return must(
+      (
+        await new Completer(call.session, budgetOfCall(call.session, call.projection())).complete(load, [row])
+      )[0],
+    );
   // Related rows that the override has loaded would be out of date after a write.
   const { fields } = call.resource.model;
   return (call.row = Object.fromEntries(
@@ -60,7 +66,10 @@ async function findPermitted(call: ActionCall, values: ColumnValues, load?: Load
   const { model } = resource;
   const args = { where: allOf(values, await call.where()), take: 2 };
   const [row, another] = await (load
-    ? new Fetcher(session).find(loadForPermissions(call, load), args)
+    ? new Fetcher(session, budgetOfCall(session, call.projection())).find(
+        loadForPermissions(call, load),
+        args,
+      )
     : session.database.findMany(model, args));
   if (!row) throw new BuiltInError(404, 'not_found');
   if (another) throw new BuiltInError(409, 'ambiguous', { model: model.name, input: quote(values) });

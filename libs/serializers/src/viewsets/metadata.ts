@@ -44,6 +44,7 @@ function describeFields(call: ActionCall, plan: Plan, outer: readonly Plan[]): R
       allow_null: field.allowNull || undefined,
       label: labelOf(field),
       help_text: helpText,
+      ...(field.options.take && { max_length: field.options.take }),
       ...(isSentByClient(field) && {
         min_length: minLength,
         max_length: maxLength,

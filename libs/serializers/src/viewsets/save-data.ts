@@ -1,5 +1,6 @@
 import { must } from '../common/type-checks.js';
 import type { ColumnValues } from '../common/types.js';
+import { Budget, mostObjects } from '../read/budget.js';
 import { Completer } from '../read/completer.js';
 import { needsHolding, prepareHold, withLocked } from '../saving/hold.js';
 import { keepInScope } from '../saving/keep-in-scope.js';
@@ -29,9 +30,17 @@ export async function saveData(
   const onCommit = session.database.afterCommit.takeValidated(plan, data);
 
   // With nothing to check before or after it, a single statement needs no transaction.
-  const needsChecks = !!scope || !!resource.options.etag || (!!reach && needsHolding(reach));
+  const needsChecks =
+    !!scope ||
+    !!resource.options.etag ||
+    (!!reach && needsHolding(reach)) ||
+    mayBeRefused(call, writes.length);
   if (!isPerformed && !needsChecks && isOneStatement(session, plan, writes))
-    return readBack(call, await session.database.write(() => saver.saveAll(plan, writes), true, onCommit));
+    return readBack(
+      call,
+      await session.database.write(() => saver.saveAll(plan, writes), true, onCommit),
+      false,
+    );
 
   const callsApp = isPerformed || writes.some((write) => saveHooksOf(plan, write).length);
   const hold = reach && (await prepareHold(session, reach, callsApp));
@@ -53,5 +62,28 @@ export async function saveData(
   return session.database.write(save, false, onCommit);
 }
 
-const readBack = (call: ActionCall, rows: readonly ColumnValues[]): Promise<readonly ColumnValues[]> =>
-  new Completer(call.session).complete(must(call.projection().load), rows);
+/** Whether the response could be past `outputObjects` and refused for it, which has to undo the write. */
+function mayBeRefused(call: ActionCall, rows: number): boolean {
+  const { session } = call;
+  const projection = call.projection();
+  return (
+    rows * mostObjects(must(projection.load)) > session.runtime.limits.outputObjects &&
+    new Budget(session, projection).refuses
+  );
+}
+
+/** Loads what the response shows. While the write can still be undone, too large a response is refused. */
+async function readBack(
+  call: ActionCall,
+  rows: readonly ColumnValues[],
+  canUndo = true,
+): Promise<readonly ColumnValues[]> {
+  const projection = call.projection();
+  const budget = new Budget(call.session, projection);
+  const whole = await new Completer(call.session, canUndo ? budget : budget.lenient()).complete(
+    must(projection.load),
+    rows,
+  );
+  budget.show(projection, whole);
+  return whole;
+}

@@ -1,0 +1,175 @@
+import { cached } from '../common/cache.js';
+import { BuiltInError } from '../common/errors.js';
+import { toList } from '../common/lists.js';
+import { quote } from '../common/messages.js';
+import type { Load, LoadedRow, RelationLoad } from '../plan/load.js';
+import type { Field } from '../plan/plan.js';
+import type { Session } from '../session/session.js';
+import type { Projection } from './projection.js';
+import { shapeFromQuery } from './shape.js';
+
+/** The 400 for a response that would be past the limit `outputObjects`. */
+export class TooManyObjects extends BuiltInError {
+  constructor(max: number, path: string) {
+    super(400, path ? 'too_many_objects.output' : 'too_many_objects.rows', { max, path: quote(path) });
+  }
+}
+
+/** The slots of the relations that lead from a response's own rows to some related ones. */
+export type Slots = readonly RelationLoad['slot'][];
+
+/** Whether a field reads through a relation in the first of the slots. Gives how many of them its source takes up. */
+function slotsTaken(field: Field, [first]: Slots): number {
+  if (field.kind === 'method') return Number(!!field.load?.relations.some(({ slot }) => slot === first));
+  if (!('via' in field)) return 0;
+  const own = [...field.via.map(({ name }) => name), ...(field.kind === 'relation' ? [field.slot] : [])];
+  return own[0] === first ? own.length : 0;
+}
+
+/** The fields that show the rows in the slots, as a client would name them. */
+function pathOf(projection: Projection, slots: Slots): string[] {
+  const paths = projection.fields.map(({ field, inner }) => {
+    const taken = slots.length ? slotsTaken(field, slots) : 0;
+    if (!taken) return [];
+    return [field.wire, ...(inner && field.kind === 'relation' ? pathOf(inner(), slots.slice(taken)) : [])];
+  });
+  return paths.reduce((longest, path) => (path.length > longest.length ? path : longest), []);
+}
+
+const objectsPerRow = new WeakMap<Load, number>();
+
+/** The most objects that one row can bring with it, itself included. With a list there is no end to them. */
+export function mostObjects(load: Load): number {
+  return cached(objectsPerRow, load, () =>
+    load.relations.reduce(
+      (sum, branch) => sum + (branch.relation.list ? Infinity : mostObjects(branch.load)),
+      1,
+    ),
+  );
+}
+
+/** Whether the request's query string, and not the app, has expanded a relation of this projection. */
+export const isExpandedByClient = (session: Session, projection: Projection): boolean =>
+  projection.expands && !!shapeFromQuery(session.ctx.query);
+
+/** Whether the response may tell of a write that is stored already, so that an error would mislead the client. */
+export function followsWrite(session: Session): boolean {
+  return session.hasWritten || !['GET', 'HEAD', 'OPTIONS'].includes(session.ctx.request?.method ?? 'GET');
+}
+
+/** The budget for rows that the app's code reads. After a write it only logs, since no 400 may follow a commit. */
+export function budgetOfCall(session: Session, projection: Projection, isPage = false): Budget {
+  const budget = new Budget(session, projection, isPage);
+  return session.hasWritten && !isExpandedByClient(session, projection) ? budget.lenient() : budget;
+}
+
+/** Counts what one response loads and shows, against the limit `outputObjects`. */
+export class Budget {
+  /** Whether the app has set the limit, or the client has expanded something. It is then worth a query to keep to it. */
+  readonly isStrict: boolean;
+  /** Whether going past the limit is a 400. Otherwise it is logged. */
+  refuses: boolean;
+  private loaded = 0;
+  private shown = 0;
+
+  /** `isPage` says that the rows are a page, which a client can make smaller. */
+  constructor(
+    private readonly session: Session,
+    private readonly projection: Projection,
+    isPage = false,
+  ) {
+    this.isStrict = session.runtime.setsLimit('outputObjects') || isExpandedByClient(session, projection);
+    this.refuses = this.isStrict || isPage;
+  }
+
+  /** How many more rows may be loaded. */
+  get room(): number {
+    return this.refuses ? Math.max(0, this.max - this.loaded) : Infinity;
+  }
+
+  /** Whether several times as much would have fitted. */
+  get isMostlyUnused(): boolean {
+    return Math.max(this.loaded, this.shown) < this.max / 4;
+  }
+
+  private get max(): number {
+    return this.session.runtime.limits.outputObjects;
+  }
+
+  /** Makes this a budget that only logs. */
+  lenient(): this {
+    this.refuses = false;
+    return this;
+  }
+
+  /** Starts from nothing again, as each chunk of an export does. */
+  restart(refuses: boolean): void {
+    this.refuses = refuses;
+    this.loaded = this.shown = 0;
+  }
+
+  /** Counts rows that have been read, or are about to be. */
+  load(count: number, slots: Slots): void {
+    this.loaded += count;
+    if (this.loaded > this.max) this.exceed(pathOf(this.projection, slots));
+  }
+
+  /**
+   * Counts the objects that these rows will be shown as. A row that many share is loaded once and shown for each of
+   * them, so few rows can make a vast response. `at` is the field that gave the rows, if they are not the response's own.
+   */
+  show(projection: Projection, rows: readonly unknown[], at?: string): void {
+    this.shown = this.countShown(projection, rows, at);
+  }
+
+  /** The same check, for rows that `show` will count later. */
+  foresee(projection: Projection, rows: readonly unknown[], at?: string): void {
+    this.countShown(projection, rows, at);
+  }
+
+  private countShown(projection: Projection, rows: readonly unknown[], at: string | undefined): number {
+    const { load } = projection;
+    const { max } = this;
+    if (!load || this.shown > max) return this.shown;
+    let total = this.shown + rows.length;
+    const exceed = (slots: Slots): void => {
+      this.exceed([...toList(at), ...pathOf(projection, slots)]);
+    };
+    if (total > max) exceed([]);
+    // Most responses have no list and are nowhere near the limit, so their related rows need no look.
+    if (total > max || (at === undefined && rows.length * mostObjects(load) <= max / 10)) return total;
+    const visit = (
+      { relations }: Load,
+      parents: Iterable<readonly [unknown, number]>,
+      slots: Slots,
+    ): void => {
+      for (const { slot, load: inner } of relations) {
+        const repeats = new Map<unknown, number>();
+        const goesOn = inner.relations.length > 0;
+        for (const [parent, times] of parents) {
+          const children = toList((parent as LoadedRow | null | undefined)?.[slot] ?? undefined);
+          total += children.length * times;
+          if (goesOn) for (const child of children) repeats.set(child, (repeats.get(child) ?? 0) + times);
+        }
+        if (total > max) exceed([...slots, slot]);
+        else if (repeats.size) visit(inner, repeats, [...slots, slot]);
+        if (total > max) return;
+      }
+    };
+    visit(
+      load,
+      rows.map((row) => [row, 1] as const),
+      [],
+    );
+    return total;
+  }
+
+  private exceed(path: readonly string[]): void {
+    if (this.refuses) throw new TooManyObjects(this.max, path.join('.'));
+    const { runtime } = this.session;
+    const place = [this.projection.plan.name, ...path].join('.');
+    runtime.report.note(
+      `${place}: a response holds more than ${this.max} objects, which may exhaust the memory. Page the list, give the relation a take, or set limits.outputObjects.`,
+    );
+  }
+}

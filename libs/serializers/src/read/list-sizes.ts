@@ -1,0 +1,143 @@
+import { cached } from '../common/cache.js';
+import { toList } from '../common/lists.js';
+import { pick } from '../common/properties.js';
+import { must } from '../common/type-checks.js';
+import type { Row } from '../common/types.js';
+import { selectOf } from '../database/client.js';
+import { allOf, type Condition } from '../database/conditions.js';
+import { keyOf } from '../database/keys.js';
+import type { LinkCounts } from '../database/link-counts.js';
+import type { Runtime } from '../runtime/runtime.js';
+import type { Relation } from '../schema/model.js';
+import type { Session } from '../session/session.js';
+import { childConditions, groupByParent } from './text-keys.js';
+
+/** The rows that one statement should read at most. Prisma maps them all before anything else can run. */
+export const STEP_ROWS = 10_000;
+
+export const sum = (numbers: readonly number[]): number => numbers.reduce((total, each) => total + each, 0);
+
+/** Which parents' lists are read together, and which alone. Parents are given by their index. */
+interface Steps {
+  readonly batches: readonly (readonly number[])[];
+  readonly long: readonly number[];
+}
+
+/**
+ * How many unwanted rows of one list are read rather than send a query for that list alone. The more parents there
+ * are, the more it takes, so that a large page of ordinary lists never has a query for each.
+ */
+export const spareRows = (parents: number): number => Math.min(250, Math.max(50, parents));
+
+/** Sorts parents into batches of about `STEP_ROWS` rows. A list of more than `longest` rows stands alone. */
+export function stepsOf(sizes: Iterable<readonly [number, number]>, longest: number): Steps {
+  const batches: number[][] = [];
+  const long: number[] = [];
+  let rows = Infinity;
+  for (const [index, size] of sizes) {
+    if (size > longest) long.push(index);
+    else if (rows + size > STEP_ROWS) {
+      batches.push([index]);
+      rows = size;
+    } else {
+      must(batches.at(-1)).push(index);
+      rows += size;
+    }
+  }
+  return { batches, long };
+}
+
+/** What `select` gives for each parent of a many-to-many, in turn. Nothing, for a parent that is gone. */
+export async function selectOfParents(
+  session: Session,
+  { model, from }: Relation,
+  parents: readonly Row[],
+  select: Row,
+): Promise<(Row | undefined)[]> {
+  const rows = await session.database.findByKeys(model, from, parents, {
+    select: { ...selectOf(from), ...select },
+  });
+  const byKey = new Map(rows.map((row) => [keyOf(row, from), row]));
+  return parents.map((parent) => byKey.get(keyOf(parent, from)));
+}
+
+/** Prisma's own count of a many-to-many. It goes through the links of every parent in the table. */
+async function countByPrisma(
+  session: Session,
+  relation: Relation,
+  parents: readonly Row[],
+  where: Condition | undefined,
+): Promise<number[]> {
+  const { name } = relation;
+  const rows = await selectOfParents(session, relation, parents, {
+    _count: { select: { [name]: where ? { where } : true } },
+  });
+  return rows.map((row) => Number((row?._count as Row | undefined)?.[name] ?? 0));
+}
+
+/**
+ * Counts a many-to-many at a cost that depends on these parents alone. Only Prisma can apply a condition or an
+ * extension, so under those it reads the keys of the short lists, and counts each long one.
+ */
+export async function countLinked(
+  session: Session,
+  relation: Relation,
+  parents: readonly Row[],
+  where: Condition | undefined,
+  links: LinkCounts | undefined,
+): Promise<readonly number[]> {
+  if (!links) return countByPrisma(session, relation, parents, where);
+  if (links.isExact && !where) return links.counts;
+  const { database } = session;
+  const { name, target, from, to, back } = relation;
+  const { batches, long } = stepsOf(links.counts.entries(), spareRows(parents.length) * 4);
+  // A count of the target would pass through extensions that the relation's own rows do not.
+  if (long.length && (!links.isExact || database.intercepts(target, 'count')))
+    return countByPrisma(session, relation, parents, where);
+  const counts = parents.map(() => 0);
+  for (const batch of batches) {
+    const some = batch.map((index) => must(parents[index]));
+    const select = { [name]: { select: selectOf(to), ...(where && { where }) } };
+    const rows = await selectOfParents(session, relation, some, select);
+    batch.forEach((index, at) => (counts[index] = toList(rows[at]?.[name]).length));
+    await session.pause();
+  }
+  for (const index of long) {
+    const isLinked = { [back.name]: { some: pick(must(parents[index]), from) } };
+    counts[index] = await database.count(target, allOf(isLinked, where));
+    await session.pause();
+  }
+  return counts;
+}
+
+/** How many rows that meet `where` each of the parents has in a to-many relation. */
+export async function listSizes(
+  session: Session,
+  relation: Relation,
+  parents: readonly Row[],
+  where: Condition | undefined,
+): Promise<readonly number[]> {
+  const { database } = session;
+  if (relation.side === 'manyToMany')
+    return countLinked(session, relation, parents, where, await database.countLinks(relation, parents));
+  // Prisma's own _count groups the whole table before it joins.
+  const parts: Row[][] = [];
+  for (const condition of childConditions(relation, parents, where))
+    parts.push(await database.countGroups(relation.target, relation.to, condition));
+  const groups = await groupByParent(database, relation, parents, parts.flat());
+  return groups.map((group) => sum(group.map(({ _count }) => Number(_count))));
+}
+
+const longRelations = new WeakMap<Runtime, Set<Relation>>();
+
+/** Whether a many-to-many is known to have so many links that they have to be counted before they are read. */
+export const hasManyLinks = (runtime: Runtime, relation: Relation): boolean =>
+  !!longRelations.get(runtime)?.has(relation);
+
+/** Notes how many links of a many-to-many were met at once. */
+export function noteLinks(runtime: Runtime, relation: Relation, count: number): void {
+  if (count > STEP_ROWS)
+    cached(longRelations, runtime, () => new Set())
+      .add(relation)
+      .add(relation.back);
+}
