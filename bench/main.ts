@@ -2,6 +2,7 @@ import { cpus } from 'node:os';
 import { Logger } from '@nestjs/common';
 import { exporting } from './cases/export.js';
 import { create, lists, row } from './cases/http.js';
+import { nestedReads } from './cases/nested-reads.js';
 import { render } from './cases/render.js';
 import { scaling } from './cases/scaling.js';
 import { startUp } from './cases/start-up.js';
@@ -11,7 +12,15 @@ import { withDatabase } from './database.js';
 Logger.overrideLogger(['error']);
 const server = process.env.BENCH_DATABASE_URL === '' ? undefined : process.env.BENCH_DATABASE_URL;
 const WITHOUT_QUERIES = { render, validate, 'start-up': startUp };
-const CASES = { ...WITHOUT_QUERIES, lists, row, create, scaling, export: exporting };
+const CASES = {
+  ...WITHOUT_QUERIES,
+  lists,
+  row,
+  create,
+  scaling,
+  'nested-reads': nestedReads,
+  export: exporting,
+};
 
 const asked = process.argv.slice(2);
 if (asked.some((name) => !(name in CASES))) {

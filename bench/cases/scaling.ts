@@ -30,10 +30,11 @@ async function elapsed(work: () => Promise<unknown>): Promise<number> {
 }
 
 /** `prepare` is not measured. It gives the work for a size. */
-async function compare(
+export async function compare(
   label: string,
   rounds: number,
   prepare: (size: number) => Promise<() => Promise<unknown>>,
+  sizes: readonly [number, number] = SIZES,
 ): Promise<void> {
   const figures: string[] = [];
   for (const [unit, measure] of [
@@ -41,12 +42,12 @@ async function compare(
     ['MiB allocated', allocatedBy],
   ] as const) {
     const at = (size: number) => async () => measure(await prepare(size));
-    const { small, large } = await interleave({ small: at(SIZES[0]), large: at(SIZES[1]) }, rounds, 2);
+    const { small, large } = await interleave({ small: at(sizes[0]), large: at(sizes[1]) }, rounds, 2);
     figures.push(
       `${small.median.toFixed(1)} → ${large.median.toFixed(1)} ${unit} (×${large.over(small).toFixed(1)})`,
     );
   }
-  print(`${label}, ${SIZES.join(' → ')} rows`, figures.join(' | '));
+  print(`${label}, ${sizes.join(' → ')} rows`, figures.join(' | '));
 }
 
 export async function scaling(url: string): Promise<void> {

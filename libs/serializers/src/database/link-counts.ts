@@ -6,7 +6,7 @@ import { columnOf, type Model, type Relation } from '../schema/model.js';
 import type { Client } from './client.js';
 import { dialectOf } from './dialect.js';
 import { rethrowAsApiError } from './errors.js';
-import { isIntercepted, modelsOf } from './internals.js';
+import { isIntercepted, modelsOf, originalOf } from './internals.js';
 import type { Sender } from './sender.js';
 import { quoteName, SqlValues, tableOf } from './sql.js';
 import type { Transactions } from './transactions.js';
@@ -80,4 +80,13 @@ export async function countLinks(
     }
   }
   return { counts: parents.map((row) => found.get(toText(row[key.name] ?? '')) ?? 0), isExact };
+}
+
+/** Whether the table of a many-to-many has more than `count` links. It reads no further than that. */
+export async function hasMoreLinks(client: Client, relation: Relation, count: number): Promise<boolean> {
+  const original = originalOf(client);
+  const links = original && (await linkTableOf(original, relation));
+  if (!links) return false;
+  const sql = `SELECT 1 AS found FROM ${links.table} LIMIT 1 OFFSET ${count}`;
+  return (await original.$queryRawUnsafe(sql)).length > 0;
 }

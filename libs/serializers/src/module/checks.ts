@@ -1,3 +1,4 @@
+import { findManyLinks } from '../read/list-sizes.js';
 import { AccessGraph } from '../audit/graph.js';
 import { warnOfNestedWrites, warnOfOpenInput } from '../audit/input-warnings.js';
 import { warnOfImplicitOutput } from '../audit/output-warnings.js';
@@ -54,7 +55,7 @@ export const CHECKS: readonly ((app: App) => void)[] = [
  * The checks that query the database. They run once every module has been initialized. An app has to start while its
  * database is down, so only a `DeclarationError` from one of them counts.
  */
-export const DATABASE_CHECKS: readonly ((app: App) => Promise<void>)[] = [checkConnection];
+export const DATABASE_CHECKS: readonly ((app: App) => Promise<void>)[] = [checkConnection, measureLinks];
 
 function eachViewSet(check: (resource: Resource) => void): (app: App) => void {
   return ({ resources }) => mapAll(resources.byController.values(), check);
@@ -80,6 +81,11 @@ function checkPrismaClient({ resources }: App): void {
 
 function checkConnection({ resources }: App): Promise<void> {
   return resources.runtime.prisma.checkConnection();
+}
+
+/** No check, but a look that has to come before the first request. */
+function measureLinks({ resources: { runtime } }: App): Promise<void> {
+  return findManyLinks(runtime, runtime.planner.soundPlans);
 }
 
 function checkFollowingScopes({ resources }: App): void {

@@ -71,6 +71,8 @@ export class Budget {
   refuses: boolean;
   private loaded = 0;
   private shown = 0;
+  /** The method or object field whose rows are being completed, with the projection that it nests. */
+  private inside: { readonly projection: Projection; readonly at: string | undefined } | undefined;
 
   /** `isPage` says that the rows are a page, which a client can make smaller. */
   constructor(
@@ -106,12 +108,14 @@ export class Budget {
   restart(refuses: boolean): void {
     this.refuses = refuses;
     this.loaded = this.shown = 0;
+    this.inside = undefined;
   }
 
   /** Counts rows that have been read, or are about to be. */
   load(count: number, slots: Slots): void {
     this.loaded += count;
-    if (this.loaded > this.max) this.exceed(pathOf(this.projection, slots));
+    if (this.loaded <= this.max) return;
+    this.exceed([...toList(this.inside?.at), ...pathOf(this.inside?.projection ?? this.projection, slots)]);
   }
 
   /**
@@ -122,8 +126,9 @@ export class Budget {
     this.shown = this.countShown(projection, rows, at);
   }
 
-  /** The same check, for rows that `show` will count later. */
+  /** The same check, for rows that are about to be completed, and that `show` will count then. */
   foresee(projection: Projection, rows: readonly unknown[], at?: string): void {
+    this.inside = { projection, at };
     this.countShown(projection, rows, at);
   }
 

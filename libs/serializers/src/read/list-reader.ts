@@ -17,7 +17,7 @@ import {
   stepsOf,
   sum,
 } from './list-sizes.js';
-import { childConditions, groupByParent } from './text-keys.js';
+import { childConditions, comparesAlike, groupByParent } from './text-keys.js';
 
 /** What a reader asks of the response that it reads for. */
 export interface Allowance {
@@ -163,7 +163,9 @@ export class ListReader {
   /** Up to `most` rows of a one-to-many. Each parent's come together, so that a cut leaves most lists whole. */
   private async findChildren(parents: readonly Row[], most = Infinity): Promise<Row[]> {
     const { relation } = this;
-    const orderBy = [...relation.to.map((name) => ({ [name]: 'asc' })), ...this.orderBy];
+    // Where one key may be spelt in ways that sort apart, sorting by it would break a list's own order.
+    const together = comparesAlike(relation) && most !== Infinity ? relation.to : [];
+    const orderBy = [...together.map((name) => ({ [name]: 'asc' })), ...this.orderBy];
     let rows: Row[] = [];
     for (const where of childConditions(relation, parents, this.where)) {
       const take = most === Infinity ? undefined : most - rows.length;

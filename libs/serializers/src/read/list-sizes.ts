@@ -6,7 +6,9 @@ import type { Row } from '../common/types.js';
 import { selectOf } from '../database/client.js';
 import { allOf, type Condition } from '../database/conditions.js';
 import { keyOf } from '../database/keys.js';
-import type { LinkCounts } from '../database/link-counts.js';
+import { hasMoreLinks, type LinkCounts } from '../database/link-counts.js';
+import type { Load } from '../plan/load.js';
+import type { Field, Plan } from '../plan/plan.js';
 import type { Runtime } from '../runtime/runtime.js';
 import type { Relation } from '../schema/model.js';
 import type { Session } from '../session/session.js';
@@ -140,4 +142,24 @@ export function noteLinks(runtime: Runtime, relation: Relation, count: number): 
     cached(longRelations, runtime, () => new Set())
       .add(relation)
       .add(relation.back);
+}
+
+/** Looks at start-up for the many-to-many relations of these plans whose tables are large already. */
+export async function findManyLinks(runtime: Runtime, plans: Iterable<Plan>): Promise<void> {
+  if (!runtime.hasDatabase) return;
+  const relations = [...plans].flatMap(({ fields }) => fields.flatMap((field) => relationsOf(field)));
+  for (const relation of new Set(relations.filter(({ side }) => side === 'manyToMany'))) {
+    if (await hasMoreLinks(runtime.prisma.options.client(), relation, STEP_ROWS))
+      noteLinks(runtime, relation, Infinity);
+  }
+}
+
+const relationsIn = (load: Load | undefined): Relation[] =>
+  load?.relations.flatMap((branch) => [branch.relation, ...relationsIn(branch.load)]) ?? [];
+
+/** The relations whose rows a field reads. */
+function relationsOf(field: Field): readonly Relation[] {
+  if (field.kind === 'method') return relationsIn(field.load);
+  if (field.kind === 'relation') return [...field.via, field.relation];
+  return 'via' in field ? field.via : [];
 }
