@@ -8,7 +8,7 @@ import { looksAtRows } from '../runtime/judge.js';
 import type { Model } from '../schema/model.js';
 import { overrides } from '../viewsets/overrides.js';
 import { crossingsOf, shownPlans, type Writer, writersOf } from './crossings.js';
-import { nameOf } from './demands.js';
+import { guardsOf, nameOf } from './demands.js';
 import { type AccessGraph, type Entrance, findsRow, narrowingMethods } from './graph.js';
 
 const sorted = (names: Iterable<string>): string[] => [...new Set(names)].sort();
@@ -23,11 +23,11 @@ function heading({ route, action }: Entrance): { path: string; text: string } {
   return { path: paths[0] ?? '', text };
 }
 
-function callers({ rule, guards, resource }: Entrance): string {
+function callers({ rule, route, resource }: Entrance): string {
   // The outermost rule stands for the list of permissions.
   const listed = rule instanceof Combination ? rule.operands : toList(rule);
   const names = [
-    ...guards.map((guard) => `the guard ${nameOf(guard)}`),
+    ...guardsOf(route).map((guard) => `the guard ${nameOf(guard)}`),
     ...listed.map((each) => nameOf(each) + (looksAtRows(each) ? ' (by row)' : '')),
   ];
   return names.join(', ') || (resource ? 'anyone' : 'anyone (no permissions apply to this controller)');

@@ -1,9 +1,13 @@
+import { GUARDS_METADATA } from '@nestjs/common/constants.js';
 import { cached } from '../common/cache.js';
 import { groupBy } from '../common/lists.js';
 import { Combination } from '../common/permission.js';
 import { isPlainObject, must } from '../common/type-checks.js';
 import { isSafeMethod } from '../nest/http.js';
+import { metadataList } from '../nest/metadata-keys.js';
+import type { Route } from '../nest/routing/route-table.js';
 import type { Rule } from '../runtime/judge.js';
+import { PermissionGuard } from '../viewsets/permission.guard.js';
 import { AllowAny, IsAuthenticated, IsAuthenticatedOrReadOnly } from '../viewsets/permissions.js';
 import type { Entrance } from './graph.js';
 
@@ -26,12 +30,19 @@ function looksAtCallers(rule: Rule): boolean {
   return rule.operands[rule.operator === 'or' ? 'every' : 'some'](looksAtCallers);
 }
 
+/** The app's own Nest guards on a route's controller and handler. */
+export function guardsOf({ controller, handler }: Route): object[] {
+  return [controller, handler]
+    .flatMap((target) => metadataList(GUARDS_METADATA, target) as object[])
+    .filter((guard) => guard !== PermissionGuard);
+}
+
 /** What a route asks of its callers, whichever row they want. */
-export function demandsOf({ rule, route, guards }: Entrance): Demand[] {
+export function demandsOf({ rule, route }: Entrance): Demand[] {
   return [
     ...partsOf(rule, isSafeMethod(route.method)).filter(looksAtCallers),
     // A rate limit keeps nobody out.
-    ...guards.filter((guard) => !/throttl|ratelimit/i.test(nameOf(guard))),
+    ...guardsOf(route).filter((guard) => !/throttl|ratelimit/i.test(nameOf(guard))),
   ];
 }
 

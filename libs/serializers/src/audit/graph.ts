@@ -1,10 +1,9 @@
-import { GUARDS_METADATA } from '@nestjs/common/constants.js';
 import { cached } from '../common/cache.js';
 import { lowerFirst } from '../common/names.js';
 import type { Class } from '../common/types.js';
 import { isSafeMethod } from '../nest/http.js';
 import type { RouteInput } from '../nest/inputs.js';
-import { metadataList, SERIALIZE } from '../nest/metadata-keys.js';
+import { SERIALIZE } from '../nest/metadata-keys.js';
 import type { Route } from '../nest/routing/route-table.js';
 import type { NestRuntime } from '../nest/runtime.js';
 import type { Plan } from '../plan/plan.js';
@@ -14,7 +13,6 @@ import type { Model } from '../schema/model.js';
 import { type Endpoint, endpointOf } from '../viewsets/endpoints.js';
 import { overrides, overridesGetter } from '../viewsets/overrides.js';
 import type { Parent } from '../viewsets/parents.js';
-import { PermissionGuard } from '../viewsets/permission.guard.js';
 import type { Resource } from '../viewsets/resource.js';
 import type { Resources } from '../viewsets/resources.js';
 import { mayCall } from './method-text.js';
@@ -36,8 +34,6 @@ export interface Entrance {
   /** The name of the action or the handler. */
   readonly action: string;
   readonly rule: Rule | undefined;
-  /** The Nest guards on its controller and its handler. */
-  readonly guards: readonly object[];
   readonly output: Plan | undefined;
   readonly intakes: readonly Intake[];
   readonly query: ListQuery | undefined;
@@ -136,7 +132,6 @@ function entranceOf(resources: Resources, route: Route, inputs: readonly RouteIn
   if (endpoint && takesBody(resource, endpoint)) taken.push(plan);
   // An action on a row saves its input to that row, whatever its method is.
   const use = USES[method] ?? (endpoint?.detail ? 'replace' : 'create');
-  const guards = [controller, handler].flatMap((target) => metadataList(GUARDS_METADATA, target) as object[]);
   const lists = endpoint && plan?.model === resource.model && listsRows(resource, endpoint);
   return {
     route,
@@ -144,7 +139,6 @@ function entranceOf(resources: Resources, route: Route, inputs: readonly RouteIn
     endpoint,
     action,
     rule: ifSound(() => resource?.ruleFor(action)),
-    guards: guards.filter((guard) => guard !== PermissionGuard),
     output: action === 'destroy' ? undefined : plan,
     intakes: taken.flatMap((each) => (each ? [{ plan: each, use }] : [])),
     query: lists ? ifSound(() => resource.listQuery(plan)) : undefined,

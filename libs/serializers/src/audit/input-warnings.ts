@@ -6,7 +6,7 @@ import { looksAtRows } from '../runtime/judge.js';
 import type { ModelField } from '../schema/model.js';
 import { relationsBehind, updatesRows, writersOf } from './crossings.js';
 import { admits, byDemands } from './demands.js';
-import type { AccessGraph, Entrance } from './graph.js';
+import type { AccessGraph, Entrance, Intake } from './graph.js';
 
 /** A hidden default is applied by every PUT, so an owner that is set by one changes hands. */
 function warnOfHiddenDefault(report: Report, field: Field): void {
@@ -94,7 +94,14 @@ function stricterRoute(routes: readonly Entrance[], met: readonly object[]): Ent
 /** Warns of relations that write rows without the permissions that those rows' own viewset asks for. */
 export function warnOfNestedWrites(graph: AccessGraph): void {
   const told = new Set<Field>();
-  for (const { met, entrances } of byDemands(graph.entrances.filter(({ intakes }) => intakes.length))) {
+  const writesRelatedRows = ({ plan }: Intake): boolean =>
+    plan.fields.some(
+      (field) =>
+        isSentByClient(field) &&
+        (!!field.nested || (field.kind === 'relation' && field.relation.side !== 'forward')),
+    );
+  const writing = graph.entrances.filter(({ intakes }) => intakes.some(writesRelatedRows));
+  for (const { met, entrances } of byDemands(writing)) {
     for (const { plan, updates } of writersOf(entrances.flatMap(({ intakes }) => intakes))) {
       for (const field of plan.fields) {
         if (field.kind !== 'relation' || !isSentByClient(field)) continue;

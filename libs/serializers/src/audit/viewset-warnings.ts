@@ -1,9 +1,11 @@
+import { MODULE_PATH } from '@nestjs/common/constants.js';
 import { RouteParamtypes } from '@nestjs/common/enums/route-paramtypes.enum.js';
 import { own } from '../common/properties.js';
 import { isSafeMethod } from '../nest/http.js';
 import { argumentsOf } from '../nest/inputs.js';
 import { pathsOf } from '../nest/routing/route-table.js';
 import { paramsOf } from '../nest/routing/template.js';
+import type { NestRuntime } from '../nest/runtime.js';
 import { looksAtRows } from '../runtime/judge.js';
 import type { Resource } from '../viewsets/resource.js';
 import { type AccessGraph, type Entrance, findsRow, narrowingMethods } from './graph.js';
@@ -84,10 +86,25 @@ function warnOfUncheckedRow(
   });
 }
 
+const hasParams = (path: unknown): boolean => typeof path === 'string' && /[:*]/.test(path);
+
+/** Whether the global prefix or the path of any module has a parameter. */
+function hasParamsInPrefix(runtime: NestRuntime): boolean {
+  const { modules } = runtime;
+  const keys = [MODULE_PATH + modules.applicationId, MODULE_PATH];
+  const paths = [...modules.values()].flatMap(({ metatype }) =>
+    keys.map((key): unknown => Reflect.getMetadata(key, metatype)),
+  );
+  return [runtime.table().config.getGlobalPrefix(), ...paths].some(hasParams);
+}
+
 /** Warns of what a viewset's path, permissions and actions leave open. */
 export function warnOfOpenViewSets(graph: AccessGraph): void {
+  const isPrefixed = hasParamsInPrefix(graph.runtime);
   for (const [resource, entrances] of graph.byResource) {
-    warnOfIdleParams(graph, resource, entrances);
+    // Working out a route's whole path is slow, and most have no parameter before the row's.
+    if (isPrefixed || pathsOf(resource.controller).some(hasParams))
+      warnOfIdleParams(graph, resource, entrances);
     warnOfOpenWrites(resource, entrances);
     for (const entrance of entrances) warnOfUncheckedRow(graph, resource, entrance);
   }
