@@ -3,6 +3,7 @@ import { Logger } from '@nestjs/common';
 import { exporting } from './cases/export.js';
 import { create, lists, row } from './cases/http.js';
 import { nestedReads } from './cases/nested-reads.js';
+import { nestedWrites } from './cases/nested-writes.js';
 import { render } from './cases/render.js';
 import { scaling } from './cases/scaling.js';
 import { startUp } from './cases/start-up.js';
@@ -19,6 +20,7 @@ const CASES = {
   create,
   scaling,
   'nested-reads': nestedReads,
+  'nested-writes': nestedWrites,
   export: exporting,
 };
 

@@ -9,7 +9,7 @@ import { interleave, print } from '../measure.js';
 const SIZES = [1000, 10_000] as const;
 
 /** All that the work puts on the heap, which its peak cannot pass. A peak itself depends on when the collector runs. */
-async function allocatedBy(work: () => Promise<unknown>): Promise<number> {
+export async function allocatedBy(work: () => Promise<unknown>): Promise<number> {
   const profiler = new GCProfiler();
   profiler.start();
   const before = getHeapStatistics().used_heap_size;

@@ -63,6 +63,7 @@ export async function findCollisions<T extends Candidate>(
   const moving = new Set<unknown>();
   const toLookUp = new Map<T, ColumnValues>();
   for (const candidate of candidates) {
+    if (session.shouldPause) await session.pause();
     const tuple = valuesAfterWrite(model, columns, candidate);
     const known = columns.filter((name) => tuple[name] !== undefined);
     const key = keyOf(tuple, known);

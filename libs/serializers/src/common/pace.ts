@@ -1,5 +1,5 @@
 import { performance } from 'node:perf_hooks';
-import { setImmediate } from 'node:timers/promises';
+import { setImmediate as nextTurn } from 'node:timers/promises';
 
 /** The milliseconds that long work may run before other requests get a turn. */
 const TURN = 10;
@@ -15,7 +15,7 @@ export class Pace {
 
   /** Lets timers and other requests run, and begins a new turn. */
   async rest(): Promise<void> {
-    await setImmediate();
+    await nextTurn();
     this.since = performance.now();
   }
 }

@@ -5,12 +5,12 @@ import { isRecord, must } from '../common/type-checks.js';
 import type { ColumnValues, Row } from '../common/types.js';
 import type { Model, Relation } from '../schema/model.js';
 import { AfterCommit } from './after-commit.js';
+import { Batches } from './batches.js';
 import { selectOf, toData, withoutUndefined } from './client.js';
 import { allOf, type Condition } from './conditions.js';
 import { dialectOf } from './dialect.js';
-import { apiErrorFor, databaseErrorOf, INPUT_MESSAGES, rethrowAsApiError } from './errors.js';
+import { apiErrorFor, rethrowAsApiError } from './errors.js';
 import type { Caller } from './frame.js';
-import { manyInserter, RowsLost } from './insert-many.js';
 import { computedBy, type ComputedByName, hasRelationJoins, isIntercepted } from './internals.js';
 import { withSomeOrder } from './keyless.js';
 import { readConditions, uniqueWhere } from './keys.js';
@@ -42,6 +42,7 @@ import { Transactions } from './transactions.js';
 export class Database {
   readonly transactions: Transactions;
   readonly afterCommit: AfterCommit;
+  readonly batches: Batches;
   private readonly sender: Sender;
   private locks: Locks | undefined;
   private routed: object | undefined;
@@ -53,6 +54,7 @@ export class Database {
     this.transactions = new Transactions(setup, caller);
     this.afterCommit = new AfterCommit(setup, this.transactions);
     this.sender = new Sender(setup, this.transactions);
+    this.batches = new Batches(this.transactions, this.sender);
   }
 
   /** The client that the app's code gets, as `ctx.db`. */
@@ -94,6 +96,17 @@ export class Database {
     this.readFromPrimary();
     const callbacks = [...this.afterCommit.takeEarly(), ...validated];
     return this.transactions.write(work, { singleStatement, callbacks }).catch(rethrowAsApiError);
+  }
+
+  /** Runs the app's own work in a transaction. */
+  async transaction<T>(work: (db: Db) => Promise<T>): Promise<T> {
+    this.readFromPrimary();
+    const start = (): Promise<T> => {
+      this.transactions.markAppCode();
+      return work(this.db);
+    };
+    const options = { callbacks: this.afterCommit.takeEarly(), isAppsOwn: true };
+    return this.transactions.write(start, options).catch(rethrowAsApiError);
   }
 
   findMany(model: Model, given: ReadArgs): PromiseLike<ColumnValues[]> {
@@ -182,12 +195,6 @@ export class Database {
       .then((row) => this.sendLinks(model, row, more).then(() => row));
   }
 
-  /** Creates the rows in few statements. Gives nothing, having changed nothing, if that cannot be done or one is refused. */
-  async tryCreateMany(model: Model, rows: readonly ColumnValues[]): Promise<ColumnValues[] | undefined> {
-    const insert = manyInserter(model, rows);
-    return insert && this.attempt(() => insert(this.sender.send));
-  }
-
   /** Changes a stored row, and gives it as it is now. `links` go in the same call, as for `create`. */
   async update(
     model: Model,
@@ -254,7 +261,7 @@ export class Database {
 
   /** Deletes the rows in few statements. Gives false, having changed nothing, if one is refused. */
   async tryDeleteAll(model: Model, rows: readonly ColumnValues[]): Promise<boolean> {
-    return (await this.attempt(() => this.deleteAll(model, rows).then(() => true))) ?? false;
+    return (await this.batches.attempt(() => this.deleteAll(model, rows).then(() => true))) ?? false;
   }
 
   private async sendLinks(model: Model, row: ColumnValues, calls: readonly Row[]): Promise<void> {
@@ -277,16 +284,5 @@ export class Database {
   private async takeLocks(model: Model, rows: readonly ColumnValues[]): Promise<boolean | undefined> {
     this.locks ??= new Locks(this.setup, this.transactions, this.sender);
     return !rows.length || this.locks.take(model, rows);
-  }
-
-  /** Runs a batch in a savepoint. Gives nothing if the database refuses it for a reason that one row is to blame for. */
-  private async attempt<T>(work: () => Promise<T>): Promise<T | undefined> {
-    try {
-      return await this.transactions.write(work);
-    } catch (error) {
-      const refusal = databaseErrorOf(error);
-      if (refusal ? INPUT_MESSAGES[refusal.kind] : error instanceof RowsLost) return undefined;
-      throw error;
-    }
   }
 }

@@ -25,13 +25,16 @@ type DatabaseErrorKind =
   | 'binds'
   /** A deadlock or a lock that was not granted. Another attempt may well succeed. */
   | 'busy'
-  /** The transaction ran past Prisma's `timeout`. */
+  /** The transaction ran out of time. */
   | 'expired'
   /** The database is out of reach, read-only, out of time or out of room. */
   | 'offline';
 
 /** Ends an attempt at a write that has learnt how the next one can succeed. It counts as `busy`. */
 export class TryAgain extends Error {}
+
+/** Ends a transaction that has run past `transactionTime`. It counts as `expired`. */
+export class TimeIsUp extends Error {}
 
 /** Why the database refused, in terms that do not depend on the driver. */
 interface DatabaseError {
@@ -156,6 +159,7 @@ function kindByCode(cause: DriverCause): DatabaseErrorKind | undefined {
 /** What the database refused, if that is what an error says. A mistake in the schema or in a query gives nothing. */
 export function databaseErrorOf(error: unknown): DatabaseError | undefined {
   if (!isRecord(error)) return undefined;
+  if (error instanceof TimeIsUp) return { kind: 'expired' };
   if (error instanceof TryAgain) return { kind: 'busy' };
   // libsql's adapter passes on a failed commit as it is.
   if (error.name === 'LibsqlError') {

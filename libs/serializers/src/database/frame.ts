@@ -7,6 +7,9 @@ export interface Caller {
   readonly ctx: SerializerContext;
   /** Whether the call was given no `context`. Inside a transaction, it then counts as whoever opened that. */
   readonly isAnonymous: boolean;
+  /** Whether its work has had its turn, and should `giveWay` to other requests. */
+  readonly shouldPause: boolean;
+  giveWay(): Promise<void>;
 }
 
 /** A client that queries go to for the length of some work: a transaction, a savepoint, or the `db` option of a call. */
@@ -36,8 +39,8 @@ export class Frame {
   async finish(): Promise<void> {
     const { outer, beforeCommit, onFailure } = this;
     if (outer) {
-      outer.beforeCommit.push(...beforeCommit);
-      outer.onFailure.push(...onFailure);
+      for (const check of beforeCommit) outer.beforeCommit.push(check);
+      for (const step of onFailure) outer.onFailure.push(step);
     } else for (const check of beforeCommit) await check();
   }
 

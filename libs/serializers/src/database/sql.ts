@@ -53,10 +53,11 @@ export class SqlValues {
 
   /** A value as Prisma gave it for a column, in the form that the database compares exactly with that column. */
   add(column: Column, value: unknown): string {
-    const isMysql = column.model.provider === 'mysql';
+    const { provider } = column.model;
     const count = this.values.push(toParameter(column, value));
     // PostgreSQL takes the type from the column. MySQL would compare text with a decimal as a float.
-    if (!isMysql) return `$${count}`;
+    if (provider === 'sqlite') return '?';
+    if (provider !== 'mysql') return `$${count}`;
     return column.type === 'Decimal'
       ? `CAST(? AS DECIMAL(65, ${Number(column.native?.[2] ?? (column.native ? 0 : 30))}))`
       : '?';

@@ -3,6 +3,7 @@ import { must } from '../common/type-checks.js';
 import type { Model } from '../schema/model.js';
 import { Ambient } from './ambient.js';
 import type { Client } from './client.js';
+import type { Deadline } from './deadline.js';
 import {
   adapterOf,
   identityOf,
@@ -25,6 +26,8 @@ interface Waiting {
   readonly serial: number;
   /** 1 in the transaction itself, and one more for each of Prisma's savepoints around it. */
   depth: number;
+  /** Whether the write that registered it has been undone. */
+  isDropped?: boolean;
 }
 
 const SAVEPOINT = /^\s*(?:SAVEPOINT|(ROLLBACK)\b.*?\bTO(?:\s+SAVEPOINT)?)\s+["`]?([^\s"`;]+)/is;
@@ -41,6 +44,8 @@ export class TransactionState {
   /** Whether we opened it, and so run its callbacks ourselves, once we have left the write queue. */
   isOurs = false;
   hasCommitted = false;
+  /** Only a transaction that we opened has one. */
+  deadline: Deadline | undefined;
   /** The models of which we have locked rows in it. */
   readonly lockedModels = new Set<Model>();
   private waiting: Waiting[] = [];
@@ -94,16 +99,16 @@ export class TransactionState {
   /** Has a callback wait for the commit. Gives the function that takes it back. */
   afterCommit(callback: CommitCallback): () => void {
     this.watch();
-    const entry = { callback, serial: ++this.serial, depth: this.depth };
+    const entry: Waiting = { callback, serial: ++this.serial, depth: this.depth };
     this.waiting.push(entry);
     return () => {
-      this.drop((other) => other === entry);
+      entry.isDropped = true;
     };
   }
 
   async runCallbacks(): Promise<void> {
     this.hasCommitted = true;
-    for (const { callback } of this.waiting.splice(0)) await callback();
+    for (const { callback, isDropped } of this.waiting.splice(0)) if (!isDropped) await callback();
   }
 
   private get depth(): number {

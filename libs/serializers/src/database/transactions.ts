@@ -3,9 +3,11 @@ import type { Db } from '../common/context.js';
 import { BuiltInError } from '../common/errors.js';
 import type { Row } from '../common/types.js';
 import type { Client } from './client.js';
+import { Deadline } from './deadline.js';
 import { databaseErrorOf } from './errors.js';
 import { type Caller, type Destination, Frame, isInTransaction, isTransaction } from './frame.js';
 import { hasReplicas, levelOf, withExtensionsOf } from './internals.js';
+import { boundStatements } from './long-statements.js';
 import { clientBehind } from './routed-client.js';
 import type { PrismaSetup } from './setup.js';
 import type { CommitCallback } from './transaction-state.js';
@@ -14,6 +16,10 @@ import type { CommitCallback } from './transaction-state.js';
 export interface WriteOptions {
   /** The work is one statement, which is whole without a transaction. */
   readonly singleStatement?: boolean;
+  /** The transaction is there only to send one query with `onBegin`, or to the primary. */
+  readonly isRouting?: boolean;
+  /** The work is the app's, and may begin with a statement that has to be the first, such as SET TRANSACTION. */
+  readonly isAppsOwn?: boolean;
   /** Callbacks that were registered before the write began, and wait for its commit. */
   readonly callbacks?: readonly CommitCallback[];
   /** The app's own options for Prisma's `$transaction`. */
@@ -89,14 +95,34 @@ export class Transactions {
     return this.readsPrimary || !/^(?:GET|HEAD|OPTIONS)$/.test(this.caller.ctx.request?.method ?? 'GET');
   }
 
+  /** Whether other requests' queries would run inside the open transaction, as with SQLite's adapters but libsql. */
+  get sharesConnection(): boolean {
+    if (!this.inTransaction) return false;
+    const { writeQueue, sweeper } = this.setup.poolOf(this.destination.client);
+    return !!writeQueue && !sweeper;
+  }
+
   /** Sends one query. Where it needs `onBegin` or the primary, and no transaction is open, it gets a short one. */
   run<T>(
     query: (destination: Destination) => PromiseLike<T>,
     destination = this.destination,
   ): PromiseLike<T> {
+    const { frame } = destination;
+    const deadline = isInTransaction(frame) ? frame.state.deadline : undefined;
+    const send = (): PromiseLike<T> =>
+      deadline ? deadline.send(() => this.route(query, destination)) : this.route(query, destination);
+    // SQLite's drivers never yield, so a long run of queries would keep every other request waiting.
+    return this.caller.shouldPause ? this.caller.giveWay().then(send) : send();
+  }
+
+  private route<T>(
+    query: (destination: Destination) => PromiseLike<T>,
+    destination: Destination,
+  ): PromiseLike<T> {
     if (!this.needsRouting(destination)) return query(destination);
     const { client, frame, opener } = destination;
-    if (!isInTransaction(frame)) return this.begin(destination, async () => this.run(query), {});
+    if (!isInTransaction(frame))
+      return this.begin(destination, async () => this.run(query), { isRouting: true });
     const prepare = (): unknown => this.setup.options.onBegin?.(client as unknown as Db, opener.ctx);
     return frame.state.runPrepared(this.caller, prepare, () => query(destination));
   }
@@ -140,6 +166,7 @@ export class Transactions {
     const { client, opener } = destination;
     const { provider, writeQueue, sweeper } = this.setup.poolOf(client);
     const { transactionTime, retries } = this.setup.options.limits;
+    const timeout = Number(options.prisma?.timeout ?? transactionTime);
     // SQLite's other adapters would run a lone statement inside whichever transaction is open.
     const isAlone = options.singleStatement && (!writeQueue || !!sweeper) && !this.needsRouting(destination);
     for (let attempt = 0; ; attempt++) {
@@ -147,18 +174,27 @@ export class Transactions {
       const run = async (): Promise<T> => {
         if (isAlone) return sweeper ? aloneOnLibsql(client, work) : work();
         if (sweeper) await sweeper.beforeTransaction();
+        const deadline = new Deadline(timeout);
         const open = (inner: Client): Promise<T> => {
-          frame = new Frame(inner, 'ours', opener);
-          frame.state.isOurs = true;
-          return this.enter(frame, work, options);
+          const opened = (frame = new Frame(inner, 'ours', opener));
+          opened.state.isOurs = true;
+          opened.state.deadline = deadline;
+          const bounded = async (): Promise<T> => {
+            await boundStatements(provider, opened, deadline, !!(options.isAppsOwn ?? options.prisma));
+            return work();
+          };
+          // Work that outlives its deadline stays in its frame, so that no later query of it escapes the transaction.
+          return deadline.limit(() => this.enter(opened, options.isRouting ? work : bounded, options));
         };
-        return client.$transaction(open, {
-          maxWait: transactionTime,
-          timeout: transactionTime,
-          // MySQL's default would show a read the rows as they were before the lock that it waited for.
-          ...(provider === 'mysql' && { isolationLevel: 'ReadCommitted' }),
-          ...options.prisma,
-        });
+        return deadline.outcomeOf(
+          client.$transaction(open, {
+            maxWait: transactionTime,
+            // MySQL's default would show a read the rows as they were before the lock that it waited for.
+            ...(provider === 'mysql' && { isolationLevel: 'ReadCommitted' }),
+            ...options.prisma,
+            timeout: deadline.lastResort,
+          }),
+        );
       };
       try {
         const result = await (writeQueue ? writeQueue.run(run) : run());
@@ -168,7 +204,7 @@ export class Transactions {
       } catch (error) {
         // A failure in `work` has been seen to already. This is for one at the commit.
         await frame?.undo();
-        if (frame?.ranAppCode && isOfKind(error, 'expired')) throw expiredInAppCode(transactionTime, error);
+        if (frame?.ranAppCode && isOfKind(error, 'expired')) throw expiredInAppCode(timeout, error);
         if (attempt >= retries || frame?.ranAppCode || !isOfKind(error, 'busy')) throw error;
         await sleep((0.5 + Math.random()) * 10 * 3 ** attempt);
       }

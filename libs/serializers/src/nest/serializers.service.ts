@@ -50,11 +50,7 @@ export class Serializers {
    * }
    */
   async transaction<T>(work: (db: Db) => Promise<T>, { context }: TransactionOptions = {}): Promise<T> {
-    const { database } = Session.open(this.runtime, context);
-    return database.write(() => {
-      database.transactions.markAppCode();
-      return work(database.db);
-    });
+    return Session.open(this.runtime, context).database.transaction(work);
   }
 
   /**

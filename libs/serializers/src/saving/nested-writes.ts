@@ -90,13 +90,14 @@ export async function ownedWrites(
   sent: readonly SentRelation[],
   stored: readonly (readonly ColumnValues[])[],
 ): Promise<{ writes: Write[][]; omitted: ColumnValues[][] }> {
-  const items = sent.map((each) => nestedItems(session, written, each));
+  const items = await session.map(sent, (each) => nestedItems(session, written, each));
   const { matches, omitted } = await matchOwned(
     session,
     written,
     stored,
     items.map((list) => list.map(({ key }) => key)),
   );
+  await session.pause();
   const writes = sent.map(({ row }, parent) =>
     must(items[parent]).map((item, index) => ({
       fixed: row && joinValues(written.relation, row),

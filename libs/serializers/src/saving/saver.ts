@@ -75,6 +75,7 @@ export class Saver {
   private async saveInTurn(plan: Plan, writes: readonly Write[], saveOne?: SaveOne): Promise<ColumnValues[]> {
     const rows: ColumnValues[] = [];
     for (const write of writes) {
+      await this.session.pause();
       const { watch, instance } = write;
       // There is no telling what a hook will write. So it does not run for a row that the caller may not be allowed to change.
       if (watch?.consent && instance && isUnchangedRow(plan, changeOf(this.session, plan, write))) {
@@ -126,7 +127,7 @@ export class Saver {
         plan.name,
         'has no model to save to. Give it an @OnCreate or @OnUpdate hook that does not call save.',
       );
-    const changes = writes.map((write) => changeOf(session, plan, write));
+    const changes = await session.map(writes, (write) => changeOf(session, plan, write));
     if (changes.some(({ instance }) => instance)) await lockRows(session, plan, changes);
     const relations = sentRelations(changes);
     const targets: SavedTargets = new Map();
@@ -271,7 +272,7 @@ export class Saver {
     if (!writesNested(written))
       return items.map((list) => list.map((item) => asRow(item, relation.target.key, relation)));
     const rows = new Map<FieldData, ColumnValues>();
-    const all = sent.flatMap((each) => nestedItems(this.session, written, each));
+    const all = (await this.session.map(sent, (each) => nestedItems(this.session, written, each))).flat();
     for (const round of roundsOf(written, all)) {
       const { toSave, unchanged } = await sharedWrites(this.session, written, round);
       const saved = await this.saveNested(written, toSave);

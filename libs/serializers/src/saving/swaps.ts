@@ -106,7 +106,7 @@ export async function makeWay(
   const model = must(plan.model);
   const { order, parked } = scheduleWrites(
     model,
-    writes.map((write) => changeOf(session, plan, write)),
+    await session.map(writes, (write) => changeOf(session, plan, write)),
   );
   for (const [index, values] of parked) {
     const { instance, path } = must(writes[index]);

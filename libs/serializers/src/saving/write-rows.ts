@@ -1,8 +1,10 @@
 import { needsConsent, writesNested, type WrittenRelation } from '../changes/written-relation.js';
+import { groupBy } from '../common/lists.js';
 import { pick } from '../common/properties.js';
 import { must } from '../common/type-checks.js';
 import type { ColumnValues } from '../common/types.js';
 import { blamedColumns, databaseErrorOf } from '../database/errors.js';
+import { isBatchable } from '../database/update-many.js';
 import type { Plan } from '../plan/plan.js';
 import type { Model } from '../schema/model.js';
 import type { Session } from '../session/session.js';
@@ -11,6 +13,9 @@ import { rethrowAtField, rethrowAtRelation } from './errors.js';
 import { hasUploads, storeUploads } from './files.js';
 import { checkRequired, checkUnenforcedRules } from './late-checks.js';
 import { type Change, changeOf, saveHooksOf, type Write } from './write.js';
+
+/** Fewer updates than this go through Prisma one by one. */
+const MIN_BATCH = 50;
 
 /** Whether saving is one INSERT or UPDATE and nothing else, which needs no transaction. */
 export function isOneStatement(session: Session, plan: Plan, writes: readonly Write[]): boolean {
@@ -43,9 +48,12 @@ export async function writeRows(
   const { database } = session;
   const model = must(plan.model);
   await checkUnenforcedRules(session, plan, changes);
-  const written = new Map<Change, WrittenRow>();
+  const written =
+    changes.length < MIN_BATCH ? new Map<Change, WrittenRow>() : await updateTogether(session, plan, changes);
   const blame = (change: Change) => (error: unknown) => rethrowFor(session, plan, change, error);
   for (const change of changes) {
+    if (written.has(change)) continue;
+    if (session.shouldPause) await session.pause();
     if (hasUploads(change.values)) await storeUploads(session, model, change.values);
     if (change.instance)
       written.set(change, await updateRow(session, plan, change, change.instance).catch(blame(change)));
@@ -58,7 +66,7 @@ export async function writeRows(
   // An INSERT of many rows cannot connect them. If the database refuses one, creating them in turn finds the row to blame.
   const isTogether = creates.length > 1 && creates.every(({ manyToMany }) => !manyToMany.length);
   const created = isTogether
-    ? await database.tryCreateMany(
+    ? await database.batches.tryCreate(
         model,
         creates.map(({ values }) => values),
       )
@@ -73,6 +81,34 @@ export async function writeRows(
     written.set(change, { row, isChanged: true });
   }
   return changes.map((change) => must(written.get(change)));
+}
+
+/** Makes those of the updates that can share their statements, and gives their rows. */
+async function updateTogether(
+  session: Session,
+  plan: Plan,
+  changes: readonly Change[],
+): Promise<Map<Change, WrittenRow>> {
+  const model = must(plan.model);
+  const isSimple = ({ instance, manyToMany, locked }: Change): boolean =>
+    !!instance && !manyToMany.length && locked !== null;
+  const updates = await session.map(changes.filter(isSimple), (change) => {
+    const row = must(change.instance);
+    const values = changedValues(plan, change, row);
+    const columns = isBatchable(model, { row, values }) ? Object.keys(values).sort().join() : '';
+    return { change, row, values, columns };
+  });
+  const written = new Map<Change, WrittenRow>();
+  for (const [columns, group] of groupBy(updates, (update) => update.columns)) {
+    if (!columns || group.length < MIN_BATCH) continue;
+    for (const { change } of group) {
+      if (session.shouldPause) await session.pause();
+      await change.watch.beforeChange();
+    }
+    const rows = await session.database.batches.tryUpdate(model, group);
+    rows?.forEach((row, index) => written.set(must(group[index]).change, { row, isChanged: true }));
+  }
+  return written;
 }
 
 async function updateRow(

@@ -15,6 +15,9 @@ import type { Runtime } from '../runtime/runtime.js';
 import type { Model } from '../schema/model.js';
 import { Context } from './context.js';
 
+/** The cheap steps between two looks at the clock. */
+const STEPS_PER_LOOK = 100;
+
 /** One request, or one call from a script: its `ctx`, and what has been worked out from that. */
 export class Session {
   readonly ctx: SerializerContext;
@@ -62,12 +65,24 @@ export class Session {
    */
   async pause(): Promise<void> {
     if (!this.pace.isDue) return;
-    await this.pace.rest();
+    await this.giveWay();
     // Work that goes on after the answer was sent has no client to lose.
     const isGone = this.response?.destroyed && !this.response.writableEnded;
     const transactions = this.knownDatabase?.transactions;
     if (isGone && !transactions?.hasWritten && !transactions?.inTransaction)
       throw new BuiltInError(499, 'client_gone');
+  }
+
+  /** Maps a list that may be long, and pauses on the way. */
+  async map<T, Result>(items: readonly T[], step: (item: T) => Result): Promise<Result[]> {
+    const results: Result[] = [];
+    for (const item of items) if (results.push(step(item)) % STEPS_PER_LOOK === 0) await this.pause();
+    return results;
+  }
+
+  /** Lets other requests run, unless their queries would land in this session's transaction. */
+  async giveWay(): Promise<void> {
+    if (!this.knownDatabase?.transactions.sharesConnection) await this.pace.rest();
   }
 
   /** What `create` gave the first time that this session was asked for `key`. Each key must have one type of value. */

@@ -18,13 +18,15 @@ export interface Family {
   readonly children: readonly Item[];
 }
 
+const notAList = (input: unknown): Failure => fail('not_a_list', { received: kindOf(input) });
+
 /** Input that has to be a list of objects, or why it is none or has the wrong number of them. */
 export function asItemList(
   input: unknown,
   options: FieldOptions,
   limit: number,
 ): readonly unknown[] | Failure {
-  if (!isList(input)) return fail('not_a_list', { received: kindOf(input) });
+  if (!isList(input)) return notAList(input);
   return checkCount(input.length, options, limit) ?? input;
 }
 
@@ -43,9 +45,10 @@ export function familiesOf(
   const inheritsPartial = field.kind === 'object' && !field.column;
   const objectsIn = (parent: Item, input: unknown): readonly unknown[] | Failure => {
     if (depth >= nesting) return fail('max_depth', { max: nesting });
-    return many
-      ? asItemList(validation.form && input === '' ? [] : input, options, longLists.limitFor(parent))
-      : [input];
+    if (!many) return [input];
+    const list = validation.form && input === '' ? [] : input;
+    if (!isList(list)) return notAList(list);
+    return longLists.checkLength(validation, parent, list.length, options) ?? list;
   };
   const families: Family[] = [];
   for (const { item: parent, input } of sent) {
@@ -101,6 +104,7 @@ export async function collectChildren(
   }
   const listHooks = must(field.nested)().hooks.list;
   for (const { parent, children } of families) {
+    if (validation.session.shouldPause) await validation.session.pause();
     if (children.some(({ failed }) => failed)) continue;
     if (!field.many) {
       parent.data[field.name] = must(children[0]).data;

@@ -18,6 +18,7 @@ export async function applyDefaults(
   { defaulted, unresolved }: FieldWork,
 ): Promise<void> {
   for (const item of defaulted) {
+    if (validation.session.shouldPause) await validation.session.pause();
     const result = field.default?.(validation.contextOf(plan, item));
     const value = isThenable(result) ? await result : result;
     if (value === undefined) continue;
@@ -35,6 +36,7 @@ export async function applyValidators(
   { unchecked }: FieldWork,
 ): Promise<void> {
   for (const [item, failure] of unchecked) {
+    if (validation.session.shouldPause) await validation.session.pause();
     const value = failure ? failure.value : item.data[field.name];
     if (value === undefined) continue;
     const ctx = validation.contextOf(plan, item);
@@ -58,6 +60,7 @@ export async function applyFieldHooks(
   field: InputField,
 ): Promise<void> {
   for (const item of items) {
+    if (validation.session.shouldPause) await validation.session.pause();
     if (!Object.hasOwn(item.data, field.name)) continue;
     const result = runHooks(field.hooks, item.data[field.name], validation.contextOf(plan, item));
     const value = isThenable(result) ? await result : result;

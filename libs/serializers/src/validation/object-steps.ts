@@ -16,6 +16,7 @@ export async function prepareItems(validation: Validation, { plan, items }: Item
   const objects: Item[] = [];
   for (const item of items) {
     if (before.length && isRecord(item.input)) {
+      if (validation.session.shouldPause) await validation.session.pause();
       const result = runHooks(before, item.input, validation.contextOf(plan, item));
       item.input = isThenable(result) ? await result : result;
     }
@@ -33,6 +34,7 @@ export async function prepareItems(validation: Validation, { plan, items }: Item
 export async function checkConstraints(validation: Validation, { plan, items }: ItemGroup): Promise<void> {
   const { ctx } = validation.session;
   for (const item of items) {
+    if (validation.session.shouldPause) await validation.session.pause();
     // A field that was sent and is not in the data has been refused already, and needs no second message.
     const input = item.input as Row;
     const refused = plan.fields.filter(
@@ -50,6 +52,7 @@ export async function checkConstraints(validation: Validation, { plan, items }: 
 export async function checkObjects(validation: Validation, { plan, items }: ItemGroup): Promise<void> {
   for (const item of items) {
     if (item.failed) continue;
+    if (validation.session.shouldPause) await validation.session.pause();
     const ctx = validation.contextOf(plan, item);
     const found = runValidators(plan.validators, item.data, ctx);
     const messages = isThenable(found) ? await found : found;

@@ -64,17 +64,17 @@ function blameSpaces(
 
 /**
  * The first step for one field of every item in a group: it sees to missing values and nulls, and parses plain ones.
- * It waits for nothing. It gives the work that is left, or nothing if the field is done, as most are.
+ * It waits for nothing. It adds what is left to `work`. Most fields leave none.
  * A field that is not `visible` to the caller takes no input, and has its default in new rows.
  */
 export function parseField(
   validation: Validation,
   { plan, items }: ItemGroup,
   field: InputField,
-): FieldWork | undefined {
+  work: FieldWork,
+): void {
   const { session, form } = validation;
   const { name, wire, options } = field;
-  const work: FieldWork = { defaulted: [], unresolved: [], unchecked: new Map() };
   const visible = isVisible(field, session.ctx);
   const isRead = visible && !field.hidden;
   const needsAdapting = field.kind !== 'value' || form || !!field.transform;
@@ -132,7 +132,4 @@ export function parseField(
       if (hasValidators) work.unchecked.set(item, undefined);
     }
   }
-  const isDone =
-    !work.defaulted.length && !work.unresolved.length && !work.unchecked.size && !field.hooks.length;
-  return isDone ? undefined : work;
 }

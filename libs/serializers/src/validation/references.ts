@@ -6,7 +6,7 @@ import type { WhereFunction } from '../database/conditions.js';
 import { sameValue } from '../database/keys.js';
 import { matchRows } from '../database/matching.js';
 import { fail, Failure } from '../fields/codec.js';
-import { checkCount, readList } from '../fields/containers.js';
+import { readList } from '../fields/containers.js';
 import { columnLoad, mergeLoads, sourceLoad } from '../plan/load.js';
 import {
   columnsOf,
@@ -121,7 +121,7 @@ export async function resolveReferences(
 ): Promise<(ColumnValues | Failure)[]> {
   const { target, reference, options } = field;
   const inputs = given.map((input) => referenceIn(field, input));
-  const parsed = inputs.map((input) => parseReference(session, target, reference, input));
+  const parsed = await session.map(inputs, (input) => parseReference(session, target, reference, input));
   const wanted = parsed.filter((values): values is unknown[] => !(values instanceof Failure));
   const found = wanted.length
     ? await findByParts(session, target, reference.parts, wanted, options.where)
@@ -146,7 +146,7 @@ export async function readReferences(
     const list = field.many ? readList(input, validation.form) : [input];
     return list instanceof Failure || !field.many
       ? list
-      : (checkCount(list.length, field.options, longLists.limitFor(item)) ?? list);
+      : (longLists.checkLength(validation, item, list.length, field.options) ?? list);
   });
   const resolved = await resolveReferences(
     validation.session,

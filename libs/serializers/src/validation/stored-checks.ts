@@ -28,8 +28,9 @@ interface PlainForeignKey {
 /** Checks what only the stored rows can tell: that foreign keys lead somewhere, and that unique values are free. */
 export async function checkAgainstDatabase(validation: Validation, group: ItemGroup): Promise<void> {
   const { plan, items } = group;
-  const candidates = items.map((item): ItemCandidate => {
-    const { values } = splitData(plan, item.data, validation.session.ctx, item);
+  const { session } = validation;
+  const candidates = await session.map(items, (item): ItemCandidate => {
+    const { values } = splitData(plan, item.data, session.ctx, item);
     return {
       item,
       values,
@@ -37,7 +38,10 @@ export async function checkAgainstDatabase(validation: Validation, group: ItemGr
       owner: item.parent?.path,
     };
   });
-  if (mayMismatch(plan)) for (const candidate of candidates) checkSharedColumns(validation, plan, candidate);
+  if (mayMismatch(plan))
+    await session.map(candidates, (candidate) => {
+      checkSharedColumns(validation, plan, candidate);
+    });
   for (const key of plainForeignKeys(plan)) await checkForeignKey(validation, key, candidates);
   for (const rule of plan.uniques) if (rule.field) await checkUnique(validation, group, rule, candidates);
   // A rule over several fields is about the whole object, and so waits until each of its fields has passed.

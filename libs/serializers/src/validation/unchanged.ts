@@ -3,6 +3,7 @@ import { isList, must } from '../common/type-checks.js';
 import type { ColumnValues } from '../common/types.js';
 import { keyOf, sameValue } from '../database/keys.js';
 import { fail, Failure, type PlacedMessage } from '../fields/codec.js';
+import { checkCount } from '../fields/containers.js';
 import type { FieldOptions } from '../fields/options.js';
 import { toText } from '../fields/wire.js';
 import { type Field, storedIn, type ValueField } from '../plan/plan.js';
@@ -128,8 +129,21 @@ export class LongLists {
   }
 
   /** The most items that this item's list may have, unless its field says otherwise. */
-  limitFor(item: Item): number {
+  private limitFor(item: Item): number {
     return this.stored.get(item)?.length ?? this.limit;
+  }
+
+  /** The failure for a list that is too short or too long, or that takes the whole input past its limit. */
+  checkLength(
+    validation: Validation,
+    item: Item,
+    length: number,
+    options: FieldOptions,
+  ): Failure | undefined {
+    return (
+      checkCount(length, options, this.limitFor(item)) ??
+      (this.stored.has(item) ? undefined : validation.admit(length))
+    );
   }
 
   /** The failure for a long list whose rows, now that they are known, are not the stored ones after all. */

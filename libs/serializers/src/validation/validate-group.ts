@@ -1,3 +1,4 @@
+import { chunks } from '../common/lists.js';
 import { isSupplied } from '../plan/plan.js';
 import { checkCreateOnly } from './create-only.js';
 import { checkLongLists, collectChildren, familiesOf, type NestedField } from './families.js';
@@ -15,16 +16,26 @@ import type { Validation } from './validation.js';
 // The whole of validation's recursion: validateGroup → finishField → validateNested → validateGroup.
 // The steps that they call do not recur.
 
+/** The items for which a field is parsed between two chances to pause. */
+const ITEMS_PER_STEP = 500;
+
 /** Takes a group of items from input to validated data, field by field and then object by object. */
 export async function validateGroup(validation: Validation, given: ItemGroup): Promise<void> {
   const group = { ...given, items: await prepareItems(validation, given) };
   const { plan, relation, items } = group;
   const fixedColumns = Object.keys(items[0]?.fixed ?? {});
+  const { session } = validation;
+  const parts = chunks(items, ITEMS_PER_STEP).map((part) => ({ ...group, items: part }));
   for (const field of plan.fields) {
     if (validation.overflowed) return;
     if (!takesInput(field) || isSupplied(field, relation?.back, fixedColumns)) continue;
-    const work = parseField(validation, group, field);
-    if (work) await finishField(validation, group, field, work);
+    const work: FieldWork = { defaulted: [], unresolved: [], unchecked: new Map() };
+    for (const part of parts) {
+      parseField(validation, part, field, work);
+      if (items.length > 1 && session.shouldPause) await session.pause();
+    }
+    if (work.defaulted.length || work.unresolved.length || work.unchecked.size || field.hooks.length)
+      await finishField(validation, group, field, work);
     if (field.createOnly) checkCreateOnly(validation, group, field);
   }
   if (plan.constraints) await checkConstraints(validation, group);
@@ -59,6 +70,7 @@ async function validateNested(
 ): Promise<void> {
   const longLists = await LongLists.find(validation, field, sent);
   const families = familiesOf(validation, parents, field, sent, longLists);
+  await validation.session.pause();
   const children = await matchChildren(validation, parents, field, families);
   if (field.kind === 'relation') checkLongLists(validation, field, families, longLists);
   if (children.items.length) await validateGroup(validation, children);

@@ -8,6 +8,7 @@ import type { Session } from '../session/session.js';
 import { runHooks } from './callbacks.js';
 import { asItemList } from './families.js';
 import { isForm } from './form-input.js';
+import { checkInputSize, objectLimit } from './input-size.js';
 import { Item } from './item.js';
 import { validateGroup } from './validate-group.js';
 import { Validation } from './validation.js';
@@ -74,7 +75,7 @@ async function validateInput(
   input: unknown,
   options: InputOptions,
 ): Promise<Validated<ValidData>> {
-  const validation = new Validation(session, isForm(input));
+  const validation = new Validation(session, isForm(input), objectLimit(session.runtime, plan));
   const { errors } = validation;
   const items = rootItems(validation, plan, input, options);
   if (items) {
@@ -100,7 +101,7 @@ export async function validData(...args: Parameters<typeof validate>): Promise<V
   return result.data;
 }
 
-/** The item for the input, or one for each object in a list. It gives nothing if the list itself is refused. */
+/** The item for the input, or one for each object in a list. It gives nothing if the input is refused whole. */
 function rootItems(
   validation: Validation,
   plan: Plan,
@@ -109,7 +110,8 @@ function rootItems(
 ): Item[] | undefined {
   const { ctx, runtime } = validation.session;
   const { instances, partial = false, many, extra, refused } = options;
-  const objects = many ? asItemList(input, {}, runtime.limits.listItems) : [input];
+  const list = many ? asItemList(input, {}, runtime.limits.listItems) : [input];
+  const objects = list instanceof Failure ? list : (checkInputSize(runtime, plan, input, list) ?? list);
   if (objects instanceof Failure) {
     validation.failObject(undefined, objects);
     return undefined;

@@ -4,7 +4,7 @@ import { lazy } from '../common/cache.js';
 import type { SerializerContext } from '../common/context.js';
 import { NON_FIELD_ERRORS, type Path, type PlacedError } from '../common/errors.js';
 import type { Row } from '../common/types.js';
-import type { Failure, PlacedMessage } from '../fields/codec.js';
+import { fail, type Failure, type PlacedMessage } from '../fields/codec.js';
 import type { Field, Plan } from '../plan/plan.js';
 import { inputContext } from '../session/context.js';
 import type { Session } from '../session/session.js';
@@ -17,12 +17,23 @@ export class Validation {
   readonly claims = lazy((): Claims => new Map());
   /** Whether more errors were found than `limits.errors` lets us report. */
   overflowed = false;
+  private admitted = 0;
 
   constructor(
     readonly session: Session,
     /** Whether the input came from a form or a query string, where every value is text. */
     readonly form: boolean,
+    private readonly maxObjects: number,
   ) {}
+
+  /**
+   * Counts nested objects or references as they come up, and gives a failure once they are too many. The input was
+   * counted beforehand, but a `@BeforeValidate` hook or a transform may have made more of it.
+   */
+  admit(count: number): Failure | undefined {
+    this.admitted += count;
+    return this.admitted > this.maxObjects ? fail('too_many_objects', { max: this.maxObjects }) : undefined;
+  }
 
   /** The `ctx` for an item's validators and hooks. */
   contextOf(plan: Plan, item: Item): SerializerContext {

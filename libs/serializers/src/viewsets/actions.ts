@@ -56,6 +56,8 @@ async function validateAndSave(call: ActionCall, input: InputOptions): Promise<o
   call.projection();
   try {
     const data = await getData(call, input);
+    // This is the last moment at which a client that has gone can be spared the write.
+    await call.session.pause();
     const rows = await saveData(call, data, input);
     if (!input.many) setLocation(call, must(rows[0]), input.instances ? 'Content-Location' : 'Location');
     return await call.output(input.many ? rows : rows[0]);

@@ -7,6 +7,7 @@ import { fail, Failure } from '../fields/codec.js';
 import { type Identity, identityBy, identityOf } from '../plan/identity.js';
 import { asItemList } from '../validation/families.js';
 import { atKey, identify, identityKeys, unknownKey } from '../validation/identify.js';
+import { checkInputSize } from '../validation/input-size.js';
 import type { ActionCall } from './action-call.js';
 import { parentColumns } from './parents.js';
 
@@ -48,7 +49,10 @@ export async function rowsToDestroy(call: ActionCall): Promise<ColumnValues[]> {
 }
 
 async function readItems(call: ActionCall): Promise<readonly unknown[]> {
-  const items = asItemList(await call.readBody(), {}, call.resource.runtime.limits.listItems);
+  const { runtime } = call.resource;
+  const body = await call.readBody();
+  const list = asItemList(body, {}, runtime.limits.listItems);
+  const items = list instanceof Failure ? list : (checkInputSize(runtime, call.plan(), body, list) ?? list);
   if (items instanceof Failure)
     throw new ValidationError(items.messages.map((message) => call.session.say(message)));
   return items;
@@ -88,6 +92,9 @@ async function findTargets(call: ActionCall, items: readonly unknown[]): Promise
     withoutKey = withoutKey.filter((_, position) => !keys[position]);
   }
   for (const index of withoutKey) refused.set(index, atKey(identities[1], fail('required')));
-  for (const row of instances) if (row) await call.checkObjectPermissions(row);
+  for (const row of instances) {
+    if (row) await call.checkObjectPermissions(row);
+    await session.pause();
+  }
   return { instances, refused };
 }

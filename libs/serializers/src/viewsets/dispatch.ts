@@ -4,7 +4,7 @@ import { BuiltInError } from '../common/errors.js';
 import { isList, isRecord, must } from '../common/type-checks.js';
 import type { Row } from '../common/types.js';
 import type { BodyRules } from '../nest/body/bodies.js';
-import { isSafeMethod, type PlatformRequest } from '../nest/http.js';
+import { isSafeMethod, type PlatformRequest, rawResponse } from '../nest/http.js';
 import { SERIALIZE } from '../nest/metadata-keys.js';
 import { isConcealed, rowColumns } from '../runtime/columns.js';
 import { isPage, renderedBy, toOutput } from '../serializer/output.js';
@@ -80,6 +80,7 @@ export async function dispatch(
   const { action, bulk } = endpoint;
   const resource = must(resources.byController.get(viewset.constructor as never));
   const session = runtime.sessionFor(request, handler, resource.controller);
+  session.response = rawResponse(response);
   const call = new ActionCall(resource, viewset as ViewSetMethods, session, {
     responder,
     response,

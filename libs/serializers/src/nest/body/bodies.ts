@@ -17,7 +17,7 @@ import {
   rawRequest,
 } from '../http.js';
 import { hasBody, readBytes } from './bytes.js';
-import { nestPairs, type Pair, parseUrlEncoded } from './form.js';
+import { nestBody, nestPairs, type Pair, parseUrlEncoded } from './form.js';
 import { parseJson } from './json.js';
 import { fileNameOf, parseMultipart } from './multipart.js';
 
@@ -130,9 +130,9 @@ export class Bodies {
     if (!hasBody(raw)) return request.body ?? {};
     if (raw.readableEnded) return parsedElsewhere(request, type, nesting);
     if (type === MULTIPART)
-      return nestPairs(
+      return nestBody(
         await parseMultipart(await readBytes(raw, bodySize + uploads), header, bodySize),
-        nesting,
+        this.limits,
       );
     if (rawField !== undefined) return rawUpload(request, rawField, await readBytes(raw, uploads));
     if (!isJson(type) && type !== FORM) {
@@ -146,6 +146,6 @@ export class Bodies {
     const bytes = (request.rawBody = await readBytes(raw, bodySize));
     return isJson(type)
       ? parseJson(bytes, charset, nesting)
-      : nestPairs(parseUrlEncoded(bytes, charset), nesting);
+      : nestBody(parseUrlEncoded(bytes, charset), this.limits);
   }
 }

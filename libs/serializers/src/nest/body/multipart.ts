@@ -1,5 +1,7 @@
 import { lazy } from '../../common/cache.js';
 import { BuiltInError } from '../../common/errors.js';
+import { Pace } from '../../common/pace.js';
+import { must } from '../../common/type-checks.js';
 import { Upload } from '../../fields/upload.js';
 import { mediaTypeOf, parameterOf } from '../http.js';
 import type { Pair } from './form.js';
@@ -18,16 +20,45 @@ const dispositionOf = ({ headers }: BodyPart): string => headers['content-dispos
 /** The fewest bytes in the boundary and the headers of a part. */
 const PART_OVERHEAD = 48;
 
+/** The parts that the splitter gets at once. It makes a stream of each, and does not yield between them. */
+const PARTS_PER_PIECE = 200;
+
+const delimiterOf = (boundary: string): Buffer => Buffer.from(`\r\n--${boundary}`, 'latin1');
+
 /**
- * Counts the parts before any is parsed. The room that a body has for files could be spent on a great many empty
- * parts.
+ * Where the delimiters are, up to one past `max`. They are counted before any part is parsed, since the room that a
+ * body has for files could be spent on a great many empty parts.
  */
-function hasMoreParts(bytes: Buffer, boundary: string, max: number): boolean {
-  const delimiter = Buffer.from(`\r\n--${boundary}`, 'latin1');
-  let count = 0;
-  for (let at = bytes.indexOf(delimiter); at >= 0 && count <= max; at = bytes.indexOf(delimiter, at + 1))
-    count++;
-  return count > max;
+function findDelimiters(bytes: Buffer, boundary: string, max: number): number[] {
+  const delimiter = delimiterOf(boundary);
+  const found: number[] = [];
+  for (
+    let at = bytes.indexOf(delimiter);
+    at >= 0 && found.length <= max;
+    at = bytes.indexOf(delimiter, at + 1)
+  )
+    found.push(at);
+  return found;
+}
+
+/** Cuts a body of many parts into whole bodies of fewer, and lets other requests run between them. */
+async function splitInPieces(
+  bytes: Buffer,
+  boundary: string,
+  delimiters: readonly number[],
+): Promise<BodyPart[]> {
+  const { length } = delimiterOf(boundary);
+  const closing = delimiterOf(`${boundary}--`);
+  const end = delimiters.findIndex((at) => bytes.toString('latin1', at + length, at + length + 2) === '--');
+  const pace = new Pace();
+  const parts: BodyPart[] = [];
+  let start = 0;
+  for (let index = PARTS_PER_PIECE; index < (end < 0 ? delimiters.length : end); index += PARTS_PER_PIECE) {
+    const piece = bytes.subarray(start, (start = must(delimiters[index])));
+    parts.push(...(await split(Buffer.concat([piece, closing]), boundary)));
+    if (pace.isDue) await pace.rest();
+  }
+  return parts.concat(await split(bytes.subarray(start), boundary));
 }
 
 /**
@@ -64,16 +95,19 @@ export async function parseMultipart(
   bytes: Buffer,
   contentType: string,
   maxTextSize: number,
-): Promise<Pair[]> {
+): Promise<Iterable<Pair>> {
   const boundary = parameterOf(contentType, 'boundary');
-  if (boundary && hasMoreParts(bytes, boundary, maxTextSize / PART_OVERHEAD))
-    throw new BuiltInError(413, 'payload_too_large', { max: maxTextSize });
-  const parts = boundary ? await split(bytes, boundary).catch(() => undefined) : undefined;
+  const maxParts = maxTextSize / PART_OVERHEAD;
+  const delimiters = boundary ? findDelimiters(bytes, boundary, maxParts) : [];
+  if (delimiters.length > maxParts) throw new BuiltInError(413, 'payload_too_large', { max: maxTextSize });
+  const parts = boundary
+    ? await splitInPieces(bytes, boundary, delimiters).catch(() => undefined)
+    : undefined;
   if (!parts) throw new BuiltInError(400, 'parse_error.multipart');
   const named = parts.find((part) => parameterOf(dispositionOf(part), 'name') === '_charset_');
   const formCharset = mediaTypeOf(contentType).charset ?? (named && Buffer.concat(named.chunks).toString());
   let textSize = 0;
-  return parts.map((part): Pair => {
+  const pairOf = (part: BodyPart): Pair => {
     const { headers, chunks } = part;
     const disposition = dispositionOf(part);
     const rawName = parameterOf(disposition, 'name');
@@ -88,5 +122,11 @@ export async function parseMultipart(
     if ((textSize += content.length) > maxTextSize)
       throw new BuiltInError(413, 'payload_too_large', { max: maxTextSize });
     return [name, decodeText(content, charset)];
-  });
+  };
+  return mapLazily(parts, pairOf);
+}
+
+/** Whoever takes the results one by one can pause between them. */
+function* mapLazily<T, Result>(items: readonly T[], step: (item: T) => Result): Generator<Result> {
+  for (const item of items) yield step(item);
 }

@@ -130,7 +130,7 @@ export class Links implements Web {
   query(request: HttpRequest): URLSearchParams {
     const { query } = splitUrl(request);
     try {
-      return new URLSearchParams(query && parsePairs(query));
+      return new URLSearchParams(query && [...parsePairs(query)]);
     } catch {
       throw new BuiltInError(400, 'parse_error.url');
     }
