@@ -13,7 +13,7 @@ import {
   SerializerField,
   ValidBody,
 } from 'nest-serializers';
-import { startupReport } from '../support/report.js';
+import { startLoggedApp, startupReport } from '../support/report.js';
 import { dto, EDIT, IsAdmin, IsAuthor, mine, models, OPEN, READ, serve, useDatabase } from './board.js';
 
 const db = useDatabase();
@@ -142,6 +142,21 @@ describe('a model whose viewset is narrower than its scope', () => {
     const Bounded = dto('Comment', ['task'], { task: { where: mine } });
     expect(await warnings([tasks(), comments(Bounded, { ...READ, filter: ['task.title'] })])).toEqual([]);
   });
+
+  test.each([
+    [false, 200, 1],
+    [true, 500, 0],
+  ])(
+    'is found at first use in a DTO that serializerFor picks, with strict %s',
+    async (strict, status, count) => {
+      const controllers = [tasks(), serve('comments', Bare, READ, { serializerFor: () => BySource })];
+      const app = await startLoggedApp({ db, controllers, options: { strict } });
+      const statuses = [(await app.get('/comments')).status, (await app.get('/comments')).status];
+      await app.close();
+      expect(statuses).toEqual([status, status]);
+      expect(app.logs.filter(({ message }) => message.includes('BySource.title'))).toHaveLength(count);
+    },
+  );
 
   test('is one item however many ways lead to it', async () => {
     const filter = ['task', 'task.title', 'task.id', 'task.project'];

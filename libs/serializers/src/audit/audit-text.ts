@@ -1,15 +1,13 @@
 import { groupBy, toList } from '../common/lists.js';
 import { Combination } from '../common/permission.js';
-import { must } from '../common/type-checks.js';
 import type { Load } from '../plan/load.js';
 import type { Field, Plan } from '../plan/plan.js';
 import { propertyPath } from '../plan/source.js';
 import { looksAtRows } from '../runtime/judge.js';
 import type { Model } from '../schema/model.js';
-import { overrides } from '../viewsets/overrides.js';
 import { crossingsOf, shownPlans, type Writer, writersOf } from './crossings.js';
 import { guardsOf, nameOf } from './demands.js';
-import { type AccessGraph, type Entrance, findsRow, narrowingMethods } from './graph.js';
+import { type AccessGraph, type Entrance, findsRow, narrowingMethods, pickingMethods } from './graph.js';
 
 const sorted = (names: Iterable<string>): string[] => [...new Set(names)].sort();
 
@@ -122,9 +120,7 @@ function writtenLine({ plan, updates }: Writer): string {
 function lines(graph: AccessGraph, entrance: Entrance): string[] {
   const { resource, endpoint, output, intakes } = entrance;
   const reached = reaches(graph, entrance);
-  const pickers = (endpoint && resource && output ? ['serializerFor', 'getSerializer'] : []).filter((name) =>
-    overrides(must(resource).controller.prototype as object, name),
-  );
+  const pickers = endpoint && resource && output ? pickingMethods(resource) : [];
   return [
     `who: ${callers(entrance)}`,
     `scope: ${ownScope(graph, entrance)}`,

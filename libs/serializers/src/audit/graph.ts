@@ -40,6 +40,9 @@ export interface Entrance {
   readonly parents: readonly Parent[];
 }
 
+/** Gives the DTO of a viewset's action. */
+type DtoOf = (resource: Resource, action: string) => Class;
+
 /** An app's routes, DTOs and scopes. The warnings about access and the audit both read it, so they cannot disagree. */
 export class AccessGraph {
   /** Every route that is a viewset's or has a DTO, but for OPTIONS. */
@@ -50,9 +53,15 @@ export class AccessGraph {
   private readonly byModel = new Map<Model, Entrance[]>();
   private readonly scopes: ReadonlyMap<string, DeclaredScope>;
 
-  constructor(resources: Resources, inputs: ReadonlyMap<Route, readonly RouteInput[]>) {
+  constructor(
+    resources: Resources,
+    inputs: ReadonlyMap<Route, readonly RouteInput[]>,
+    dtoOf: DtoOf = (resource, action) => resource.dtoFor(action),
+  ) {
     this.runtime = resources.runtime;
-    this.entrances = [...inputs].flatMap(([route, given]) => entranceOf(resources, route, given) ?? []);
+    this.entrances = [...inputs].flatMap(
+      ([route, given]) => entranceOf(resources, route, given, dtoOf) ?? [],
+    );
     for (const entrance of this.entrances) {
       const { resource } = entrance;
       if (!resource) continue;
@@ -117,13 +126,18 @@ export function findsRow({ controller }: Resource, action: string): boolean {
   return mayCall(controller, action, ['getObject', 'retrieve', 'update', 'partialUpdate', 'destroy']);
 }
 
-function entranceOf(resources: Resources, route: Route, inputs: readonly RouteInput[]): Entrance | undefined {
+function entranceOf(
+  resources: Resources,
+  route: Route,
+  inputs: readonly RouteInput[],
+  dtoOf: DtoOf,
+): Entrance | undefined {
   const { controller, handler, key, method } = route;
   const resource = resources.byController.get(controller);
   const endpoint = resource && endpointOf(handler);
   const action = endpoint?.action ?? key;
   if (action === 'metadata') return undefined;
-  const dto = endpoint ? resource.dtoFor(action) : SERIALIZE.get(handler, controller)?.dto;
+  const dto = endpoint ? dtoOf(resource, action) : SERIALIZE.get(handler, controller)?.dto;
   if (!resource && !dto && !inputs.length) return undefined;
 
   const planOf = (type: Class): Plan | undefined => ifSound(() => resources.runtime.planner.plan(type));
@@ -144,6 +158,11 @@ function entranceOf(resources: Resources, route: Route, inputs: readonly RouteIn
     query: lists ? ifSound(() => resource.listQuery(plan)) : undefined,
     parents: (endpoint && ifSound(resource.parents)) ?? [],
   };
+}
+
+/** The methods that a viewset overrides, and with which it may pick another DTO for each request. */
+export function pickingMethods({ controller }: Resource): string[] {
+  return ['serializerFor', 'getSerializer'].filter((name) => overrides(controller.prototype as object, name));
 }
 
 const NARROWING = ['scope', 'getObject', 'getList'] as const;

@@ -1,15 +1,11 @@
-import { findManyLinks } from '../read/list-sizes.js';
-import { AccessGraph } from '../audit/graph.js';
-import { warnOfNestedWrites, warnOfOpenInput } from '../audit/input-warnings.js';
-import { warnOfImplicitOutput } from '../audit/output-warnings.js';
-import { warnOfOpenModels } from '../audit/reach-warnings.js';
-import { warnOfOpenViewSets } from '../audit/viewset-warnings.js';
+import { warnOfAccess } from '../audit/warnings.js';
 import { mapAll } from '../common/declaration-error.js';
 import type { RouteInput } from '../nest/inputs.js';
 import { SERIALIZE } from '../nest/metadata-keys.js';
 import type { Route } from '../nest/routing/route-table.js';
 import { checkRawUpload } from '../nest/serializer.pipe.js';
 import { warnOfInputRisks } from '../plan/input-risks.js';
+import { findManyLinks } from '../read/list-sizes.js';
 import { ruleOf } from '../runtime/judge.js';
 import {
   checkBulkOverrides,
@@ -65,14 +61,8 @@ function checkScopes({ resources }: App): void {
   resources.runtime.checkScopes();
 }
 
-/** Warns of all that is less guarded than it looks. */
 function checkAccess({ resources, inputs }: App): void {
-  const graph = new AccessGraph(resources, inputs);
-  warnOfOpenViewSets(graph);
-  warnOfOpenModels(graph);
-  warnOfNestedWrites(graph);
-  warnOfOpenInput(graph);
-  warnOfImplicitOutput(graph);
+  warnOfAccess(resources, inputs);
 }
 
 function checkPrismaClient({ resources }: App): void {

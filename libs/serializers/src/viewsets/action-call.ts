@@ -89,7 +89,11 @@ export class ActionCall {
 
   /** The action's DTO. */
   readonly dto = lazy((): Class => this.dtoOfGetSerializer() ?? this.viewset.serializerFor(this.ctx));
-  readonly plan = lazy((): Plan => this.resource.planOf(this.dto(), this.ctx.action));
+  readonly plan = lazy((): Plan => {
+    const plan = this.resource.planOf(this.dto(), this.ctx.action);
+    this.resource.checkPicked?.(this.ctx.action ?? '', this.dto());
+    return plan;
+  });
   /** What the response shows. It throws the 400 for a wrong `?fields=`, `?omit=` or `?expand=`. */
   readonly projection = lazy((): Projection =>
     this.resource.runtime.projections.get(this.plan(), this.session, shapeFromQuery(this.ctx.query)),

@@ -53,6 +53,8 @@ export class Resource {
   readonly detailParams: readonly string[];
   readonly urlParts: () => readonly ReferencePart[];
   readonly parents: () => readonly Parent[];
+  /** Checks a DTO that an override has picked for an action, which start-up could not know. */
+  checkPicked: ((action: string, dto: Class) => void) | undefined;
   private readonly permissions: ByAction;
   private readonly queries = new Map<Plan, ListQuery>();
   private readonly rules = new Map<string, Rule | null>();
