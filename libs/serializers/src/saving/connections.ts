@@ -10,7 +10,7 @@ import { isSet, joinValues, sharersOf } from '../schema/relations.js';
 import type { Session } from '../session/session.js';
 import { rethrowAsProtected, rethrowAtRelation, saveError } from './errors.js';
 import { keepInScope } from './keep-in-scope.js';
-import type { SentRelation } from './nested-writes.js';
+import type { SentRelation } from './sent-relations.js';
 import type { Change } from './write.js';
 
 /** How one parent's related rows change. */

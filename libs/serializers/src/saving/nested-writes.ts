@@ -3,7 +3,7 @@ import { splitData } from '../changes/split-data.js';
 import type { WrittenRelation } from '../changes/written-relation.js';
 import { cached } from '../common/cache.js';
 import type { Path } from '../common/errors.js';
-import { groupBy, toList } from '../common/lists.js';
+import { groupBy } from '../common/lists.js';
 import { quote } from '../common/messages.js';
 import { pick } from '../common/properties.js';
 import { must } from '../common/type-checks.js';
@@ -15,26 +15,8 @@ import type { Session } from '../session/session.js';
 import { identityKeys } from '../validation/identify.js';
 import { watchOf } from './consent.js';
 import { saveError } from './errors.js';
+import type { SentRelation } from './sent-relations.js';
 import type { Change, Write } from './write.js';
-
-/** What one parent gave for one relation. */
-export interface SentRelation {
-  readonly parent: Change;
-  /** Nested data or stored rows. A to-one relation has one, or none for null. */
-  readonly items: readonly unknown[];
-  /** The parent's row, once it is written. */
-  readonly row?: ColumnValues;
-}
-
-/** The relations that the changes write, each with the parents that gave it. */
-export function sentRelations(changes: readonly Change[]): Map<WrittenRelation, SentRelation[]> {
-  const sent = new Map<WrittenRelation, SentRelation[]>();
-  for (const parent of changes) {
-    for (const [written, value] of parent.relations)
-      cached(sent, written, () => []).push({ parent, items: value === null ? [] : toList(value) });
-  }
-  return sent;
-}
 
 /** One object of nested data. */
 export interface NestedItem {

@@ -24,14 +24,8 @@ import { beforeConnecting, relatedChanges } from './consent.js';
 import { rethrowAt } from './errors.js';
 import { keepInScope } from './keep-in-scope.js';
 import { checkMismatches } from './late-checks.js';
-import {
-  nestedItems,
-  ownedWrites,
-  roundsOf,
-  type SentRelation,
-  sentRelations,
-  sharedWrites,
-} from './nested-writes.js';
+import { nestedItems, ownedWrites, roundsOf, sharedWrites } from './nested-writes.js';
+import { type SentRelation, sentRelations } from './sent-relations.js';
 import { makeWay, mayTradeValues, unpark } from './swaps.js';
 import { stampParents, writeRows } from './write-rows.js';
 import { type Change, changeOf, saveHooksOf, type Write } from './write.js';
