@@ -33,7 +33,9 @@ type Naming<Name extends string> = <Dto extends object>(
 ) => void;
 
 /** One option with another type. Unlike a new property of the same name, it keeps the option's doc comment. */
-type Narrowed<Options, Name extends keyof Options, Value> = { readonly [Key in keyof Pick<Options, Name>]: Value };
+type Narrowed<Options, Name extends keyof Options, Value> = {
+  readonly [Key in keyof Pick<Options, Name>]: Value;
+};
 
 function declarationAt(target: object | undefined, key: unknown): ReturnType<typeof declarationOf> {
   if (typeof key !== 'string' || typeof target !== 'object') {
@@ -75,7 +77,9 @@ export function SerializerField<
   Type extends FieldOptions['type'] = undefined,
   Value = ValueOfType<Type>,
 >(
-  options: Omit<FieldOptions<Value>, 'type'> & Narrowed<FieldOptions, 'source', Source> & Narrowed<FieldOptions, 'type', Type> = {},
+  options: Omit<FieldOptions<Value>, 'type'> &
+    Narrowed<FieldOptions, 'source', Source> &
+    Narrowed<FieldOptions, 'type', Type> = {},
 ): Sourcing<Source> {
   return member((target, key) => ({
     kind: 'field',
@@ -191,9 +195,12 @@ export function ValidateField<const Name extends string>(field: Name): Naming<Na
  *   }
  * }
  */
-export function ValidateObject(options: {
-/** Calls the method once for a whole list, with `(items, ctx)`, after every item has passed. */
-readonly many?: boolean } = {}): MethodDecorator {
+export function ValidateObject(
+  options: {
+    /** Calls the method once for a whole list, with `(items, ctx)`, after every item has passed. */
+    readonly many?: boolean;
+  } = {},
+): MethodDecorator {
   return hook({ kind: options.many ? 'list' : 'object' }, options, ['many']);
 }
 
@@ -211,10 +218,11 @@ readonly many?: boolean } = {}): MethodDecorator {
  */
 export function AfterSerialize<const Select extends Readonly<Row> = Row>(
   options: {
-/** Calls the method once for a whole list, with `(outputs, rows, ctx)`. */
-readonly many?: boolean;
-/** What the method reads of the row, as a Prisma `select`. Without it, the row has every column. */
-readonly select?: Select } = {},
+    /** Calls the method once for a whole list, with `(outputs, rows, ctx)`. */
+    readonly many?: boolean;
+    /** What the method reads of the row, as a Prisma `select`. Without it, the row has every column. */
+    readonly select?: Select;
+  } = {},
 ): Selecting<Select> {
   return hook({ kind: options.many ? 'afterList' : 'after', select: options.select }, options, [
     'many',
@@ -259,8 +267,9 @@ export function OnUpdate(): MethodDecorator {
 export function uniqueTogether(
   fields: readonly string[],
   options: {
-/** Replaces the built-in message. */
-readonly message?: string } = {},
+    /** Replaces the built-in message. */
+    readonly message?: string;
+  } = {},
 ): UniqueTogether {
   return new UniqueTogether(fields, options.message);
 }

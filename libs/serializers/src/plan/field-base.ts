@@ -88,10 +88,7 @@ export function planBase(draft: FieldDraft, given: FieldOptions, implied: Implie
   const fallback = setOnCreate ?? given.default;
   const hidden = given.type === 'hidden' || !!setOnCreate;
   if (hidden && fallback === undefined) {
-    throw new DeclarationError(
-      place,
-      'a hidden field needs a default, as in default: currentUser.',
-    );
+    throw new DeclarationError(place, 'a hidden field needs a default, as in default: currentUser.');
   }
   const listed = declaration.readOnly === true || declaration.readOnly.includes(name);
   const isOpen = !listed && !(given.readOnly ?? (!hidden && implied.readOnly)) && interop?.writable !== false;
