@@ -33,6 +33,12 @@ import { type Change, changeOf, saveHooksOf, type Write } from './write.js';
 /** Saves one write in place of the DTO's own save, as a viewset's overridden `performCreate` does. */
 type SaveOne = (write: Write) => Promise<ColumnValues>;
 
+/** What a save hook is given: the validated fields, and under their own names the columns that the parent sets. */
+function dataForHooks({ data, fixed }: Write): FieldData {
+  const columns: Row | undefined = fixed;
+  return { ...data, ...columns };
+}
+
 /** For each parent, the nested rows that were saved for its to-one relations. */
 type SavedTargets = Map<Change, Map<Relation, ColumnValues>>;
 
@@ -89,7 +95,7 @@ export class Saver {
   private async runSaveHooks(
     plan: Plan,
     write: Write,
-    data: FieldData = { ...write.data, ...(write.fixed as Row | undefined) },
+    data: FieldData = dataForHooks(write),
     level = saveHooksOf(plan, write).length - 1,
   ): Promise<ColumnValues> {
     const { session } = this;
