@@ -48,6 +48,9 @@ export function mostObjects(load: Load): number {
   );
 }
 
+const mostShown = ({ load }: Projection, rows: readonly unknown[]): number =>
+  load && rows.length ? rows.length * mostObjects(load) : 0;
+
 /** Whether the request's query string, and not the app, has expanded a relation of this projection. */
 export const isExpandedByClient = (session: Session, projection: Projection): boolean =>
   projection.expands && !!shapeFromQuery(session.ctx.query);
@@ -71,6 +74,9 @@ export class Budget {
   refuses: boolean;
   private loaded = 0;
   private shown = 0;
+  /** Rows that `show` has not counted yet, since even the most that they can bring (`uncountedMost`) fits. */
+  private uncounted: Parameters<Budget['show']>[] = [];
+  private uncountedMost = 0;
   /** The method or object field whose rows are being completed, with the projection that it nests. */
   private inside: { readonly projection: Projection; readonly at: string | undefined } | undefined;
 
@@ -91,7 +97,7 @@ export class Budget {
 
   /** Whether several times as much would have fitted. */
   get isMostlyUnused(): boolean {
-    return Math.max(this.loaded, this.shown) < this.max / 4;
+    return Math.max(this.loaded, this.shown + this.uncountedMost) < this.max / 4;
   }
 
   private get max(): number {
@@ -107,7 +113,8 @@ export class Budget {
   /** Starts from nothing again, as each chunk of an export does. */
   restart(refuses: boolean): void {
     this.refuses = refuses;
-    this.loaded = this.shown = 0;
+    this.loaded = this.shown = this.uncountedMost = 0;
+    this.uncounted = [];
     this.inside = undefined;
   }
 
@@ -123,16 +130,28 @@ export class Budget {
    * them, so few rows can make a vast response. `at` is the field that gave the rows, if they are not the response's own.
    */
   show(projection: Projection, rows: readonly unknown[], at?: string): void {
-    this.shown = this.countShown(projection, rows, at);
+    const most = mostShown(projection, rows);
+    if (this.hasRoomFor(most)) {
+      this.uncounted.push([projection, rows, at]);
+      this.uncountedMost += most;
+    } else this.shown = this.countShown(projection, rows, at);
   }
 
   /** The same check, for rows that are about to be completed, and that `show` will count then. */
   foresee(projection: Projection, rows: readonly unknown[], at?: string): void {
     this.inside = { projection, at };
-    this.countShown(projection, rows, at);
+    if (!this.hasRoomFor(mostShown(projection, rows))) this.countShown(projection, rows, at);
   }
 
-  private countShown(projection: Projection, rows: readonly unknown[], at: string | undefined): number {
+  /** Whether this many more objects are sure to fit. If not, it brings `shown` up to date, for an exact count. */
+  private hasRoomFor(most: number): boolean {
+    if (this.shown + this.uncountedMost + most <= this.max) return true;
+    for (const given of this.uncounted.splice(0)) this.shown = this.countShown(...given);
+    this.uncountedMost = 0;
+    return false;
+  }
+
+  private countShown(projection: Projection, rows: readonly unknown[], at?: string): number {
     const { load } = projection;
     const { max } = this;
     if (!load || this.shown > max) return this.shown;
@@ -141,8 +160,7 @@ export class Budget {
       this.exceed([...toList(at), ...pathOf(projection, slots)]);
     };
     if (total > max) exceed([]);
-    // Most responses have no list and are nowhere near the limit, so their related rows need no look.
-    if (total > max || (at === undefined && rows.length * mostObjects(load) <= max / 10)) return total;
+    if (total > max) return total;
     const visit = (
       { relations }: Load,
       parents: Iterable<readonly [unknown, number]>,

@@ -173,10 +173,9 @@ class ResponseRendering implements Rendering {
     const { unloaded } = this;
     this.unloaded = new Map();
     for (const [projection, spots] of unloaded) {
-      const given = spots
-        .flatMap(({ value }) => value)
-        .filter(Boolean)
-        .map((row) => checkRow(projection, row));
+      const given: Row[] = [];
+      for (const { value } of spots)
+        for (const row of toList(value)) if (row) given.push(checkRow(projection, row));
       const at = projection.depth ? String(spots[0]?.key) : undefined;
       this.budget.foresee(projection, given, at);
       const rows = projection.load
