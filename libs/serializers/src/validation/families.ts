@@ -104,7 +104,7 @@ export async function collectChildren(
   }
   const listHooks = must(field.nested)().hooks.list;
   for (const { parent, children } of families) {
-    if (validation.session.shouldPause) await validation.session.pause();
+    if (listHooks.length && validation.session.shouldPause) await validation.session.pause();
     if (children.some(({ failed }) => failed)) continue;
     if (!field.many) {
       parent.data[field.name] = must(children[0]).data;

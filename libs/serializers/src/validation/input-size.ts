@@ -63,6 +63,7 @@ export function checkInputSize(
   const countInside = (owner: Plan, items: readonly unknown[], depth: number, isSpared: boolean): void => {
     for (const field of depth < nesting ? countedFields(owner) : []) {
       const nested = nestedPlan(field);
+      const goesOn = nested && countedFields(nested).length > 0;
       for (const item of items) {
         if (count > max) return;
         const given = isRecord(item) ? item[field.wire] : undefined;
@@ -74,7 +75,7 @@ export function checkInputSize(
         const isLong = values.length > (field.options.maxLength ?? listItems);
         const spares = isLong || (isSpared && !field.many);
         if (!spares) count += values.length;
-        if (nested) countInside(nested, values, depth + 1, spares);
+        if (goesOn) countInside(nested, values, depth + 1, spares);
       }
     }
   };

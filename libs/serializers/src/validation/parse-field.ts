@@ -4,11 +4,11 @@ import { isPlainObject } from '../common/type-checks.js';
 import type { Row } from '../common/types.js';
 import { fail, Failure } from '../fields/codec.js';
 import { Upload } from '../fields/upload.js';
-import { type Field, isVisible, type ValueField } from '../plan/plan.js';
+import { type Field, isVisible, type Plan, type ValueField } from '../plan/plan.js';
 import { settleCreateOnly } from './create-only.js';
 import { fromForm } from './form-input.js';
 import type { InputField } from './input-field.js';
-import type { Item, ItemGroup, SentValue } from './item.js';
+import type { Item, SentValue } from './item.js';
 import { isUnchanged, sparedColumn, unchangedValue } from './unchanged.js';
 import type { Validation } from './validation.js';
 
@@ -69,12 +69,17 @@ function blameSpaces(
  */
 export function parseField(
   validation: Validation,
-  { plan, items }: ItemGroup,
+  plan: Plan,
+  items: readonly Item[],
   field: InputField,
   work: FieldWork,
 ): void {
   const { session, form } = validation;
-  const { name, wire, options } = field;
+  const { name, wire, options, createOnly } = field;
+  // What the loop asks of the field is read once, here: fields differ in shape, so each read is slow.
+  const valueField = field.kind === 'value' ? field : undefined;
+  const parse = valueField?.codec.parse;
+  const isFile = options.type === 'file';
   const visible = isVisible(field, session.ctx);
   const isRead = visible && !field.hidden;
   const needsAdapting = field.kind !== 'value' || form || !!field.transform;
@@ -101,17 +106,6 @@ export function parseField(
     else validation.failField(item, field, parsed);
   };
 
-  const takeValue = (valueField: ValueField, item: Item, input: unknown): void => {
-    if (options.type === 'file' && isShownFile(validation, valueField, item, input)) return;
-    const parsed = valueField.codec.parse(
-      input,
-      hasOwnType ? validation.contextOf(plan, item) : session.ctx,
-      form,
-    );
-    const isUnreadable = parsed instanceof Failure && !(hasValidators && parsed.value !== undefined);
-    takeParsed(item, isUnreadable ? blameSpaces(validation, valueField, input, parsed) : parsed);
-  };
-
   for (const item of items) {
     const whole = item.input as Row;
     let input = isRead ? whole[wire] : undefined;
@@ -119,17 +113,20 @@ export function parseField(
     if (typeof input === 'function') input = undefined;
     if (needsAdapting && input !== undefined) input = adapted(validation, field, whole, input);
     const stored = spared === undefined ? undefined : item.instance?.[spared];
-    if (field.createOnly && item.instance && settleCreateOnly(validation, plan, field, item, input)) continue;
+    if (createOnly && item.instance && settleCreateOnly(validation, plan, field, item, input)) continue;
     if (input === undefined) takeMissing(item);
-    else if (stored !== undefined && field.kind === 'value' && isUnchanged(validation, field, stored, input))
-      takeParsed(item, unchangedValue(validation, field, stored, input));
+    else if (stored !== undefined && valueField && isUnchanged(validation, valueField, stored, input))
+      takeParsed(item, unchangedValue(validation, valueField, stored, input));
     else if (input === null && field.allowNull) item.data[name] = null;
     else if (input === null) validation.failField(item, field, NULL);
     else if (input instanceof Failure) validation.failField(item, field, input);
-    else if (field.kind === 'value') takeValue(field, item, input);
-    else {
+    else if (!valueField || !parse) {
       work.unresolved.push({ item, input });
       if (hasValidators) work.unchecked.set(item, undefined);
+    } else if (!isFile || !isShownFile(validation, valueField, item, input)) {
+      const parsed = parse(input, hasOwnType ? validation.contextOf(plan, item) : session.ctx, form);
+      const isUnreadable = parsed instanceof Failure && !(hasValidators && parsed.value !== undefined);
+      takeParsed(item, isUnreadable ? blameSpaces(validation, valueField, input, parsed) : parsed);
     }
   }
 }

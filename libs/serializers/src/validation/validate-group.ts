@@ -21,17 +21,18 @@ const ITEMS_PER_STEP = 500;
 
 /** Takes a group of items from input to validated data, field by field and then object by object. */
 export async function validateGroup(validation: Validation, given: ItemGroup): Promise<void> {
-  const group = { ...given, items: await prepareItems(validation, given) };
-  const { plan, relation, items } = group;
+  const items = await prepareItems(validation, given);
+  const group = items.length === given.items.length ? given : { ...given, items };
+  const { plan, relation } = group;
   const fixedColumns = Object.keys(items[0]?.fixed ?? {});
   const { session } = validation;
-  const parts = chunks(items, ITEMS_PER_STEP).map((part) => ({ ...group, items: part }));
+  const parts = chunks(items, ITEMS_PER_STEP);
   for (const field of plan.fields) {
     if (validation.overflowed) return;
     if (!takesInput(field) || isSupplied(field, relation?.back, fixedColumns)) continue;
     const work: FieldWork = { defaulted: [], unresolved: [], unchecked: new Map() };
     for (const part of parts) {
-      parseField(validation, part, field, work);
+      parseField(validation, plan, part, field, work);
       if (items.length > 1 && session.shouldPause) await session.pause();
     }
     if (work.defaulted.length || work.unresolved.length || work.unchecked.size || field.hooks.length)
