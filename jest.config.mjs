@@ -1,3 +1,4 @@
+import { availableParallelism } from 'node:os';
 import { providerOf } from './scripts/lib/prisma.mjs';
 
 const generated = `<rootDir>/build/generated/${providerOf(process.env.TEST_DATABASE_URL)}`;
@@ -10,6 +11,8 @@ export default {
   testPathIgnorePatterns: process.env.TEST_SYSTEM ? [] : ['<rootDir>/test/system/'],
   verbose: false,
   testTimeout: 60_000,
+  // Jest would leave one core idle, which on a machine with two doubles the time.
+  maxWorkers: Math.min(availableParallelism(), 4),
   workerIdleMemoryLimit: '1GB',
   resolver: '<rootDir>/test/support/jest/resolver.cjs',
   setupFiles: ['<rootDir>/test/support/jest/setup.ts'],
