@@ -6,7 +6,8 @@ import { models, useDatabase } from '../support/database.js';
 import { BookDto, controller, fillLibrary } from '../viewsets/library.js';
 
 const ANN = { id: 1, name: 'Ann', rank: 2, mentorId: null };
-const withAuthor = (db, author = true) => db.book.findFirst({ select: { title: true, author } });
+const withAuthor = (db, author = true) =>
+  db.book.findUnique({ where: { id: 1 }, select: { title: true, author } });
 
 /** What an action returns, and what the client is to get. `Author.password` is write-only in the schema. */
 const CASES = {

@@ -126,3 +126,9 @@ export class SignedDto extends ModelSerializer(models.Book, {
 }) {}
 typeOf<Input<typeof SignedDto>>().is<{ title: string }>();
 typeOf<Output<typeof SignedDto>>().is<{ title: string; status: Status }>();
+
+export class GuardedDto extends ModelSerializer(models.Book, {
+  fields: ['title', 'author'],
+  extra: { author: { permissions: [{ hasObjectPermission: (ctx) => !!ctx.user?.isStaff }] } },
+}) {}
+typeOf<Output<typeof GuardedDto>>().is<{ title: string; author: number }>();

@@ -33,11 +33,12 @@ export type ExtraOptions<T extends ModelTypes, Base> = {
     };
 };
 
+/** The options whose value may be a function, or have one inside. */
+type HoldsFunction = Callbacks | 'default' | 'visible' | 'setOnCreate' | 'permissions' | 'where' | 'child';
+
 /** Every option by name, for an editor to offer and explain. The constraint checks the values of those left open. */
 type Hints<Options> = {
-  readonly [Option in keyof Options]?: Option extends Callbacks | 'default' | 'visible' | 'where' | 'child'
-    ? Options[Option]
-    : unknown;
+  readonly [Option in keyof Options]?: Option extends HoldsFunction ? Options[Option] : unknown;
 };
 
 /** Types the parameters of the functions in `extra`, and documents its options. A constraint can do neither. */
