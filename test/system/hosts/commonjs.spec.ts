@@ -12,7 +12,7 @@ describe('a CommonJS Nest 11 app with the lowest version of every peer', () => {
     ...lowest,
     '@nestjs/platform-express': lowest['@nestjs/core'],
     '@nestjs/testing': lowest['@nestjs/core'],
-    '@prisma/adapter-libsql': lowest.prisma,
+    '@prisma/adapter-libsql': lowest['@prisma/client'],
   };
   beforeAll(async () => installShop(folder, 'commonjs', await pack(folder), versions), SLOW);
 
