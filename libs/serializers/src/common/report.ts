@@ -47,7 +47,7 @@ export class Report {
   /** Adds a warning. After start-up it is logged the first time, or under `strict` thrown every time. */
   warn(warning: Warning): void {
     if (this.isTold && this.strict) throw asError(warning);
-    const line = asError(warning).message;
+    const line = `${warning.place}: ${problemOf(warning)}`;
     if (this.isTold && !this.warnings.has(line)) this.logger.warn(line);
     this.warnings.set(line, warning);
   }
@@ -101,19 +101,30 @@ export class Report {
   }
 }
 
-const asError = ({ place, risk, fix }: Warning): DeclarationError =>
-  new DeclarationError(place, `${risk} ${fix}`);
+const problemOf = ({ risk, fix }: Warning): string => `${risk} ${fix}`;
+
+const asError = (warning: Warning): DeclarationError =>
+  new DeclarationError(warning.place, problemOf(warning));
 
 const counted = (count: number, noun: string): string => `${count} ${noun}${count === 1 ? '' : 's'}`;
 
 /** One entry for each problem. Where several places have the very same one, the others follow the first. */
-function entries(errors: readonly unknown[]): string[] {
-  const byProblem = groupBy(errors, (error) => (error instanceof DeclarationError ? error.problem : error));
-  return [...byProblem.values()].flatMap(([first, ...others]) => {
-    const places = others.flatMap((error) => (error instanceof DeclarationError ? [error.place] : []));
-    return [`  - ${messageOf(first)}`, ...(places.length ? [`    The same for ${places.join(', ')}.`] : [])];
+function entries(findings: readonly Finding[]): string[] {
+  return [...groupBy(findings, ({ problem }) => problem)].flatMap(([problem, same]) => {
+    const [first, ...others] = same.map(({ place }) => place);
+    const entry = first === undefined ? `  - ${problem}` : `  - ${first}: ${problem}`;
+    return others.length ? [entry, `    The same for ${others.join(', ')}.`] : [entry];
   });
 }
+
+/** An error or a warning, as the report lists it. An error that is not ours has no place. */
+interface Finding {
+  readonly place?: string;
+  readonly problem: string;
+}
+
+const findingOf = (error: unknown): Finding =>
+  error instanceof DeclarationError ? error : { problem: messageOf(error) };
 
 function reportText(errors: readonly unknown[], warnings: readonly Warning[], strict: boolean): string {
   const counts = [
@@ -123,11 +134,11 @@ function reportText(errors: readonly unknown[], warnings: readonly Warning[], st
   const rule = strict && warnings.length ? ' Under strict: true, warnings stop the app.' : '';
   const sections = [...groupBy(warnings, ({ kind }) => kind)].map(([kind, same]) => [
     `Warning: ${kind}`,
-    ...entries(same.map(asError)),
+    ...entries(same.map((warning) => ({ place: warning.place, problem: problemOf(warning) }))),
   ]);
   return [
     [`The start-up checks found ${counts.join(' and ')}.${rule}`],
-    ...(errors.length ? [['Errors', ...entries(errors)]] : []),
+    ...(errors.length ? [['Errors', ...entries(errors.map(findingOf))]] : []),
     ...sections,
   ]
     .map((lines) => lines.join('\n'))

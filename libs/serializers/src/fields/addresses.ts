@@ -4,6 +4,8 @@ import { domainToASCII } from 'node:url';
 const ATOMS = /^[\w!#$%&'*+/=?^`{|}~-]+(?:\.[\w!#$%&'*+/=?^`{|}~-]+)*$/;
 const QUOTED = /^"(?:[!#-[\]-~]|\\[ -~])*"$/;
 const DOMAIN = /^(?:[a-z\d](?:[a-z\d-]{0,61}[a-z\d])?\.)+[a-z\d-]{1,62}[a-z\d]$/i;
+/** Nearly every address has this form, and one test of it spares cutting the text up. */
+const USUAL_EMAIL = new RegExp(`${ATOMS.source.slice(0, -1)}@${DOMAIN.source.slice(1)}`, 'i');
 const NON_ASCII = /[^\0-\x7f]/;
 const URL_PARTS =
   /^(?:https?|ftps?):\/\/(?:[^:@/?#]+(?::[^:@/?#]*)?@)?(\[[^\]]*\]|[^:/?#]*)(?::(\d{1,5}))?(?:[/?#]|$)/i;
@@ -15,8 +17,10 @@ const toAscii = (host: string): string =>
 
 /** Whether text is an email address. Its domain may be in any script. */
 export function isEmail(text: string): boolean {
+  if (text.length > 320) return false;
+  if (USUAL_EMAIL.test(text)) return true;
   const at = text.lastIndexOf('@');
-  if (at < 1 || text.length > 320) return false;
+  if (at < 1) return false;
   const local = text.slice(0, at);
   if (!ATOMS.test(local) && !QUOTED.test(local)) return false;
   const domain = text.slice(at + 1);

@@ -77,13 +77,11 @@ const EXPECTED: Readonly<Record<OptionName, readonly [string, (value: unknown) =
   permissions: ['a list, as in [IsAuthor]', isList],
 };
 
-const OPTION_NAMES = Object.keys(EXPECTED);
-
 /** Refuses an option that is unknown, of the wrong kind, or, where `allowed` is given, without effect here. */
 export function checkOptions(place: string, options: FieldOptions, allowed?: readonly OptionName[]): void {
   const names = Object.keys(options) as OptionName[];
   mapAll(names, (name) => {
-    checkNames(place, 'option', [name], OPTION_NAMES);
+    if (!Object.hasOwn(EXPECTED, name)) checkNames(place, 'option', [name], Object.keys(EXPECTED));
     const value = options[name];
     if (value === undefined) return;
     const [expected, accepts] = EXPECTED[name];

@@ -82,7 +82,7 @@ function overImplied(implied: FieldOptions, declared: FieldOptions, place: strin
   const kept = type === 'duration' || type === 'file' ? [] : understood;
   if (type === 'uuid' && implied.type !== 'uuid') return { ...declared, type };
   const names = Object.keys(implied).filter((name) => kept.includes(name));
-  return { ...pick(implied as Row, names), ...declared, type };
+  return Object.assign(pick(implied as Row, names), declared, { type });
 }
 
 /** A field's options once all that the schema knows of its column is added. */

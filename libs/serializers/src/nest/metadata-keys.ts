@@ -9,17 +9,21 @@ export const metadataList = (key: string, target: object): readonly unknown[] =>
 /** A typed key for one kind of metadata on a handler or a controller. */
 export class MetadataKey<T> {
   private readonly key: symbol;
+  /** Reflection is slow, and an app has no use for most keys. */
+  private isUsed = false;
 
   constructor(name: string) {
     this.key = Symbol(name);
   }
 
   set(target: object, value: T): void {
+    this.isUsed = true;
     Reflect.defineMetadata(this.key, value, target);
   }
 
   /** The value on the first of the targets that has one. Pass a handler before its controller. */
   get(...targets: readonly object[]): T | undefined {
+    if (!this.isUsed) return undefined;
     for (const target of targets) {
       const value = Reflect.getMetadata(this.key, target) as T | undefined;
       if (value !== undefined) return value;

@@ -8,7 +8,6 @@ import {
 } from '@nestjs/common';
 import type { SerializerContext } from '../common/context.js';
 import { checkNames } from '../common/declaration-error.js';
-import { toList } from '../common/lists.js';
 import type { Class } from '../common/types.js';
 import type { Plan } from '../plan/plan.js';
 import { Session } from '../session/session.js';
@@ -62,12 +61,10 @@ export function bodyRules(handler: object, controller: object): BodyRules {
 
 /** Checks at start-up that `@RawUpload` names a field of the route's DTO. */
 export function checkRawUpload(handler: object, { fields }: Plan, place: string): void {
-  checkNames(
-    place,
-    'field in @RawUpload:',
-    toList(RAW_UPLOAD.get(handler)),
-    fields.map(({ wire }) => wire),
-  );
+  const name = RAW_UPLOAD.get(handler);
+  if (name === undefined) return;
+  const known = fields.map(({ wire }) => wire);
+  checkNames(place, 'field in @RawUpload:', [name], known);
 }
 
 /**

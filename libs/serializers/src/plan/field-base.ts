@@ -81,7 +81,10 @@ export function impliedBy(column: Column | undefined, { display }: FieldOptions)
   };
 }
 
-/** Works out what every kind of field has: who may read and write it, its default and its validators. */
+/**
+ * Works out what every kind of field has: who may read and write it, its default and its validators. The caller adds
+ * its own members to the result, since a copy of it would be a good part of a field's cost at start-up.
+ */
 export function planBase(draft: FieldDraft, given: FieldOptions, implied: Implied): FieldBase {
   const { runtime, declaration, name, place, interop } = draft;
   const { setOnCreate } = given;

@@ -180,8 +180,9 @@ export interface Plan {
 
 /** The functions that give the plans which a field nests, always or on request. */
 export function nestedThunks(field: Field): (() => Plan)[] {
-  const expand = field.kind === 'relation' ? field.expand : undefined;
-  return [field.nested, expand].filter((thunk) => thunk !== undefined);
+  const thunks = field.nested ? [field.nested] : [];
+  if (field.kind === 'relation' && field.expand) thunks.push(field.expand);
+  return thunks;
 }
 
 /** The plans that a field nests, always or on request. */

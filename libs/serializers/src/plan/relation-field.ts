@@ -173,10 +173,9 @@ export function planRelationField(
       place,
       "takes no input, so 'permissions' are never asked. Remove them, or use 'where' to hide rows.",
     );
-  return {
-    ...base,
+  return Object.assign(base, {
     rule: given.permissions && ruleOf(runtime, given.permissions, place),
-    kind: 'relation',
+    kind: 'relation' as const,
     via,
     relation,
     target,
@@ -190,5 +189,5 @@ export function planRelationField(
     expand: expand && nestedPlan(draft, target, expand),
     write,
     onOmit: omission(draft, relation, write, given),
-  };
+  });
 }

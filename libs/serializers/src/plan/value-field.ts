@@ -29,16 +29,14 @@ export function planValueField(
   const codec = column ? columnCodec(column, effective, settings) : createCodec(effective, settings);
   // This throws if the module has no storage.
   if (options.type === 'file' && column?.type === 'String') runtime.storage(place);
-  return {
-    ...base,
-    ...source,
+  return Object.assign(base, source, {
     ...(defaultNeedsParsing(options, codec, column) && { default: parsedDefault(options, codec) }),
     ...(given.display && { options: { ...base.options, display: true } }),
     declared: given,
-    kind: 'value',
+    kind: 'value' as const,
     codec,
     itemValidators: itemValidators(draft, options),
-  };
+  });
 }
 
 /** The field's options with its type, which comes from its column, or else from its member. */
@@ -72,6 +70,8 @@ function checkValueOptions(
   options: FieldOptions,
   column: Column | undefined,
 ): void {
+  // Most fields give no option, and what a column implies needs no check.
+  if (column && !Object.keys(given).length) return;
   const ofItems: OptionName[] = column?.list ? ['choices', 'display'] : [];
   checkOptions(place, { ...given, type: options.type }, [
     ...COMMON_OPTIONS,

@@ -1,3 +1,4 @@
+import { cached } from '../common/cache.js';
 import type { SerializerContext } from '../common/context.js';
 import { DeclarationError } from '../common/declaration-error.js';
 import { toList } from '../common/lists.js';
@@ -30,12 +31,16 @@ export interface QueryPath {
   readonly conditionalFields: readonly Field[];
 }
 
+const chains = new WeakMap<Field, readonly ModelField[]>();
+
 /** The relations and the column that a field's source passes, in order. */
 function chainOf(field: Field): readonly ModelField[] {
-  if (field.kind === 'relation') return [...field.via, field.relation];
-  return (field.kind === 'value' || field.kind === 'object') && field.column
-    ? [...field.via, field.column]
-    : [];
+  return cached(chains, field, () => {
+    if (field.kind === 'relation') return [...field.via, field.relation];
+    return (field.kind === 'value' || field.kind === 'object') && field.column
+      ? [...field.via, field.column]
+      : [];
+  });
 }
 
 /**
@@ -72,6 +77,7 @@ function dottedPath(plans: readonly Plan[], path: string): string {
     }
     return model?.fields.has(rest) ? [rest] : undefined;
   };
+  if (!path.includes('__')) return path;
   const names = follow(plans[0]?.model, path);
   if (names) return names.join('.');
   return plans.some(({ byName }) => byName.has(path)) ? path : path.replaceAll('__', '.');
@@ -115,11 +121,10 @@ export function resolveQueryPath(
     plans.some((each) =>
       fieldsAlong(each, modelFields).some(({ field, end }) => field.readable && end === modelFields.length),
     );
+  const keyed = named?.model.relations.find(({ fields }) => fields?.join() === named.name);
   // A foreign key that no field shows is reached through its relation, so that its scope and `visible` apply.
   const holder =
-    named && !isConcealed(runtime, named) && !shows([...via, named])
-      ? named.model.relations.find(({ fields }) => fields?.join() === named.name)
-      : undefined;
+    named && keyed && !isConcealed(runtime, named) && !shows([...via, named]) ? keyed : undefined;
   const column = holder ? columnOf(holder.target, must(holder.to[0])) : named;
   const relations = [...via, ...toList(holder ?? relation)];
   const chain = [...relations, ...toList(column)];

@@ -5,6 +5,7 @@ import { checkCount } from '../fields/containers.js';
 import type { FieldOptions } from '../fields/options.js';
 import type { ObjectField, RelationField } from '../plan/plan.js';
 import { runHooks } from './callbacks.js';
+import { setterFor } from './input-field.js';
 import { Item, type ItemGroup, type SentValue } from './item.js';
 import type { LongLists } from './unchanged.js';
 import type { Validation } from './validation.js';
@@ -103,11 +104,12 @@ export async function collectChildren(
     if (first.failed) validation.report(repeat, [], []);
   }
   const listHooks = must(field.nested)().hooks.list;
+  const store = setterFor(field);
   for (const { parent, children } of families) {
     if (listHooks.length && validation.session.shouldPause) await validation.session.pause();
     if (children.some(({ failed }) => failed)) continue;
     if (!field.many) {
-      parent.data[field.name] = must(children[0]).data;
+      store(parent.data, must(children[0]).data);
       continue;
     }
     const list = children.map(({ data }) => data);
@@ -115,6 +117,6 @@ export async function collectChildren(
       ? await runHooks(listHooks, list, validation.contextOf(parents.plan, parent))
       : list;
     if (result instanceof Failure) validation.failObject(parent, result, [field.wire]);
-    else parent.data[field.name] = result;
+    else store(parent.data, result);
   }
 }

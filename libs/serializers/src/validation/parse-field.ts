@@ -1,13 +1,11 @@
-import { cached } from '../common/cache.js';
-import { type Setter, setterOf } from '../common/codegen.js';
 import { isPlainObject } from '../common/type-checks.js';
 import type { Row } from '../common/types.js';
 import { fail, Failure } from '../fields/codec.js';
 import { Upload } from '../fields/upload.js';
-import { type Field, isVisible, type Plan, type ValueField } from '../plan/plan.js';
+import { isVisible, type Plan, type ValueField } from '../plan/plan.js';
 import { settleCreateOnly } from './create-only.js';
 import { fromForm } from './form-input.js';
-import type { InputField } from './input-field.js';
+import { type InputField, setterFor } from './input-field.js';
 import type { Item, SentValue } from './item.js';
 import { isUnchanged, sparedColumn, unchangedValue } from './unchanged.js';
 import type { Validation } from './validation.js';
@@ -22,7 +20,6 @@ export interface FieldWork {
   readonly unchecked: Map<Item, Failure | undefined>;
 }
 
-const setters = new WeakMap<Field, Setter>();
 const REQUIRED = fail('required');
 const NULL = fail('null');
 
@@ -87,7 +84,7 @@ export function parseField(
     field.validators.length > 0 || (field.kind === 'value' && field.itemValidators.length > 0);
   const hasOwnType = isPlainObject(options.type);
   const spared = sparedColumn(field)?.name;
-  const store = cached(setters, field, () => setterOf(name));
+  const store = setterFor(field);
 
   const takeMissing = (item: Item): void => {
     if ((item.partial && !options.setOnCreate) || (!visible && item.instance)) return;

@@ -5,6 +5,7 @@ import type { Row } from '../common/types.js';
 import { checkRawUpload } from '../nest/serializer.pipe.js';
 import { checkCreatable, checkNestedCreatable } from '../plan/creatable.js';
 import { warnOfIgnoredColumns, warnOfInputRisks } from '../plan/input-risks.js';
+import type { Plan } from '../plan/plan.js';
 import { LIST_OPTIONS, ListQuery } from '../query/list-query.js';
 import { isConcealed } from '../runtime/columns.js';
 import { columnOf } from '../schema/model.js';
@@ -14,7 +15,7 @@ import type { Resource } from './resource.js';
 
 // The start-up checks of one viewset. Most only work out what its requests will need, which throws for a mistake.
 
-const WRITES = ['create', 'update', 'partialUpdate'];
+const WRITES = ['create', 'update', 'partialUpdate'] as const;
 
 /** With one of these overridden, it cannot be told what a write will be given. */
 const SUPPLIERS = ['create', 'performCreate', 'serializerFor', 'getSerializer', 'getData'];
@@ -96,9 +97,13 @@ function warnOfKeyInCursor({ runtime, controller, model }: Resource, { paginator
 export function checkInput(resource: Resource): void {
   const { runtime, controller, model } = resource;
   const isCustom = SUPPLIERS.some((name) => hasOverride(resource, name));
-  const writes = resource.actions.filter((action) => WRITES.includes(action));
+  const writes = WRITES.filter((action) => resource.actions.includes(action));
+  const checked = new Set<Plan>();
   mapAll(writes, (action) => {
     const plan = resource.planOf(resource.dtoFor(action), action);
+    // `create` comes first, so a plan that has been seen has had every check.
+    if (checked.has(plan)) return;
+    checked.add(plan);
     warnOfInputRisks(runtime.report, plan);
     if (isCustom) return;
     runtime.report.attempt(() => {

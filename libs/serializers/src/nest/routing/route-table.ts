@@ -99,7 +99,7 @@ export class RouteTable {
   private routeOf(controller: Controller, key: string): Route | undefined {
     const handler = (controller.type.prototype as Row)[key] as object;
     if (!Reflect.hasOwnMetadata(PATH_METADATA, handler)) return undefined;
-    const method = Reflect.getMetadata(METHOD_METADATA, handler) as RequestMethod;
+    const method = Reflect.getOwnMetadata(METHOD_METADATA, handler) as RequestMethod;
     const route: Route = {
       controller: controller.type,
       key,
