@@ -122,6 +122,14 @@ describe('generating stops at', () => {
     );
   });
 
+  test('several annotations, which are told at once', () => {
+    const field = (name) => ({ name, kind: 'scalar', type: 'Int', documentation: '@serializer(yes)' });
+    const models = ['User', 'Post'].map((name) => ({ name, fields: [field('a'), field('b')] }));
+    expect(() => describeModels({ models, enums: [], indexes: [] })).toThrow(
+      /^User\.a: .*\nUser\.b: .*\nPost\.a: .*\nPost\.b: /,
+    );
+  });
+
   test('an annotation on a model', () => {
     const model = { name: 'User', documentation: '@serializer({ readOnly: true })', fields: [] };
     expect(() => describeModels({ models: [model], enums: [], indexes: [] })).toThrow(

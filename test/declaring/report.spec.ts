@@ -1,14 +1,17 @@
 import { describe, expect, test } from '@jest/globals';
-import { Controller, Get, Injectable } from '@nestjs/common';
+import { Controller, Get, Injectable, Post } from '@nestjs/common';
 import { DocumentBuilder, SwaggerModule } from '@nestjs/swagger';
 import {
   Action,
+  AfterSerialize,
   HyperlinkField,
   ModelSerializer,
   ModelViewSet,
   SerializerField,
   uniqueTogether,
   ValidateField,
+  ValidateObject,
+  ValidBody,
 } from 'nest-serializers';
 import { dtoOf } from '../output/library.js';
 import { models, useDatabase } from '../support/database.js';
@@ -96,6 +99,38 @@ describe('an app with many mistakes', () => {
     const { error } = await startupReport({ ...parts(), configure });
     expect(itemsOf(error.message).sort()).toEqual(starting(...expected.toSorted()));
   });
+});
+
+test('mistakes in decorators wait for the report', async () => {
+  class HookedDto extends TagDto {
+    @ValidateObject({ mnay: true }) check() {}
+    @AfterSerialize({ selcet: {} }) finish() {}
+    @SerializerField() static shared;
+  }
+  @Controller('tags')
+  class TagsController extends ModelViewSet(HookedDto, { permissions: { ship: [] } }) {
+    @Action({ detail: false, pth: 'x' }) count() {}
+    @Action({ detail: false, method: 'psot' }) ship() {}
+    @Action() bare() {}
+  }
+  @Controller('plain')
+  class PlainController {
+    @Post() create(@ValidBody(TagDto, { parital: true }) data) {
+      return data;
+    }
+  }
+  const { error } = await startupReport({ db, controllers: [TagsController, PlainController] });
+  expect(itemsOf(error.message).sort()).toEqual(
+    starting(
+      "HookedDto.check: unknown option 'mnay'",
+      "HookedDto.finish: unknown option 'selcet'",
+      'HookedDto.shared: decorate members that are not static',
+      "SerializerPipe(Dto): unknown option 'parital'",
+      'TagsController.bare: @Action takes its options',
+      "TagsController.count: unknown option 'pth'",
+      "TagsController.ship: unknown method 'psot'",
+    ),
+  );
 });
 
 describe('one mistake is one error', () => {

@@ -6,7 +6,14 @@ import type { FieldType } from '../fields/field-type.js';
 import type { FieldOptions } from '../fields/options.js';
 import type { TypeValues } from '../fields/values.js';
 import type { NamesOf, SelectMistake, SourceMistake, TypesOfDto, Unless } from './checks.types.js';
-import { declarationOf, type Hook, type LinkOptions, type Member, UniqueTogether } from './registry.js';
+import {
+  type Declaration,
+  declarationOf,
+  type Hook,
+  type LinkOptions,
+  type Member,
+  UniqueTogether,
+} from './registry.js';
 
 /** A decorator that checks its argument against the class, which it first meets when it is applied. */
 type Selecting<Select> = <Dto extends object>(
@@ -37,27 +44,40 @@ type Narrowed<Options, Name extends keyof Options, Value> = {
   readonly [Key in keyof Pick<Options, Name>]: Value;
 };
 
-function declarationAt(target: object | undefined, key: unknown): ReturnType<typeof declarationOf> {
-  if (typeof key !== 'string' || typeof target !== 'object') {
-    const name = typeof target === 'function' ? `${target.name}.${String(key)}` : 'A DTO';
-    throw new DeclarationError(
-      name,
-      'decorate members that are not static, with "experimentalDecorators" on in tsconfig.json.',
-    );
+const NOT_A_MEMBER =
+  'decorate members that are not static, with "experimentalDecorators" on in tsconfig.json.';
+
+/** Has `record` note a member in its class's declaration. What it throws is kept there too, for the start-up report. */
+function addTo(
+  target: object | undefined,
+  key: string | symbol | object,
+  record: (declaration: Declaration, key: string) => void,
+): void {
+  // A standard decorator is not told its class, so there is nowhere to keep this one.
+  if (!target || typeof key === 'object') throw new DeclarationError('A DTO', NOT_A_MEMBER);
+  const dto = typeof target === 'function' ? target : target.constructor;
+  const declaration = declarationOf(dto);
+  try {
+    if (dto === target || typeof key !== 'string')
+      throw new DeclarationError(`${dto.name}.${String(key)}`, NOT_A_MEMBER);
+    record(declaration, key);
+  } catch (error) {
+    declaration.mistakes.push(error);
   }
-  return declarationOf(target.constructor);
 }
 
 function member(describe: (target: object, key: string) => Member) {
   return (target: object, key: string): void => {
-    declarationAt(target, key).members.set(key, describe(target, key));
+    addTo(target, key, ({ members }, name) => members.set(name, describe(target, name)));
   };
 }
 
 function hook(described: Hook, options: object = {}, known: readonly string[] = []) {
   return (target: object, key: string | symbol): void => {
-    checkNames(`${target.constructor.name}.${String(key)}`, 'option', Object.keys(options), known);
-    cached(declarationAt(target, key).hooks, key as string, () => []).push(described);
+    addTo(target, key, ({ hooks }, name) => {
+      cached(hooks, name, () => []).push(described);
+      checkNames(`${target.constructor.name}.${name}`, 'option', Object.keys(options), known);
+    });
   };
 }
 

@@ -52,9 +52,11 @@ export interface ModelOptions {
 }
 
 /** What one class itself declares, without what it inherits. */
-interface Declaration {
+export interface Declaration {
   readonly members: Map<string, Member>;
   readonly hooks: Map<string, Hook[]>;
+  /** What its decorators found wrong. It is kept for the start-up report, since a throw would hide every other mistake. */
+  readonly mistakes: unknown[];
   model?: { readonly model: Model; readonly options: ModelOptions };
 }
 
@@ -62,7 +64,7 @@ const declarations = new WeakMap<object, Declaration>();
 
 /** What a class itself declares. Decorators add to it. */
 export function declarationOf(dto: object): Declaration {
-  return cached(declarations, dto, () => ({ members: new Map(), hooks: new Map() }));
+  return cached(declarations, dto, () => ({ members: new Map(), hooks: new Map(), mistakes: [] }));
 }
 
 /** The class and its ancestors, the oldest first. */

@@ -1,5 +1,5 @@
 import type { DMMF } from '@prisma/generator-helper';
-import { DeclarationError } from '../common/declaration-error.js';
+import { DeclarationError, Mistakes } from '../common/declaration-error.js';
 import { isRecord } from '../common/type-checks.js';
 import type {
   ColumnDescription,
@@ -75,7 +75,8 @@ function describeUniques(model: DMMF.Model, datamodel: DMMF.Datamodel, text?: Mo
 
 /** All that the library needs of Prisma's data model, as plain data. */
 export function describeModels(datamodel: DMMF.Datamodel, schemaText?: SchemaText): ModelDescription[] {
-  return datamodel.models.map((model) => {
+  const mistakes = new Mistakes();
+  const models = datamodel.models.map((model): ModelDescription => {
     const text = schemaText?.models.get(model.name);
     const fields = model.fields.flatMap((field) => {
       if (field.kind === 'unsupported') return [];
@@ -86,11 +87,13 @@ export function describeModels(datamodel: DMMF.Datamodel, schemaText?: SchemaTex
         ...details,
         ...(field.isList && { list: true }),
         ...(!field.isRequired && { nullable: true }),
-        ...readComment(`${model.name}.${field.name}`, field.documentation),
+        ...mistakes.attempt(() => readComment(`${model.name}.${field.name}`, field.documentation)),
       };
     });
-    if (readComment(model.name, model.documentation).options)
-      throw new DeclarationError(model.name, '@serializer is for fields. Put it on the line above one.');
+    if (mistakes.attempt(() => readComment(model.name, model.documentation))?.options)
+      mistakes.add(
+        new DeclarationError(model.name, '@serializer is for fields. Put it on the line above one.'),
+      );
     return {
       name: model.name,
       ...(model.dbName && { dbName: model.dbName }),
@@ -102,4 +105,6 @@ export function describeModels(datamodel: DMMF.Datamodel, schemaText?: SchemaTex
       uniques: describeUniques(model, datamodel, text),
     };
   });
+  mistakes.throwIfAny();
+  return models;
 }

@@ -75,11 +75,13 @@ export function checkRawUpload(handler: object, { fields }: Plan, place: string)
  * create(@Body(SerializerPipe(PostDto)) data: Input<typeof PostDto>) {}
  */
 export function SerializerPipe(dto: Class, options: PipeOptions = {}): Type<PipeTransform> {
-  checkNames('SerializerPipe', 'option', Object.keys(options), ['partial', 'many']);
-
   @Injectable()
   class DtoPipe implements PipeTransform {
-    constructor(@Inject(NestRuntime) private readonly runtime: NestRuntime) {}
+    constructor(@Inject(NestRuntime) private readonly runtime: NestRuntime) {
+      runtime.report.attempt(() => {
+        checkNames(DtoPipe.name, 'option', Object.keys(options), ['partial', 'many']);
+      });
+    }
 
     async transform(value: unknown): Promise<unknown> {
       const { runtime } = this;

@@ -171,6 +171,7 @@ export function gather(dto: Class, mistakes: Mistakes): MergedDeclaration {
   let merged = EMPTY_DECLARATION;
   for (const type of lineage(dto)) {
     const declaration = declarationOf(type);
+    for (const error of declaration.mistakes) mistakes.add(error);
     if (declaration.model) {
       const { model, options } = declaration.model;
       const base = (options as ModelOptions | undefined)?.base;

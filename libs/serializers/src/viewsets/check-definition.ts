@@ -1,7 +1,7 @@
 import { checkNames, DeclarationError } from '../common/declaration-error.js';
 import { toList } from '../common/lists.js';
 import type { Report } from '../common/report.js';
-import { isList, isPlainObject } from '../common/type-checks.js';
+import { isList, isPlainObject, isRecord } from '../common/type-checks.js';
 import type { Class } from '../common/types.js';
 import { LIST_OPTIONS } from '../query/list-query.js';
 import { holderOf } from '../schema/implied.js';
@@ -36,13 +36,36 @@ export function checkDefinition(
     report.error(new DeclarationError(place, "bulk is true, or { skips: ['getObject'] }."));
 }
 
-/** A viewset's `@Action` methods, less those that take the name of a built-in action. */
+const ACTION_OPTIONS = ['detail', 'method', 'path', 'serializer', 'many', 'permissions', 'skipsGetObject'];
+const METHODS = ['get', 'post', 'put', 'patch', 'delete'];
+
+/** Checks the options of one `@Action`. Gives whether a route can be made of them. */
+function checkAction(report: Report, place: string, options: ActionOptions): boolean {
+  if (!isRecord(options)) {
+    report.error(new DeclarationError(place, '@Action takes its options, such as { detail: true }.'));
+    return false;
+  }
+  report.attempt(() => {
+    checkNames(place, 'option', Object.keys(options), ACTION_OPTIONS);
+  });
+  return !!report.attempt(() => {
+    const methods = toList(options.method).map((method) => method.toLowerCase());
+    checkNames(place, 'method', methods, METHODS);
+    return true;
+  });
+}
+
+/** A viewset's `@Action` methods, checked, less those that take the name of a built-in action. */
 export function checkedExtraActions(
   report: Report,
   controller: Class,
   { offered }: Definition,
 ): Map<string, ActionOptions> {
   const actions = extraActions(controller);
+  for (const [name, options] of actions) {
+    // An action stands in for the wrong one, so that what else names it is no error too.
+    if (!checkAction(report, `${controller.name}.${name}`, options)) actions.set(name, { detail: false });
+  }
   for (const taken of [...offered, 'metadata']) {
     if (!actions.delete(taken)) continue;
     const fix = `Rename the method, and say path: '${taken}' to keep its URL.`;

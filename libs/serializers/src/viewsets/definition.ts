@@ -1,6 +1,4 @@
 import { cached } from '../common/cache.js';
-import { checkNames } from '../common/declaration-error.js';
-import { toList } from '../common/lists.js';
 import type { PermissionOption } from '../common/permission.js';
 import type { Class } from '../common/types.js';
 import { lineage } from '../declare/registry.js';
@@ -129,22 +127,6 @@ const declared = new WeakMap<object, Map<string, ActionOptions>>();
  */
 export function Action(options: ActionOptions): MethodDecorator {
   return (target, key) => {
-    const place = `${target.constructor.name}.${String(key)}`;
-    checkNames(place, 'option', Object.keys(options), [
-      'detail',
-      'method',
-      'path',
-      'serializer',
-      'many',
-      'permissions',
-      'skipsGetObject',
-    ]);
-    checkNames(
-      place,
-      'method',
-      toList(options.method).map((method) => method.toLowerCase()),
-      ['get', 'post', 'put', 'patch', 'delete'],
-    );
     cached(declared, target.constructor, () => new Map()).set(key as string, options);
   };
 }
