@@ -2,12 +2,14 @@ import { humanize } from '../common/names.js';
 import type { JsonSchema } from '../fields/field-type.js';
 import { type Route, routeParams } from '../nest/routing/route-table.js';
 import { bodyRules } from '../nest/serializer.pipe.js';
+import { nestedWriters } from '../plan/creatable.js';
 import type { Plan } from '../plan/plan.js';
 import { describeFilter, type FieldFilter } from '../query/filters.js';
 import type { ListQuery } from '../query/list-query.js';
 import { identitiesOf } from '../viewsets/bulk.js';
 import { declaresSerializer } from '../viewsets/dispatch.js';
 import type { Endpoint } from '../viewsets/endpoints.js';
+import { overrides } from '../viewsets/overrides.js';
 import { parentColumns } from '../viewsets/parents.js';
 import type { Resource } from '../viewsets/resource.js';
 import { arrayOf, TEXT } from './components.js';
@@ -133,6 +135,20 @@ function resultSchema(
   return bulk || extra?.many ? arrayOf(one) : one;
 }
 
+/** Whether a built-in write can be a 403 whatever the viewset's permissions say: by a scope, a field's rule or a policy. */
+function mayRefuseWrite({ runtime, controller, model }: Resource, plan: Plan, action: string): boolean {
+  if (runtime.options.onBegin) return true;
+  if (action === 'destroy') return false;
+  if (runtime.scopeOf(model) || overrides(controller.prototype as object, 'scope')) return true;
+  const writers = nestedWriters(plan);
+  return (
+    writers.some(({ field }) => field.options.where ?? runtime.scopeOf(field.target)) ||
+    [plan, ...writers.map((writer) => writer.plan)].some(({ fields }) =>
+      fields.some((field) => field.kind === 'relation' && field.writable && field.rule),
+    )
+  );
+}
+
 /** Describes one route of a viewset. */
 export function viewSetOperation(
   builder: OperationBuilder,
@@ -156,7 +172,7 @@ export function viewSetOperation(
   const errorStatuses = {
     400: status !== 204 || bulk,
     401: !!resource.ruleFor(action),
-    403: !!resource.ruleFor(action),
+    403: !!resource.ruleFor(action) || (!extra && method !== 'GET' && mayRefuseWrite(resource, plan, action)),
     404: detail || lists || resource.parents().length > 0,
     409: action === 'destroy',
     412: hasTag && method !== 'GET',
