@@ -17,7 +17,14 @@ const SCHEMA = `model Person {
     number   Int
     person   Person @relation(fields: [personId], references: [id])
     cards    Card[]
+    lamps    Lamp[]
     @@id([personId, number])
+  }
+  model Lamp {
+    id       Int   @id @default(autoincrement())
+    personId Int
+    number   Int?
+    desk     Desk? @relation(fields: [personId, number], references: [personId, number], onDelete: Restrict, onUpdate: Restrict)
   }
   model Card {
     id       Int     @id @default(autoincrement())
@@ -90,6 +97,15 @@ describe.each(schemas)(
     test("deletes that child under onOmit: 'delete'", async () => {
       expect((await app.patch('/strict/1', { cards: [] })).body).toEqual({ id: 1, cards: [] });
       expect(await db.prisma.card.count()).toBe(0);
+    });
+
+    test.each([
+      [{ fields: 'all' }, /Dto.desk: is optional, but only it fills the required Lamp.personId/],
+      [{ fields: ['id', 'personId', 'desk'] }, /^$/],
+      [{ fields: 'all', extra: { desk: { required: true } } }, /^$/],
+    ])('gets a warning if it alone can fill that column: %j', async (options, expected) => {
+      const controllers = [viewSetAt('lamps', dtoOf(models.Lamp, options))];
+      expect((await startupReport({ db, controllers })).text).toMatch(expected);
     });
 
     test("gets a warning for onOmit: 'detach'", async () => {

@@ -1,7 +1,8 @@
 import type { Report } from '../common/report.js';
+import { acceptsNull, isRequired } from '../schema/implied.js';
 import type { Model } from '../schema/model.js';
 import { createsRows, nestedWriters, whyNotCreatable } from './creatable.js';
-import { type Plan, storedIn } from './plan.js';
+import { columnsOf, type Field, type Plan, storedIn } from './plan.js';
 
 /** Warns of what can go wrong when a plan takes input. A DTO that only gives output is not passed here. */
 export function warnOfInputRisks(report: Report, root: Plan): void {
@@ -35,6 +36,30 @@ export function warnOfIgnoredColumns(report: Report, model: Model, place: string
       fix: 'Give the column a @default, which is @default(dbgenerated()) if a trigger fills it, or create no rows here.',
     });
   }
+}
+
+/**
+ * A required column that only optional relations hold, such as a tenant's key, has no field under `'all'`. A new row
+ * then needs one of those relations, though none says so. `known` are the columns that the route fills.
+ */
+export function warnOfUnlistedColumns(report: Report, plan: Plan, known: readonly string[]): void {
+  for (const { name, model } of plan.model?.columns.filter(isRequired) ?? []) {
+    const holders = model.relations.filter(({ fields }) => fields?.includes(name));
+    const fillers = plan.fields.filter((field) => field.writable && columnsOf(field).includes(name));
+    const [first] = fillers;
+    if (!first || known.includes(name) || !holders.every(acceptsNull) || !fillers.every(mayStayEmpty))
+      continue;
+    report.warn({
+      kind: CANNOT_WRITE,
+      place: first.place,
+      risk: `is optional, but only it fills the required ${model.name}.${name}, so a create without it is a 400.`,
+      fix: `List '${name}' among the fields, or give this one required: true.`,
+    });
+  }
+}
+
+function mayStayEmpty({ kind, options }: Field): boolean {
+  return kind === 'relation' && !options.required && options.default === undefined && !options.setOnCreate;
 }
 
 /** Nulls never clash in a unique key, but two blank texts do. */

@@ -4,7 +4,7 @@ import { isList, isRecord } from '../common/type-checks.js';
 import type { Row } from '../common/types.js';
 import { checkRawUpload } from '../nest/serializer.pipe.js';
 import { checkCreatable, checkNestedCreatable } from '../plan/creatable.js';
-import { warnOfIgnoredColumns, warnOfInputRisks } from '../plan/input-risks.js';
+import { warnOfIgnoredColumns, warnOfInputRisks, warnOfUnlistedColumns } from '../plan/input-risks.js';
 import type { Plan } from '../plan/plan.js';
 import { LIST_OPTIONS, ListQuery } from '../query/list-query.js';
 import { isConcealed } from '../runtime/columns.js';
@@ -110,9 +110,13 @@ export function checkInput(resource: Resource): void {
       checkNestedCreatable(plan);
     });
     if (action !== 'create') return;
-    if (!plan.hooks.create.length) warnOfIgnoredColumns(runtime.report, model, controller.name);
+    const known = parentColumns(resource.parents());
+    if (!plan.hooks.create.length) {
+      warnOfIgnoredColumns(runtime.report, model, controller.name);
+      warnOfUnlistedColumns(runtime.report, plan, known);
+    }
     const fix = "override performCreate, or leave 'create' out of actions";
-    checkCreatable(plan, parentColumns(resource.parents()), controller.name, fix);
+    checkCreatable(plan, known, controller.name, fix);
   });
 }
 
