@@ -1,5 +1,7 @@
+import type { Warning } from '../common/report.js';
 import type { Model } from '../schema/model.js';
 import { Ambient } from './ambient.js';
+import type { Client } from './client.js';
 import { TryAgain } from './errors.js';
 import type { Destination } from './frame.js';
 import { handleOf, identityOf, interceptRequests, levelOf, type PrismaRequest } from './internals.js';
@@ -16,29 +18,35 @@ interface Watched {
 const watched = new Ambient<Watched>();
 const intercepted = new WeakSet<object>();
 
-const WRITE = /^(?:create|update|upsert|delete)/;
+/** Whether a method of a Prisma model writes. */
+export const isWrite = (method: string): boolean => /^(?:create|update|upsert|delete)/.test(method);
 
 /** An extension may well read other rows, or keep a log, through a client of its own. Only the query itself counts. */
-function isEscape({ model, method, destination }: Watched, request: PrismaRequest): boolean {
+export function isEscape(model: Model, method: string, transaction: Client, request: PrismaRequest): boolean {
   return (
     request.modelName === model.name &&
-    (request.action === method || (WRITE.test(method) && WRITE.test(request.action))) &&
-    request.transaction?.id !== levelOf(destination.client)?.txId
+    (request.action === method || (isWrite(method) && isWrite(request.action))) &&
+    request.transaction?.id !== levelOf(transaction)?.txId
   );
 }
 
-function handleEscape({ model, method, destination, setup }: Watched, request: PrismaRequest): PrismaRequest {
-  // Under `strict` this throws, so the query is never sent and the transaction is undone.
-  setup.options.report.warn({
+/** What the developer is told of an extension that takes a method of the model out of its transaction. */
+export function escapeWarning(model: Model, method: string): Warning {
+  return {
     kind: 'Extensions that leave the transaction',
     place: `prisma.${model.delegate}`,
     risk:
-      `an extension sends ${WRITE.test(method) ? 'writes' : 'reads'} outside the transaction that it is called in, by using the base ` +
+      `an extension sends ${isWrite(method) ? 'writes' : 'reads'} outside the transaction that it is called in, by using the base ` +
       'client. A write that fails halfway, or ends out of scope, can leave rows behind.',
     fix:
       "To set up each transaction, as for row-level security, use the module's onBegin in place of the extension. " +
       'To mark rows as deleted, override performDestroy, or use softDelete.',
-  });
+  };
+}
+
+function handleEscape({ model, method, destination, setup }: Watched, request: PrismaRequest): PrismaRequest {
+  // Under `strict` this throws, so the query is never sent and the transaction is undone.
+  setup.options.report.warn(escapeWarning(model, method));
   // A lone query can simply be brought back. One in a transaction of the extension's own may need what was set there.
   if (!request.transaction) return { ...request, transaction: handleOf(destination.client) };
   setup.poolOf(destination.client).escaping.add(model);
@@ -56,7 +64,11 @@ export function watchForEscape<T>(query: Watched, send: () => PromiseLike<T>): P
     interceptRequests(client, async (request, next) => {
       const current = watched.current;
       const isOurs = current && identityOf(current.destination.client) === identity;
-      return next(isOurs && isEscape(current, request) ? handleEscape(current, request) : request);
+      return next(
+        isOurs && isEscape(current.model, current.method, current.destination.client, request)
+          ? handleEscape(current, request)
+          : request,
+      );
     });
   }
   return watched.run(query, send);

@@ -143,6 +143,12 @@ export function withExtensionsOf(source: Client, transaction: Client): Client {
   return internals._createItxClient(must(handleOf(transaction)), level.scopeId, level.scopeState);
 }
 
+/** A client with the extensions of `source`, in a transaction that the database has never heard of. */
+export function pretendTransaction(source: Client): Client | undefined {
+  const id = 'never-opened';
+  return internalsOf(source)?._createItxClient({ kind: 'itx', id }, id, { stack: [id] });
+}
+
 /** A client with the extensions of a transaction's client, in no transaction. */
 export function outsideTransaction(transaction: Client): Client {
   return internalsOf(transaction)?._originalClient.$extends.call(transaction, {}) ?? transaction;

@@ -1,5 +1,6 @@
 import { warnOfAccess } from '../audit/warnings.js';
 import { mapAll } from '../common/declaration-error.js';
+import { checkExtensions } from '../database/escape-trial.js';
 import type { RouteInput } from '../nest/inputs.js';
 import { SERIALIZE } from '../nest/metadata-keys.js';
 import type { Route } from '../nest/routing/route-table.js';
@@ -51,7 +52,11 @@ export const CHECKS: readonly ((app: App) => void)[] = [
  * The checks that query the database. They run once every module has been initialized. An app has to start while its
  * database is down, so only a `DeclarationError` from one of them counts.
  */
-export const DATABASE_CHECKS: readonly ((app: App) => Promise<void>)[] = [checkConnection, measureLinks];
+export const DATABASE_CHECKS: readonly ((app: App) => Promise<void>)[] = [
+  tryExtensions,
+  checkConnection,
+  measureLinks,
+];
 
 function eachViewSet(check: (resource: Resource) => void): (app: App) => void {
   return ({ resources }) => mapAll(resources.byController.values(), check);
@@ -67,6 +72,12 @@ function checkAccess({ resources, inputs }: App): void {
 
 function checkPrismaClient({ resources }: App): void {
   resources.runtime.prisma.checkClient();
+}
+
+/** It is among these checks because an extension may open a transaction of its own. */
+async function tryExtensions({ resources }: App): Promise<void> {
+  const { planned, options } = resources.runtime.prisma;
+  if (planned.size) await checkExtensions(options.client(), [...planned.keys()], options.report);
 }
 
 function checkConnection({ resources }: App): Promise<void> {
