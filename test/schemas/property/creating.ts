@@ -59,6 +59,8 @@ export async function createOdd(run, model, index) {
   if (!made) return;
   const referred = [...model.key, ...relationsTo(model, run.schema).flatMap(({ relation }) => relation.to)];
   const literals = plainColumns(model)
+    // An odd value in a foreign key would refer to no row.
+    .filter(({ name }) => !model.relations.some(({ from }) => from.includes(name)))
     // No URL has a blank key, and Prisma cannot find a row again by a value that it cannot read whole.
     .filter((column) => !referred.includes(column.name) || (isFreeText(column) && index === 0))
     // A column may round the two odd values to the same, so a unique one takes only the first.

@@ -1,4 +1,5 @@
 import { nestUnder } from '../common/properties.js';
+import type { ColumnValues, Row } from '../common/types.js';
 import { selectOf } from '../database/client.js';
 import { allOf, type Condition, nothing } from '../database/conditions.js';
 import { dialectOf } from '../database/dialect.js';
@@ -6,8 +7,9 @@ import { keyConditions, keyOf, uniqueWhere } from '../database/keys.js';
 import { nextMillisecond, withinMillisecond } from '../database/row-identity.js';
 import type { Session } from '../session/session.js';
 import { hasRelatedRow } from './across.js';
+import { SCAN_SIZE } from './criterion.js';
 import { nullsAreLeast, orderBy, relationNames, type Sortable } from './ordering.js';
-import { laterBytes, type Seek } from './seek.js';
+import { canUseCursor, laterBytes, type Seek } from './seek.js';
 
 /** The condition that a term's column, across its relations, meets `condition`. */
 function at(term: Sortable, condition: unknown): Condition {
@@ -98,16 +100,29 @@ async function tiedRows(
   seek: Seek,
   tied: readonly Condition[],
 ): Promise<Condition[] | undefined> {
-  const { model, where, take, terms, reverse, inclusive, key } = seek;
-  const rows = await session.database.findMany(model, {
-    where: allOf(where, ...tied),
-    select: selectOf(model.key),
-    orderBy: orderBy(terms, reverse),
-    cursor: uniqueWhere(model, key),
-    take: take && take + 1,
-  });
-  if (keyOf(rows[0] ?? {}, model.key) !== keyOf(key, model.key)) return undefined;
-  return keyConditions(model, model.key, inclusive ? rows : rows.slice(1));
+  const { model, inclusive } = seek;
+  const rows = await keysFromPosition(session, seek, allOf(seek.where, ...tied));
+  return rows.length ? keyConditions(model, model.key, inclusive ? rows : rows.slice(1)) : undefined;
+}
+
+/** The keys of the position's own row and of the next rows that match `where`. There are none if that row is gone. */
+async function keysFromPosition(session: Session, seek: Seek, where: Condition | undefined): Promise<ColumnValues[]> {
+  const { model, take, terms, reverse, key } = seek;
+  const read = (args: Row): PromiseLike<ColumnValues[]> =>
+    session.database.findMany(model, { where, select: selectOf(model.key), orderBy: orderBy(terms, reverse), ...args });
+  const isOwn = (row: Row): boolean => keyOf(row, model.key) === keyOf(key, model.key);
+  if (canUseCursor(seek)) {
+    const rows = await read({ cursor: uniqueWhere(model, key), take: take && take + 1 });
+    return rows[0] && isOwn(rows[0]) ? rows : [];
+  }
+  const wanted = (take ?? Infinity) + 1;
+  const found: ColumnValues[] = [];
+  for (let skip = 0; found.length < wanted; skip += SCAN_SIZE) {
+    const rows = await read({ skip, take: SCAN_SIZE });
+    for (const row of rows) if (found.length || isOwn(row)) found.push(row);
+    if (rows.length < SCAN_SIZE) break;
+  }
+  return found.slice(0, wanted);
 }
 
 /** The condition for the rows after a position, or at least for the first `take` of those that match `where`. */

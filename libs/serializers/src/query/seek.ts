@@ -23,6 +23,11 @@ export interface Seek {
   readonly take: number | undefined;
 }
 
+/** Whether Prisma's `cursor` goes on in the order of the terms. MySQL sorts an enum by its place, and compares it as text. */
+export function canUseCursor({ model, terms }: Seek): boolean {
+  return model.provider !== 'mysql' || terms.every(({ column }) => column.type !== 'Enum');
+}
+
 /**
  * The next values of a `Bytes` term after the position's, among the rows that meet `conditions`. Prisma can sort bytes
  * but has no `gt` for them, so they are read in order: from the position's row, or from the start if that is gone.
@@ -53,7 +58,7 @@ export async function laterBytes(
     Buffer.compare(value, position) === (term.descending === reverse ? 1 : -1);
 
   // The row comes first itself, unless it is gone or has changed. Those that share its value are not later.
-  const near = await read({ cursor: uniqueWhere(model, seek.key), take: Math.min(take + 1, SCAN_SIZE) });
+  const near = canUseCursor(seek) ? await read({ cursor: uniqueWhere(model, seek.key), take: Math.min(take + 1, SCAN_SIZE) }) : [];
   if (near[0] && !Buffer.compare(near[0], position)) return near.filter(isLater);
   const later: Uint8Array[] = [];
   for (let skip = 0; later.length < take; skip += SCAN_SIZE) {
