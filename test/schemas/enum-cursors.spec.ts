@@ -41,7 +41,7 @@ test.each(['at,stage', 'at,-stage', '-at,stage', 'mark,stage', '-mark,-stage'])(
   'a cursor by %s shows each row once, where an enum breaks the ties',
   async (order) => {
     const shown = [];
-    for (let next = `/paged?ordering=${order}`; next && shown.length < 20; ) {
+    for (let next = `/paged?ordering=${order}`; next && shown.length < 20;) {
       const { body } = await app.get(next);
       shown.push(...body.results);
       next = body.next;

@@ -4,7 +4,7 @@ import type { Phrase } from '../common/messages.js';
 import { pick } from '../common/properties.js';
 import { must } from '../common/type-checks.js';
 import type { ColumnValues, FieldData } from '../common/types.js';
-import { sameValue } from '../database/keys.js';
+import { sameReference } from '../database/keys.js';
 import { columnsOf, type Field, type Plan, storedIn } from '../plan/plan.js';
 import { columnOf, type Model, type Relation } from '../schema/model.js';
 import { foreignKey, hasTwin, isSet, sharersOf } from '../schema/relations.js';
@@ -94,7 +94,7 @@ function contradicted(
 ): string | undefined {
   for (const [column, value] of Object.entries(values)) {
     const differs = (other: ColumnValues = {}): boolean =>
-      other[column] !== undefined && !sameValue(other[column], value);
+      other[column] !== undefined && !sameReference(columnOf(model, column), other[column], value);
     const other = others.find((each) => each.columns.length <= columns.length && differs(each.values));
     if (other) return other.wire;
     if (differs(fixed))
@@ -131,7 +131,9 @@ function displaced(
       after,
       columns.filter((name) => name in after),
     );
-  const changed = Object.keys(sets).filter((name) => !sameValue(sets[name], instance[name]));
+  const changed = Object.keys(sets).filter(
+    (name) => !sameReference(columnOf(relation.model, name), sets[name], instance[name]),
+  );
   for (const name of changed) {
     for (const sharer of sharersOf(relation, name)) {
       const field = plan.fields.find((each) => storedIn(each) === sharer);

@@ -40,7 +40,7 @@ export async function checkTransactions(client: Client, report: Report): Promise
     place: 'SerializersModule',
     risk:
       `the adapter ${adapterOf(client)?.adapterName ?? ''} has no interactive transactions. Reads work, but any write ` +
-      'that needs a transaction will fail: a delete, a nested or bulk write, and one with a hook, a scope or an ETag. ' +
+      'that needs a transaction will fail, or may be left half done: a delete, a nested or bulk write, and one with a hook, a scope or an ETag. ' +
       'Under onBegin every query will.',
     fix: "Use an adapter that has them, such as Neon's over WebSockets, or serve only reads.",
   });

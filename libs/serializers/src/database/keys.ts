@@ -4,7 +4,7 @@ import { pick } from '../common/properties.js';
 import { isList, isPlainObject, must } from '../common/type-checks.js';
 import type { Row } from '../common/types.js';
 import { toText } from '../fields/wire.js';
-import { columnOf, type Model } from '../schema/model.js';
+import { type Column, columnOf, type Model } from '../schema/model.js';
 import { allOf, type Condition } from './conditions.js';
 import { dialectOf } from './dialect.js';
 
@@ -18,6 +18,13 @@ function comparable(value: unknown): unknown {
 /** Whether two values of a column are equal, comparing dates, decimals and bytes by what they hold. */
 export function sameValue(a: unknown, b: unknown): boolean {
   return comparable(a) === comparable(b);
+}
+
+/** Whether two values of a foreign key's column name the same row. Of the types that ignore case, a schema shows only citext. */
+export function sameReference({ native }: Column, a: unknown, b: unknown): boolean {
+  return native?.[0] === 'Citext' && typeof a === 'string' && typeof b === 'string'
+    ? a.toLowerCase() === b.toLowerCase()
+    : sameValue(a, b);
 }
 
 /** A map key for some columns of a row. Nothing, if one of them is null or missing: such rows match none. */

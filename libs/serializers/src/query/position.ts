@@ -106,10 +106,19 @@ async function tiedRows(
 }
 
 /** The keys of the position's own row and of the next rows that match `where`. There are none if that row is gone. */
-async function keysFromPosition(session: Session, seek: Seek, where: Condition | undefined): Promise<ColumnValues[]> {
+async function keysFromPosition(
+  session: Session,
+  seek: Seek,
+  where: Condition | undefined,
+): Promise<ColumnValues[]> {
   const { model, take, terms, reverse, key } = seek;
   const read = (args: Row): PromiseLike<ColumnValues[]> =>
-    session.database.findMany(model, { where, select: selectOf(model.key), orderBy: orderBy(terms, reverse), ...args });
+    session.database.findMany(model, {
+      where,
+      select: selectOf(model.key),
+      orderBy: orderBy(terms, reverse),
+      ...args,
+    });
   const isOwn = (row: Row): boolean => keyOf(row, model.key) === keyOf(key, model.key);
   if (canUseCursor(seek)) {
     const rows = await read({ cursor: uniqueWhere(model, key), take: take && take + 1 });

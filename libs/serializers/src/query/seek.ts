@@ -58,7 +58,9 @@ export async function laterBytes(
     Buffer.compare(value, position) === (term.descending === reverse ? 1 : -1);
 
   // The row comes first itself, unless it is gone or has changed. Those that share its value are not later.
-  const near = canUseCursor(seek) ? await read({ cursor: uniqueWhere(model, seek.key), take: Math.min(take + 1, SCAN_SIZE) }) : [];
+  const near = canUseCursor(seek)
+    ? await read({ cursor: uniqueWhere(model, seek.key), take: Math.min(take + 1, SCAN_SIZE) })
+    : [];
   if (near[0] && !Buffer.compare(near[0], position)) return near.filter(isLater);
   const later: Uint8Array[] = [];
   for (let skip = 0; later.length < take; skip += SCAN_SIZE) {
