@@ -7,7 +7,7 @@ import type { Plan } from '../plan/plan.js';
 import { describeFilter, type FieldFilter } from '../query/filters.js';
 import type { ListQuery } from '../query/list-query.js';
 import { identitiesOf } from '../viewsets/bulk.js';
-import { declaresSerializer } from '../viewsets/dispatch.js';
+import { declaresSerializer } from '../viewsets/action-output.js';
 import type { Endpoint } from '../viewsets/endpoints.js';
 import { overrides } from '../viewsets/overrides.js';
 import { parentColumns } from '../viewsets/parents.js';

@@ -1,20 +1,14 @@
-import { StreamableFile } from '@nestjs/common';
-import { cached } from '../common/cache.js';
+import { catchError, concatMap, isObservable } from 'rxjs';
 import { BuiltInError } from '../common/errors.js';
-import { isList, isRecord, must } from '../common/type-checks.js';
-import type { Row } from '../common/types.js';
+import { must } from '../common/type-checks.js';
 import type { BodyRules } from '../nest/body/bodies.js';
 import { isSafeMethod, type PlatformRequest, rawResponse } from '../nest/http.js';
-import { SERIALIZE } from '../nest/metadata-keys.js';
-import { isConcealed, rowColumns } from '../runtime/columns.js';
-import { isPage, renderedBy, toOutput } from '../serializer/output.js';
 import { ActionCall, type ViewSetMethods } from './action-call.js';
+import { declaresSerializer, outputOf } from './action-output.js';
 import { resourcesOf } from './call-of.js';
 import type { Endpoint } from './endpoints.js';
 import { etagOf, isNotModified } from './etag.js';
 import { metadata } from './metadata.js';
-import type { Resource } from './resource.js';
-import { SecretFilter } from './secrets.js';
 import { allowedMethods } from './unrouted.js';
 
 /** An endpoint as it was mounted on a controller. */
@@ -24,48 +18,6 @@ export interface Mounting {
   readonly rules: () => BodyRules;
   /** The parameter that gets `ctx`: the first without a decorator. */
   readonly contextAt: number;
-}
-
-/** Whether an action names its own DTO, in `@Action` or by `@Serialize`. */
-export function declaresSerializer({ extraActions, controller }: Resource, action: string): boolean {
-  const method = (controller.prototype as Row)[action];
-  return !!(extraActions.get(action)?.serializer ?? (typeof method === 'function' && SERIALIZE.get(method)));
-}
-
-/** Whether a result is a raw row of the model: it has exactly the model's columns, or it has a write-only one. */
-function isRow({ runtime, model }: Resource, value: unknown): boolean {
-  if (!isRecord(value)) return false;
-  const has = (name: string): boolean => name in value;
-  const isWhole = rowColumns(runtime, model).every(has);
-  const isPure = Object.keys(value).every((key) => model.fields.has(key) || key === '_count');
-  if (isWhole && isPure) return true;
-  const hasSecret = model.columns.some((column) => has(column.name) && isConcealed(runtime, column));
-  return hasSecret && (isWhole || (isPure && model.key.every(has)));
-}
-
-const secretFilters = new WeakMap<Resource, SecretFilter>();
-
-/** What an action returned goes through its DTO if it declares one, or if it is made of the model's rows. Anything else loses its secrets. */
-function outputOf(call: ActionCall, action: string, result: unknown): unknown {
-  if (typeof result !== 'object' || !result || result instanceof StreamableFile || renderedBy(result))
-    return result;
-  const { resource } = call;
-  const items = isList(result) ? result : isPage(call.plan(), result) ? result.results : [result];
-  const isDeclared = resource.extraActions.has(action) && declaresSerializer(resource, action);
-  const areRows = items.length > 0 && items.every((item) => isRow(resource, item));
-  // Output that an override has amended may look just like a row, where the DTO shows every column.
-  const isShown = (key: string): boolean => call.projection().fields.some(({ field }) => field.wire === key);
-  const needsDto = call.rendered
-    ? areRows && !items.every((item) => Object.keys(item as Row).every(isShown))
-    : isDeclared || areRows;
-  if (needsDto) return toOutput(call.session, call.projection(), result);
-  const { runtime, model } = resource;
-  const secrets = cached(
-    secretFilters,
-    resource,
-    () => new SecretFilter(runtime, runtime.planner.soundPlans, model.schema.values()),
-  );
-  return secrets.filter(result, call.rendered ? call.projection().fields.map(({ field }) => field.wire) : []);
 }
 
 /** Runs an action for a request, and makes the response of its result. The last two `args` are the request and the response. */
@@ -106,6 +58,11 @@ export async function dispatch(
     const result = await (isSafeMethod(request.method)
       ? act()
       : session.database.afterCommit.expectingWrite(act));
+    if (isObservable(result)) {
+      const answer = async (value: unknown): Promise<unknown> =>
+        responder.result(session, response, await outputOf(call, action, value));
+      return result.pipe(concatMap(answer), catchError(responder.rethrow));
+    }
     const body = await outputOf(call, action, result);
     if (call.state !== undefined) {
       const etag = etagOf(call.state, body);

@@ -1,115 +1,119 @@
+import { types } from 'node:util';
+import { cached } from '../common/cache.js';
+import type { SerializerContext } from '../common/context.js';
 import { isList } from '../common/type-checks.js';
 import type { Row } from '../common/types.js';
-import type { Field, Plan } from '../plan/plan.js';
-import { isConcealed } from '../runtime/columns.js';
-import type { Runtime } from '../runtime/runtime.js';
-import type { Column, Model } from '../schema/model.js';
+import { isSafeMethod } from '../nest/http.js';
+import { type Field, isVisible, type Plan, plansWithin } from '../plan/plan.js';
 import { renderedBy } from '../serializer/output.js';
+import { type RowForm, secretsIn } from './secret-columns.js';
 
 // What an action returns without a DTO is sent as it is. But it often holds raw rows, of this model or another and at
 // any depth, and a write-only column must not leave with them.
 
-/** Takes the write-only columns out of whatever raw rows a result holds. */
-export class SecretFilter {
-  /** The write-only columns of each model that has any. */
-  private readonly secrets = new Map<Model, readonly string[]>();
+/** Where a value stands in a result. */
+interface Place {
+  /** The plans of which it may be the output, perhaps amended. What they show is left alone. */
+  readonly plans: readonly Plan[];
+  /** The key under which it stands, or its list does. */
+  readonly key?: string;
+  readonly isInList?: boolean;
+}
 
-  constructor(runtime: Runtime, plans: ReadonlySet<Plan>, schema: Iterable<Model>) {
-    const fields = [...plans].flatMap((plan) => plan.fields);
-    const served = new Set([...plans].map(({ model }) => model));
-    const columnsWhere = (test: (field: Field) => boolean): Set<unknown> =>
-      new Set(fields.filter(test).flatMap((field) => (field.kind === 'value' ? [field.column] : [])));
-    const [shown, taken] = [
-      columnsWhere(({ readable }) => readable),
-      columnsWhere(({ declared }) => !!declared.writeOnly),
-    ];
-    for (const model of schema) {
-      // The client need not have a model that no DTO is of, so its `omit` is not asked for that.
-      const isMarked = (column: Column): boolean =>
-        served.has(model) ? isConcealed(runtime, column) : column.options?.writeOnly === true;
-      // A column counts too if a DTO marks it write-only and none shows it.
-      const columns = model.columns.filter(
-        (column) => isMarked(column) || (taken.has(column) && !shown.has(column)),
-      );
-      if (columns.length)
-        this.secrets.set(
-          model,
-          columns.map(({ name }) => name),
-        );
-    }
+const isSame = (a: readonly unknown[], b: readonly unknown[]): boolean =>
+  a.length === b.length && a.every((item, index) => Object.is(item, b[index]));
+
+/** Takes the write-only columns out of whatever raw rows one result holds. It copies only what it has to change. */
+class SecretFilter {
+  private readonly ancestors = new Set<unknown>();
+  private readonly shownByPlan = new Map<Plan, ReadonlyMap<string, Field>>();
+  private readonly isReading: boolean;
+
+  constructor(
+    private readonly forms: readonly RowForm[],
+    private readonly ctx: SerializerContext,
+  ) {
+    this.isReading = isSafeMethod(ctx.request?.method ?? 'GET');
   }
 
-  /** `shown` are the keys of our own output, where the value may be an amended copy of that. They are left alone. */
-  filter(value: unknown, shown: readonly string[]): unknown {
-    return this.secrets.size ? this.walk(value, { shown, models: [], ancestors: new Set() }) : value;
-  }
-
-  /** It gives the very same value unless there is something to take out. */
-  private walk(value: unknown, place: Place): unknown {
-    if (typeof value !== 'object' || !value || renderedBy(value) || place.ancestors.has(value)) return value;
-    if (!isList(value) && (ArrayBuffer.isView(value) || typeof (value as Row).toJSON === 'function'))
-      return value;
-    place.ancestors.add(value);
-    const result = isList(value) ? this.walkList(value, place) : this.walkObject(value as Row, place);
-    place.ancestors.delete(value);
+  walk(value: unknown, place: Place): unknown {
+    if (typeof value !== 'object' || !value || this.ancestors.has(value)) return value;
+    if (ArrayBuffer.isView(value) || types.isDate(value)) return value;
+    // Our own output is walked too, since the app may have put a row into it.
+    const plan = renderedBy(value);
+    this.ancestors.add(value);
+    const result = this.walkInside(value, plan ? { plans: [plan] } : place);
+    this.ancestors.delete(value);
     return result;
   }
 
-  private walkList(list: readonly unknown[], place: Place): readonly unknown[] {
-    const items = list.map((item) => this.walk(item, place));
-    return items.every((item, index) => Object.is(item, list[index])) ? list : items;
+  private walkInside(value: object, place: Place): unknown {
+    const inList = (items: readonly unknown[]): unknown[] | undefined => {
+      const inner = { ...place, isInList: true };
+      const walked = items.map((item) => this.walk(item, inner));
+      return isSame(walked, items) ? undefined : walked;
+    };
+    if (isList(value)) return inList(value) ?? value;
+    // JSON has nothing of a Map or a Set, but an interceptor such as Nest's ClassSerializerInterceptor has.
+    if (types.isSet(value)) {
+      const items = inList([...value]);
+      return items ? new Set(items) : value;
+    }
+    if (types.isMap(value)) {
+      const items = inList([...value.values()]);
+      return items ? new Map([...value.keys()].map((key, index) => [key, items[index]])) : value;
+    }
+    const { toJSON } = value as Row;
+    const json: unknown = typeof toJSON === 'function' ? toJSON.call(value, place.key ?? '') : value;
+    if (json === value) return this.walkObject(value as Row, place);
+    const walked = this.walk(json, place);
+    return walked === json ? value : walked;
   }
 
-  private walkObject(object: Row, { shown, models, ancestors }: Place): Row {
-    const secret = [...this.secrets]
-      .filter(
-        ([model, names]) =>
-          names.some((name) => name in object) &&
-          (models.includes(model) || looksLikeRow(model, object, names)),
-      )
-      .flatMap(([, names]) => names);
-    const entries = Object.entries(object).flatMap(([key, inner]): [string, unknown][] => {
-      if (shown.includes(key)) return [[key, inner]];
-      if (secret.includes(key)) return [];
-      if (typeof inner !== 'object') return [[key, inner]];
-      return [
-        [
-          key,
-          this.walk(inner, { shown: key === 'results' ? shown : [], models: this.targetsOf(key), ancestors }),
-        ],
-      ];
+  private walkObject(object: Row, { plans, key: under, isInList = false }: Place): Row {
+    const secrets = this.forms.flatMap((form) => {
+      if (!form.secrets.some((name) => name in object)) return [];
+      const isRelated = form.model.relations.some(({ back }) => back.name === under);
+      return secretsIn(object, form, { isRelated, isPlainRead: isInList || this.isReading });
     });
-    const isSame =
-      entries.length === Object.keys(object).length &&
-      entries.every(([key, inner]) => Object.is(inner, object[key]));
-    return isSame ? object : Object.fromEntries(entries);
+    const changes = new Map<string, unknown>();
+    for (const [key, inner] of Object.entries(object)) {
+      const isSecret = secrets.includes(key);
+      if (!isSecret && (typeof inner !== 'object' || !inner)) continue;
+      const fields = plans.flatMap((plan) => this.shownBy(plan).get(key) ?? []);
+      // Only a relation's place can be taken by a row. Any other field holds data, whatever keys that has.
+      if (fields.length && fields.every(({ kind }) => kind !== 'relation')) continue;
+      const within = fields.length ? fields.flatMap(plansWithin) : key === 'results' ? plans : [];
+      const walked = isSecret && !fields.length ? undefined : this.walk(inner, { plans: within, key });
+      if (walked !== inner) changes.set(key, walked);
+    }
+    if (!changes.size) return object;
+    const entries = Object.entries(object).flatMap(([key, inner]) => {
+      if (!changes.has(key)) return [[key, inner] as const];
+      return changes.get(key) === undefined ? [] : [[key, changes.get(key)] as const];
+    });
+    // The copy keeps its class, whose decorators may hide more.
+    return Object.setPrototypeOf(Object.fromEntries(entries), Object.getPrototypeOf(object) as object) as Row;
   }
 
-  /** The models with secrets that a relation of this name leads to. */
-  private targetsOf(key: string): Model[] {
-    return [...this.secrets.keys()].filter(({ relations }) =>
-      relations.some(({ back }) => back.name === key),
-    );
+  /** The fields that a plan shows to this caller, by their names in JSON. */
+  private shownBy(plan: Plan): ReadonlyMap<string, Field> {
+    return cached(this.shownByPlan, plan, () => {
+      const fields = plan.fields.filter((field) => field.readable && isVisible(field, this.ctx));
+      return new Map(fields.map((field) => [field.wire, field]));
+    });
   }
 }
 
-/** Where a value stands in a result. */
-interface Place {
-  readonly shown: readonly string[];
-  /** The models of which it is taken for a row, since it stands under the name of a relation to them. */
-  readonly models: readonly Model[];
-  readonly ancestors: Set<unknown>;
-}
-
-/** An app hands out such a value on purpose, once, in an answer that it builds by hand. */
-const HANDED_OUT = /token|key|secret|code/i;
-
-/** Whether an object with a write-only column's name is a row, and not an answer of the app's own such as `{ token }`. */
-function looksLikeRow(model: Model, object: Row, secrets: readonly string[]): boolean {
-  const open = model.columns.filter(({ name }) => !secrets.includes(name));
-  const present = open.filter(({ name }) => name in object).length;
-  const isPure = Object.keys(object).every((key) => model.fields.has(key) || key === '_count');
-  if (present === open.length || (isPure && present > 0)) return true;
-  // What is left is a part of a row with something added, or an answer that only shares some names with the model.
-  return present > 0 && secrets.some((name) => name in object && !HANDED_OUT.test(name));
+/**
+ * A result without the write-only columns of the raw rows in it, or the very same value if it has none. `plan` is
+ * given where the result may be an amended copy of that plan's output.
+ */
+export function withoutSecrets(
+  result: unknown,
+  forms: readonly RowForm[],
+  ctx: SerializerContext,
+  plan: Plan | undefined,
+): unknown {
+  return forms.length ? new SecretFilter(forms, ctx).walk(result, { plans: plan ? [plan] : [] }) : result;
 }
