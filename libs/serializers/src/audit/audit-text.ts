@@ -6,7 +6,7 @@ import { propertyPath } from '../plan/source.js';
 import { looksAtRows } from '../runtime/judge.js';
 import type { Model } from '../schema/model.js';
 import { crossingsOf, shownPlans, type Writer, writersOf } from './crossings.js';
-import { guardsOf, nameOf } from './demands.js';
+import { nameOf } from './demands.js';
 import { type AccessGraph, type Entrance, findsRow, narrowingMethods, pickingMethods } from './graph.js';
 
 const sorted = (names: Iterable<string>): string[] => [...new Set(names)].sort();
@@ -21,14 +21,17 @@ function heading({ route, action }: Entrance): { path: string; text: string } {
   return { path: paths[0] ?? '', text };
 }
 
-function callers({ rule, route, resource }: Entrance): string {
+function callers({ rule, guards, resource }: Entrance): string {
+  const { own, global, marks } = guards();
   // The outermost rule stands for the list of permissions.
   const listed = rule instanceof Combination ? rule.operands : toList(rule);
   const names = [
-    ...guardsOf(route).map((guard) => `the guard ${nameOf(guard)}`),
+    ...own.map((guard) => `the guard ${nameOf(guard)}`),
+    ...marks.map(({ text }) => text),
     ...listed.map((each) => nameOf(each) + (looksAtRows(each) ? ' (by row)' : '')),
   ];
-  return names.join(', ') || (resource ? 'anyone' : 'anyone (no permissions apply to this controller)');
+  const who = names.join(', ') || (resource ? 'anyone' : 'anyone (no permissions apply to this controller)');
+  return [who, ...global.map((guard) => `behind the global guard ${nameOf(guard)}`)].join(', ');
 }
 
 function moduleScope(graph: AccessGraph, model: Model): string {

@@ -1,3 +1,5 @@
+import { isRecord } from '../common/type-checks.js';
+import type { Row } from '../common/types.js';
 import { createsRows } from '../plan/creatable.js';
 import type { Load } from '../plan/load.js';
 import {
@@ -8,8 +10,10 @@ import {
   type RelationField,
   storedIn,
 } from '../plan/plan.js';
+import type { Filter } from '../query/list-query.js';
 import type { Model, Relation } from '../schema/model.js';
 import type { Entrance, Intake } from './graph.js';
+import { functionText, keysIn, readsQuery } from './method-text.js';
 
 /** One step from a route's own rows to the rows of a model. */
 export interface Crossing {
@@ -82,12 +86,44 @@ const step = ({ target }: Relation, place: string, readsColumns: boolean, where?
   readsColumns,
 });
 
+/** The steps by which an `orderBy` of a model's rows leaves that model. */
+function orderCrossings(model: Model, orderBy: readonly Row[] | undefined, place: string): Crossing[] {
+  return (orderBy ?? []).flatMap(Object.entries).flatMap(([name, inner]: [string, unknown]) => {
+    const relation = model.fields.get(name);
+    if (relation?.kind !== 'relation' || !isRecord(inner)) return [];
+    const { target, list } = relation;
+    const readsColumns = !list && Object.keys(inner).some((key) => !target.key.includes(key));
+    return [
+      step(relation, `the orderBy of ${place}`, readsColumns),
+      ...orderCrossings(target, [inner], place),
+    ];
+  });
+}
+
+/** The steps that a filter of the app's seems to take with what the client sends, by the relations in its text. */
+function filterCrossings(model: Model, filter: Filter, place: string): Crossing[] {
+  const text = functionText(Reflect.get(filter, 'where'));
+  const keys = readsQuery(text) ? keysIn(text) : new Set();
+  const models = new Set([model]);
+  const crossings: Crossing[] = [];
+  for (const { relations } of models) {
+    for (const relation of relations.filter(({ name }) => keys.delete(name))) {
+      const { target } = relation;
+      const readsColumns = target.columns.some(({ name }) => keys.has(name) && !target.key.includes(name));
+      crossings.push(step(relation, place, readsColumns));
+      models.add(target);
+    }
+  }
+  return crossings;
+}
+
 function loadCrossings(load: Load | undefined, place: string): Crossing[] {
   if (!load) return [];
   return [
     ...load.counts.map(({ relation, where }) => step(relation, place, false, where)),
-    ...load.relations.flatMap(({ relation, where, load: inner }) => [
+    ...load.relations.flatMap(({ relation, where, orderBy, load: inner }) => [
       step(relation, place, true, where),
+      ...orderCrossings(relation.target, orderBy, place),
       ...loadCrossings(inner, place),
     ]),
   ];
@@ -107,6 +143,7 @@ function fieldCrossings(field: Field): Crossing[] {
     const readsColumns = kind === 'slug' || plansWithin(field).length > 0;
     crossings.push({ target: field.target, place, hasWhere: !!field.options.where, readsColumns });
   }
+  if (field.kind === 'relation') crossings.push(...orderCrossings(field.target, field.orderBy, place));
   for (const { via } of parts) crossings.push(...via.map((each) => step(each, place, kind === 'slug')));
   return crossings;
 }
@@ -117,7 +154,14 @@ function urlCrossings({ route, parents, query }: Entrance): Crossing[] {
     via.map((relation) => step(relation, `:${param} in the path of ${name}`, false)),
   );
   if (!query) return crossings;
-  const options = { filter: query.fieldFilters, search: query.search, ordering: query.sortables };
+  const options = {
+    filter: query.fieldFilters,
+    search: query.search,
+    ordering: query.sortables,
+    defaultOrdering: query.defaultOrder,
+  };
+  for (const filter of query.filters)
+    crossings.push(...filterCrossings(query.model, filter, `a filter of ${name}`));
   for (const [option, entries] of Object.entries(options)) {
     for (const { path } of entries) {
       const readsColumns = !!path.column && !path.column.model.key.includes(path.column.name);

@@ -1,17 +1,14 @@
-import { GUARDS_METADATA } from '@nestjs/common/constants.js';
 import { cached } from '../common/cache.js';
 import { groupBy } from '../common/lists.js';
 import { Combination } from '../common/permission.js';
 import { isPlainObject, must } from '../common/type-checks.js';
 import { isSafeMethod } from '../nest/http.js';
-import { metadataList } from '../nest/metadata-keys.js';
-import type { Route } from '../nest/routing/route-table.js';
 import type { Rule } from '../runtime/judge.js';
-import { PermissionGuard } from '../viewsets/permission.guard.js';
 import { AllowAny, IsAuthenticated, IsAuthenticatedOrReadOnly } from '../viewsets/permissions.js';
 import type { Entrance } from './graph.js';
+import { Mark } from './guards.js';
 
-/** One thing that a route asks of every caller: a permission, an `or` or a `not` of some, or a Nest guard. */
+/** One thing that a route asks of every caller: a permission, an `or` or a `not` of some, a Nest guard, or a mark for one. */
 type Demand = object;
 
 /** The parts of a rule that all have to agree, less those that allow everyone. */
@@ -30,19 +27,17 @@ function looksAtCallers(rule: Rule): boolean {
   return rule.operands[rule.operator === 'or' ? 'every' : 'some'](looksAtCallers);
 }
 
-/** The app's own Nest guards on a route's controller and handler. */
-export function guardsOf({ controller, handler }: Route): object[] {
-  return [controller, handler]
-    .flatMap((target) => metadataList(GUARDS_METADATA, target) as object[])
-    .filter((guard) => guard !== PermissionGuard);
-}
-
 /** What a route asks of its callers, whichever row they want. */
-export function demandsOf({ rule, route }: Entrance): Demand[] {
+export function demandsOf({ rule, route, guards }: Entrance): Demand[] {
+  // A global guard that no route is spared may only say who the caller is, and asks the same everywhere.
+  const { own, global, globalRefuses, marks } = guards();
   return [
     ...partsOf(rule, isSafeMethod(route.method)).filter(looksAtCallers),
     // A rate limit keeps nobody out.
-    ...guardsOf(route).filter((guard) => !/throttl|ratelimit/i.test(nameOf(guard))),
+    ...[...(globalRefuses ? global : []), ...own].filter(
+      (guard) => !/throttl|ratelimit/i.test(nameOf(guard)),
+    ),
+    ...marks,
   ];
 }
 
@@ -52,6 +47,7 @@ const asksOnlyForUser = ({ constructor }: Demand): boolean =>
 /** Whether a caller who has met `met` is sure to meet `wanted`. Any demand at all is taken to need a user. */
 function meets(met: readonly Demand[], wanted: Demand): boolean {
   if (met.includes(wanted) || (met.length > 0 && asksOnlyForUser(wanted))) return true;
+  if (wanted instanceof Mark) return met.some((each) => each instanceof Mark && each.implies(wanted));
   if (!(wanted instanceof Combination)) return false;
   const { operator, operands } = wanted as Combination<Demand>;
   if (met.some((each) => isSame(each, wanted))) return true;

@@ -15,6 +15,7 @@ import { overrides, overridesGetter } from '../viewsets/overrides.js';
 import type { Parent } from '../viewsets/parents.js';
 import type { Resource } from '../viewsets/resource.js';
 import type { Resources } from '../viewsets/resources.js';
+import { Guards, type RouteGuards } from './guards.js';
 import { mayCall } from './method-text.js';
 
 /** A DTO that takes input at a route. */
@@ -34,6 +35,7 @@ export interface Entrance {
   /** The name of the action or the handler. */
   readonly action: string;
   readonly rule: Rule | undefined;
+  readonly guards: () => RouteGuards;
   readonly output: Plan | undefined;
   readonly intakes: readonly Intake[];
   readonly query: ListQuery | undefined;
@@ -59,8 +61,9 @@ export class AccessGraph {
     dtoOf: DtoOf = (resource, action) => resource.dtoFor(action),
   ) {
     this.runtime = resources.runtime;
+    const guards = new Guards(this.runtime, [...inputs.keys()]);
     this.entrances = [...inputs].flatMap(
-      ([route, given]) => entranceOf(resources, route, given, dtoOf) ?? [],
+      ([route, given]) => entranceOf(resources, route, given, dtoOf, guards) ?? [],
     );
     for (const entrance of this.entrances) {
       const { resource } = entrance;
@@ -131,6 +134,7 @@ function entranceOf(
   route: Route,
   inputs: readonly RouteInput[],
   dtoOf: DtoOf,
+  guards: Guards,
 ): Entrance | undefined {
   const { controller, handler, key, method } = route;
   const resource = resources.byController.get(controller);
@@ -153,6 +157,7 @@ function entranceOf(
     endpoint,
     action,
     rule: ifSound(() => resource?.ruleFor(action)),
+    guards: () => guards.of(route),
     output: action === 'destroy' ? undefined : plan,
     intakes: taken.flatMap((each) => (each ? [{ plan: each, use }] : [])),
     query: lists ? ifSound(() => resource.listQuery(plan)) : undefined,

@@ -1,11 +1,16 @@
 import type { Class } from '../common/types.js';
 import { lineage } from '../declare/registry.js';
+import { untracked } from '../viewsets/call-of.js';
 import { overrides } from '../viewsets/overrides.js';
 
 // What a method of the app's does cannot be known without running it, so these go by the names in its text.
 // They only ever decide on a warning, and never on what a request may do.
 
 const OWN_MEMBER = /\b(?:this|super)\s*\.\s*([\w$]+)/g;
+
+/** The text of a function, without its comments. */
+export const functionText = (value: unknown): string =>
+  String(value).replace(/\/\*[^]*?\*\/|(?<=^|\s)\/\/.*/g, '');
 
 /** The text of a controller's method, with that of every method of the app's which it uses through `this` or `super`. */
 export function methodText(controller: Class, method: string): string {
@@ -15,7 +20,7 @@ export function methodText(controller: Class, method: string): string {
     for (const { prototype } of lineage(controller)) {
       const value: unknown = Object.getOwnPropertyDescriptor(prototype, name)?.value;
       if (typeof value !== 'function' || !overrides(prototype as object, name)) continue;
-      const text = String(value).replace(/\/\*[^]*?\*\/|(?<=^|\s)\/\/.*/g, '');
+      const text = functionText(untracked(value));
       texts.push(text);
       for (const [, member = ''] of text.matchAll(OWN_MEMBER)) names.add(member);
     }
@@ -35,3 +40,12 @@ export function readsParam(text: string, param: string): boolean {
   const words = text.split(/[^\w$]+/);
   return words.includes('params') && words.includes(param);
 }
+
+/** Whether the text of a function looks at who is calling. */
+export const readsUser = (text: string): boolean => /\b(?:user|currentUser)\b/.test(text);
+
+/** Whether it looks at the query string. */
+export const readsQuery = (text: string): boolean => /\bquery\b/.test(text);
+
+/** The words in it that stand as the key of an object. */
+export const keysIn = (text: string): Set<string> => new Set(text.match(/[\w$]+(?=['"]?\s*:)/g));

@@ -7,6 +7,7 @@ import { overrides } from '../viewsets/overrides.js';
 import { type Crossing, crossingsOf } from './crossings.js';
 import { admits, byDemands } from './demands.js';
 import { type AccessGraph, type Entrance, narrowingMethods } from './graph.js';
+import { warnOfWiderRoutes } from './sibling-warnings.js';
 
 /** A few of the places, and how many more there are. */
 function summary(places: readonly string[]): string {
@@ -87,7 +88,7 @@ function exposedModels(graph: AccessGraph, crossings: readonly Crossing[]): Map<
 export function warnOfOpenModels(graph: AccessGraph): void {
   const crossings = crossingsOf(graph.entrances);
   const open = unsettled(graph, crossings);
-  const told = new Set<Model>();
+  const told = warnOfWiderRoutes(graph);
   for (const [model, ways] of open) {
     const override = narrowingOverride(graph, model);
     if (!override) continue;

@@ -70,8 +70,8 @@ export class ListQuery {
   readonly search: readonly SearchPath[];
   readonly sortables: readonly Sortable[];
   readonly paginator: Paginator | undefined;
-  private readonly model: Model;
-  private readonly defaultOrder: readonly OrderTerm[];
+  readonly defaultOrder: readonly OrderTerm[];
+  readonly model: Model;
   private readonly keyOrder: readonly OrderTerm[];
   /** What ends the order in place of a key, for a view that has none. */
   private readonly lastColumns: readonly Column[] | undefined;

@@ -32,7 +32,10 @@ export function callOf(viewset: object, ctx: SerializerContext<unknown> | undefi
 
 type Method = (this: object, ctx: SerializerContext<unknown>, ...rest: unknown[]) => unknown;
 
-const trackers = new WeakSet<Method>();
+const trackers = new WeakMap<object, Method>();
+
+/** A controller's method as the app wrote it, without the wrapper that `trackOverrides` may have given it. */
+export const untracked = (method: object): object => trackers.get(method) ?? method;
 
 /** Wraps a controller's overridden getters, so that a call knows that one is running whoever has called it. */
 export function trackOverrides(controller: Class): void {
@@ -46,7 +49,7 @@ export function trackOverrides(controller: Class): void {
         : undefined;
       return call ? call.running.run(name, () => override.apply(this, args)) : override.apply(this, args);
     };
-    trackers.add(tracker);
+    trackers.set(tracker, override);
     Object.defineProperty(prototype, name, { value: tracker, configurable: true, writable: true });
   }
 }
