@@ -31,17 +31,18 @@ export const upTo = (count) => Array.from({ length: count }, (_, index) => index
  * Makes a project for each size, with that many tasks and labels. A task's rank is its place in its project, and a
  * project's labels are the first ones.
  */
-export async function stock({ prisma, run }, sizes) {
+export async function stock({ prisma, run }, sizes, { tasks = true } = {}) {
   const mark = prisma._activeProvider === 'mysql' ? '`' : '"';
   const sql = (text) => text.replaceAll('"', mark);
   await prisma.label.createMany({ data: upTo(Math.max(...sizes)).map((id) => ({ id, name: `L${id}` })) });
   await prisma.project.createMany({ data: sizes.map((size, index) => ({ id: index + 1, name: `${size}` })) });
   const size = mark === '`' ? 'p.name' : 'CAST(p.name AS INTEGER)';
   const pairs = `FROM "Project" p JOIN "Label" l ON l.id <= ${size}`;
-  await run([
-    sql(`INSERT INTO "Task" (id, "rank", "projectId") SELECT p.id * 100000 + l.id, l.id, p.id ${pairs}`),
-    sql(`INSERT INTO "_LabelToProject" ("A", "B") SELECT l.id, p.id ${pairs}`),
-  ]);
+  await run(sql(`INSERT INTO "_LabelToProject" ("A", "B") SELECT l.id, p.id ${pairs}`));
+  if (tasks)
+    await run(
+      sql(`INSERT INTO "Task" (id, "rank", "projectId") SELECT p.id * 100000 + l.id, l.id, p.id ${pairs}`),
+    );
 }
 
 /** A client whose `rowsRead(work)` counts the rows that Prisma gives, nested ones too. */

@@ -1,5 +1,6 @@
 import { beforeAll, describe, expect, test } from '@jest/globals';
 import { Controller } from '@nestjs/common';
+import { DocumentBuilder, SwaggerModule } from '@nestjs/swagger';
 import { MethodField, ModelSerializer, ModelViewSet, SerializerField } from 'nest-serializers';
 import { startupError, useApp } from '../support/app.js';
 import { counting, models, stock, upTo, useDatabase } from './reads.js';
@@ -27,7 +28,10 @@ class LabelDto extends ModelSerializer(models.Label, { fields: ['id'] }) {
 }
 
 @Controller('projects')
-class ProjectsController extends ModelViewSet(ProjectDto, { actions: ['list', 'partialUpdate'] }) {}
+class ProjectsController extends ModelViewSet(ProjectDto, {
+  actions: ['list', 'retrieve', 'partialUpdate'],
+  export: ['csv', 'ndjson'],
+}) {}
 
 const SIZES = [2000, 0, 2, 2000, 5, ...Array(995).fill(8)];
 const db = useDatabase();
@@ -91,6 +95,7 @@ describe('take', () => {
   const app = useApp(() => ({
     prisma: (counter = counting(db.prisma)).client,
     controllers: [ProjectsController],
+    options: { browsable: true },
   }));
 
   test('reads little more of a long list than it shows', async () => {
@@ -100,6 +105,41 @@ describe('take', () => {
   test('makes the field read-only', async () => {
     expect((await app.patch('/projects/5', { labels: [], latest: [] })).body.labels).toEqual([5, 4, 3]);
     expect(app.of(ProjectDto).describe()).toContain('labels: list of key of Label, read-only, take=3');
+  });
+
+  test('is described by OpenAPI, as output alone', () => {
+    const { schemas } = SwaggerModule.createDocument(app.nest, new DocumentBuilder().build()).components;
+    const { ProjectDto: output, ...inputs } = schemas;
+    expect(output.properties).toMatchObject({ labels: { maxItems: 3 }, latest: { maxItems: 3 } });
+    const patch = Object.entries(inputs).filter(([name]) => /Patch/.test(name));
+    expect(patch.map(([, { properties }]) => Object.keys(properties))).toEqual([['id']]);
+  });
+
+  test('is described by OPTIONS', async () => {
+    const cut = { read_only: true, required: false, max_length: 3 };
+    const { actions } = (await app.send('OPTIONS', '/projects/5')).body;
+    expect(actions.PATCH).toMatchObject({ labels: cut, latest: cut });
+  });
+
+  test('holds in an export, which reads little more than it shows', async () => {
+    let lines;
+    const rows = await counter.rowsRead(async () => {
+      lines = (await (await fetch(`${app.url}/projects?format=ndjson&fields=id,labels`)).text()).split('\n');
+    });
+    expect([lines.length, JSON.parse(lines[0])]).toEqual([1001, { id: 1, labels: [2000, 1999, 1998] }]);
+    expect(rows).toBeLessThan(10_100);
+    const { text } = await app.get('/projects?format=csv&fields=id,labels');
+    expect(text.split(/\r?\n/)[1]).toMatch(/^1,\D*2000\D+1999\D+1998\D*$/);
+  });
+
+  test('holds on the browsable page, whose form has no control for it', async () => {
+    const { text } = await app.get('/projects/1?format=api');
+    expect(['102000', '101998', '101997'].map((id) => text.includes(id))).toEqual([true, true, false]);
+    expect(['id', 'labels', 'latest'].map((name) => text.includes(`name="${name}"`))).toEqual([
+      true,
+      false,
+      false,
+    ]);
   });
 
   test.each([

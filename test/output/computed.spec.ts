@@ -193,7 +193,7 @@ describe.each(CASES)('computed fields of /%s', (path, dto, change, expected) => 
 
   test('take no query of their own', async () => {
     const count = async (query) => (await db.queriesOf(() => app.get(`/${path}?${query}`))).length;
-    expect(await count('page_size=100')).toBe({ users: 1, methods: 2, posts: 3 }[path]);
+    expect(await count('page_size=100')).toBe({ users: 1, methods: 2, posts: 4 }[path]);
   });
 });
 

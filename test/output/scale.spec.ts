@@ -82,7 +82,7 @@ const lastOf = (id) => ({
 
 describe('at depth 2, with method fields and links', () => {
   test.each([
-    ['a viewset', async (size) => (await app.get(`/books?page_size=${size}`)).body.results, 9],
+    ['a viewset', async (size) => (await app.get(`/books?page_size=${size}`)).body.results, 10],
     ['a handler that includes nothing', async (size) => ((take = size), (await app.get('/report')).body), 9],
   ])('%s makes as many queries for 500 rows as for 5', async (_, list, count) => {
     for (const size of [5, 500]) {

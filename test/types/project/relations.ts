@@ -15,6 +15,13 @@ typeOf<Output<typeof KeysDto>>().is<{
 }>();
 typeOf<Omit<Input<typeof KeysDto>, 'shelves'>>().is<{ publisher?: Publisher | null; tags?: Tag[] }>();
 
+export class CutDto extends ModelSerializer(models.Book, {
+  fields: ['title', 'tags'],
+  extra: { tags: { serializer: () => TagDto, orderBy: '-id', take: 3 } },
+}) {}
+typeOf<Output<typeof CutDto>['tags']>().is<Output<typeof TagDto>[]>();
+typeOf<keyof Input<typeof CutDto>>().is<'title'>();
+
 export class NamedDto extends ModelSerializer(models.Book, {
   fields: ['author', 'publisher', 'tags'],
   extra: { author: { link: true }, publisher: { expand: () => PublisherDto }, tags: { slug: 'label' } },

@@ -1,12 +1,15 @@
+import { isDeepStrictEqual } from 'node:util';
 import { chunks } from '../common/lists.js';
 import { must } from '../common/type-checks.js';
-import type { ColumnValues } from '../common/types.js';
+import type { ColumnValues, Row } from '../common/types.js';
 import { toText } from '../fields/wire.js';
 import { columnOf, type Model, type Relation } from '../schema/model.js';
-import type { Client } from './client.js';
+import { type Client, delegateOf, selectOf } from './client.js';
+import { nothing } from './conditions.js';
 import { dialectOf } from './dialect.js';
 import { rethrowAsApiError } from './errors.js';
-import { isIntercepted, modelsOf, originalOf } from './internals.js';
+import type { Destination } from './frame.js';
+import { isIntercepted, modelsOf, originalOf, withExtensionsOf } from './internals.js';
 import type { Sender } from './sender.js';
 import { quoteName, SqlValues, tableOf } from './sql.js';
 import type { Transactions } from './transactions.js';
@@ -44,6 +47,12 @@ function keyName(model: Model): string {
   return quoteName(model, column.dbName ?? column.name);
 }
 
+/** An extension may be what satisfies row-level security, and PostgreSQL ends a transaction at its first error. */
+const mustNotFail = (transactions: Transactions, model: Model): boolean =>
+  model.provider === 'postgresql' &&
+  transactions.inTransaction &&
+  isIntercepted(transactions.destination.client, model, 'findMany');
+
 /** Counts the links of the parents, whatever the scopes. It gives nothing where the SQL cannot be written for sure. */
 export async function countLinks(
   transactions: Transactions,
@@ -57,8 +66,7 @@ export async function countLinks(
   const links = ['Int', 'BigInt', 'String'].includes(key.type) && (await linkTableOf(client, relation));
   if (!links) return undefined;
   const isExact = !isIntercepted(client, model, 'findMany');
-  // An extension may be what satisfies row-level security, and PostgreSQL ends a transaction at its first error.
-  if (!isExact && model.provider === 'postgresql' && transactions.inTransaction) return undefined;
+  if (mustNotFail(transactions, model)) return undefined;
   // The joins give each key as its own table spells it, and leave out what row-level security hides.
   const joins = `JOIN ${await tableOf(client, model)} p ON p.${keyName(model)} = l.${links.own} JOIN ${await tableOf(client, target)} t ON t.${keyName(target)} = l.${links.other}`;
   const parent = isExact ? `p.${keyName(model)}` : `l.${links.own}`;
@@ -82,11 +90,54 @@ export async function countLinks(
   return { counts: parents.map((row) => found.get(toText(row[key.name] ?? '')) ?? 0), isExact };
 }
 
-/** Whether the table of a many-to-many has more than `count` links. It reads no further than that. */
+/** The statement that gives a row if the table of a many-to-many has more than `count` links. It reads no further. */
+async function lookPast(client: Client, relation: Relation, count: number): Promise<string | undefined> {
+  const links = await linkTableOf(client, relation);
+  return links && `SELECT 1 AS found FROM ${links.table} LIMIT 1 OFFSET ${count}`;
+}
+
+/** Whether the table of a many-to-many has more than `count` links, asked outside any request. */
 export async function hasMoreLinks(client: Client, relation: Relation, count: number): Promise<boolean> {
   const original = originalOf(client);
-  const links = original && (await linkTableOf(original, relation));
-  if (!links) return false;
-  const sql = `SELECT 1 AS found FROM ${links.table} LIMIT 1 OFFSET ${count}`;
-  return (await original.$queryRawUnsafe(sql)).length > 0;
+  const sql = original && (await lookPast(original, relation, count));
+  return !!sql && (await original.$queryRawUnsafe(sql)).length > 0;
+}
+
+/** The same as one caller sees the table. It is false where that cannot be asked. */
+export async function seesMoreLinks(
+  transactions: Transactions,
+  relation: Relation,
+  count: number,
+): Promise<boolean> {
+  const { destination } = transactions;
+  if (!transactions.inTransaction && !transactions.needsRouting(destination))
+    // A fault of the database shows in the read that follows.
+    return hasMoreLinks(destination.client, relation, count).catch(() => false);
+  const sql =
+    !mustNotFail(transactions, relation.model) && (await lookPast(destination.client, relation, count));
+  if (!sql) return false;
+  const query = ({ client }: Destination): PromiseLike<unknown[]> =>
+    withExtensionsOf(originalOf(client) ?? client, client).$queryRawUnsafe(sql);
+  return (await transactions.run(query).then(undefined, rethrowAsApiError)).length > 0;
+}
+
+/** A client with one more extension, which runs after all those of the app's. */
+type Extendable = Client & { readonly $extends?: (extension: object) => Client };
+
+/**
+ * Whether Prisma's `_count` of a relation would get through the extensions of this client as it was written. One
+ * query for no rows finds that out, and has the count taken off it just before it is sent.
+ */
+export async function leavesCountAlone(client: Extendable, { model, name }: Relation): Promise<boolean> {
+  const asked = (): Row => ({ select: { [name]: true } });
+  let isAlone = false;
+  const findMany = ({ args, query }: { args: Row; query: (args: Row) => unknown }): unknown => {
+    isAlone = isDeepStrictEqual((args.select as Row | undefined)?._count, asked());
+    return query({ where: nothing(model), select: selectOf(model.key) });
+  };
+  const watched = client.$extends?.({ query: { [model.delegate]: { findMany } } });
+  const delegate = watched && delegateOf(watched, model);
+  const args = { where: nothing(model), select: { ...selectOf(model.key), _count: asked() } };
+  await delegate?.findMany(args).then(undefined, () => (isAlone = false));
+  return isAlone;
 }

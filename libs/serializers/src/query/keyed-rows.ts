@@ -8,7 +8,7 @@ import { keyOf } from '../database/keys.js';
 import { Failure } from '../fields/codec.js';
 import { toText } from '../fields/wire.js';
 import { columnLoad, type Load, mergeLoads } from '../plan/load.js';
-import { type Budget, mostObjects } from '../read/budget.js';
+import { type Budget, mostObjects, TooManyObjects } from '../read/budget.js';
 import { copyOf } from '../read/copy.js';
 import { Fetcher } from '../read/fetcher.js';
 import type { Session } from '../session/session.js';
@@ -30,7 +30,7 @@ export class KeyedRows implements RowSource {
     private readonly where: Condition | undefined,
     private readonly rechecks: readonly Recheck[],
     private readonly terms: readonly OrderTerm[],
-    budget: Budget,
+    private readonly budget: Budget,
   ) {
     this.fetcher = new Fetcher(session, budget);
   }
@@ -160,14 +160,25 @@ export class KeyedRows implements RowSource {
     const { reverse = false } = start;
     // The rows that are only looked at are no part of the response. Each may bring a list, so fewer are taken then.
     const hasLists = mostObjects(load) === Infinity;
-    const fetcher = new Fetcher(this.session, undefined, [], hasLists);
-    const take = Math.min(hasLists ? SCAN_SIZE / 10 : SCAN_SIZE, this.reach);
+    const most = Math.min(hasLists ? SCAN_SIZE / 10 : SCAN_SIZE, this.reach);
+    let take = most;
     for (let from = start; ;) {
       const rest = await this.whereAfter(where, { ...from, take });
-      const rows = await this.read(fetcher, load, { where: rest, take }, reverse);
+      // Their lists are held in memory together, so rows that bring too many are taken in smaller numbers still.
+      const budget = hasLists && take > 1 ? this.budget.another() : undefined;
+      const fetcher = new Fetcher(this.session, budget, [], hasLists);
+      let rows: Row[];
+      try {
+        rows = await this.read(fetcher, load, { where: rest, take }, reverse);
+      } catch (error) {
+        if (!(error instanceof TooManyObjects) || !budget) throw error;
+        take = Math.ceil(take / 4);
+        continue;
+      }
       yield rows.filter((row) => this.rechecks.every(({ keeps }) => keeps(row)));
       await this.session.pause();
       if (rows.length < take) return;
+      if (budget?.isMostlyUnused ?? true) take = Math.min(most, take * 2);
       from = { after: this.positionOf(must(rows.at(-1))), reverse };
     }
   }

@@ -1,4 +1,6 @@
+import { cached } from '../common/cache.js';
 import { isList } from '../common/type-checks.js';
+import type { Row } from '../common/types.js';
 import type { Condition } from '../database/conditions.js';
 import { dialectOf } from '../database/dialect.js';
 import type { LoadedRow } from '../plan/load.js';
@@ -41,11 +43,19 @@ function textCondition(
 /** SQLite's LIKE ignores the case of ASCII letters alone. */
 const fold = (text: string): string => text.replace(/[A-Z]+/g, (letters) => letters.toLowerCase());
 
-function valuesAt(value: unknown, keys: readonly (string | symbol)[]): unknown[] {
-  const [key, ...rest] = keys;
-  if (isList(value)) return value.flatMap((item) => valuesAt(item, keys));
-  if (value === null || value === undefined) return [];
-  return key === undefined ? [value] : valuesAt((value as LoadedRow)[key], rest);
+/** The test whether any value at the end of the keys passes. A list that many rows share is gone through once. */
+function someValue(
+  keys: readonly (string | symbol)[],
+  test: (value: string) => boolean,
+): (row: Row) => boolean {
+  const known = new WeakMap<object, boolean>();
+  const passes = (value: unknown, depth: number): boolean => {
+    if (value === null || value === undefined) return false;
+    if (isList(value)) return cached(known, value, () => value.some((item) => passes(item, depth)));
+    const key = keys[depth];
+    return key === undefined ? test(value as string) : passes((value as LoadedRow)[key], depth + 1);
+  };
+  return (row) => passes(row, 0);
 }
 
 /**
@@ -59,15 +69,19 @@ export async function textCriterion(
   comparison: TextComparison,
   text: string,
 ): Promise<Criterion> {
-  const where = await across(session, steps, textCondition(column, comparison, text));
+  const candidate = textCondition(column, comparison, text);
+  const where = await across(session, steps, candidate);
   if (dialectOf(column.model).escapesLike || !/[%_]/.test(text)) return { where };
-  const { load, keys } = pathLoad(steps, column);
+  // Of a list, only the rows that the database lets through need to be read. Wildcards alone let nearly all through.
+  const last = steps.at(-1);
+  const narrowed =
+    last?.relation.list && !last.where && /[^%_]/.test(text)
+      ? steps.with(-1, { ...last, where: () => candidate })
+      : steps;
+  const { load, keys } = pathLoad(narrowed, column);
   const wanted = fold(text);
   const { part } = comparison;
   const test = (value: string): boolean =>
     part === 'whole' ? value === wanted : value[part === 'anywhere' ? 'includes' : OPERATORS[part]](wanted);
-  return {
-    where,
-    recheck: { load, keeps: (row) => valuesAt(row, keys).some((value) => test(fold(value as string))) },
-  };
+  return { where, recheck: { load, keeps: someValue(keys, (value) => test(fold(value))) } };
 }

@@ -36,6 +36,11 @@ function pathOf(projection: Projection, slots: Slots): string[] {
   return paths.reduce((longest, path) => (path.length > longest.length ? path : longest), []);
 }
 
+/** A row with more columns than this takes the memory of more than one ordinary object. */
+const ORDINARY_COLUMNS = 20;
+
+const widthOf = ({ columns }: Load): number => Math.max(1, columns.length / ORDINARY_COLUMNS);
+
 const objectsPerRow = new WeakMap<Load, number>();
 
 /** The most objects that one row can bring with it, itself included. With a list there is no end to them. */
@@ -43,7 +48,7 @@ export function mostObjects(load: Load): number {
   return cached(objectsPerRow, load, () =>
     load.relations.reduce(
       (sum, branch) => sum + (branch.relation.list ? Infinity : mostObjects(branch.load)),
-      1,
+      widthOf(load),
     ),
   );
 }
@@ -90,11 +95,6 @@ export class Budget {
     this.refuses = this.isStrict || isPage;
   }
 
-  /** How many more rows may be loaded. */
-  get room(): number {
-    return this.refuses ? Math.max(0, this.max - this.loaded) : Infinity;
-  }
-
   /** Whether several times as much would have fitted. */
   get isMostlyUnused(): boolean {
     return Math.max(this.loaded, this.shown + this.uncountedMost) < this.max / 4;
@@ -104,10 +104,20 @@ export class Budget {
     return this.session.runtime.limits.outputObjects;
   }
 
+  /** How many more rows of a load may be read. */
+  roomFor(load: Load): number {
+    return this.refuses ? Math.max(0, Math.floor((this.max - this.loaded) / this.weightOf(load))) : Infinity;
+  }
+
   /** Makes this a budget that only logs. */
   lenient(): this {
     this.refuses = false;
     return this;
+  }
+
+  /** A budget of the same size that always refuses, for rows that are only looked at. */
+  another(): Budget {
+    return new Budget(this.session, this.projection, true);
   }
 
   /** Starts from nothing again, as each chunk of an export does. */
@@ -119,8 +129,8 @@ export class Budget {
   }
 
   /** Counts rows that have been read, or are about to be. */
-  load(count: number, slots: Slots): void {
-    this.loaded += count;
+  load(load: Load, count: number, slots: Slots): void {
+    this.loaded += count * this.weightOf(load);
     if (this.loaded <= this.max) return;
     this.exceed([...toList(this.inside?.at), ...pathOf(this.inside?.projection ?? this.projection, slots)]);
   }
@@ -143,6 +153,12 @@ export class Budget {
     if (!this.hasRoomFor(mostShown(projection, rows))) this.countShown(projection, rows, at);
   }
 
+  /** What one row counts as. The default limit is there to guard the memory, and one that the app sets is to the object. */
+  private weightOf(load: Load): number {
+    const width = widthOf(load);
+    return width > 1 && !this.session.runtime.setsLimit('outputObjects') ? width : 1;
+  }
+
   /** Whether this many more objects are sure to fit. If not, it brings `shown` up to date, for an exact count. */
   private hasRoomFor(most: number): boolean {
     if (this.shown + this.uncountedMost + most <= this.max) return true;
@@ -155,7 +171,7 @@ export class Budget {
     const { load } = projection;
     const { max } = this;
     if (!load || this.shown > max) return this.shown;
-    let total = this.shown + rows.length;
+    let total = this.shown + rows.length * this.weightOf(load);
     const exceed = (slots: Slots): void => {
       this.exceed([...toList(at), ...pathOf(projection, slots)]);
     };
@@ -169,9 +185,10 @@ export class Budget {
       for (const { slot, load: inner } of relations) {
         const repeats = new Map<unknown, number>();
         const goesOn = inner.relations.length > 0;
+        const weight = this.weightOf(inner);
         for (const [parent, times] of parents) {
           const children = toList((parent as LoadedRow | null | undefined)?.[slot] ?? undefined);
-          total += children.length * times;
+          total += children.length * times * weight;
           if (goesOn) for (const child of children) repeats.set(child, (repeats.get(child) ?? 0) + times);
         }
         if (total > max) exceed([...slots, slot]);

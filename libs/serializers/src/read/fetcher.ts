@@ -1,5 +1,5 @@
 import { cached } from '../common/cache.js';
-import { groupBy } from '../common/lists.js';
+import { groupBy, toList } from '../common/lists.js';
 import type { Row } from '../common/types.js';
 import { selectOf } from '../database/client.js';
 import type { Condition } from '../database/conditions.js';
@@ -13,15 +13,17 @@ import type { Session } from '../session/session.js';
 import type { Budget, Slots } from './budget.js';
 import { hasComputed, plainRows, withComputed } from './computed.js';
 import { ListReader } from './list-reader.js';
-import { hasManyLinks, listSizes, noteLinks, sum } from './list-sizes.js';
+import { hasManyLinks, listSizes, lookAtLinks, noteLinks, sum } from './list-sizes.js';
 import {
   fixedSelect,
+  nestedLists,
   type NestedReads,
   nestedReadsOf,
   nestedSelect,
   NO_NESTED_READS,
 } from './nested-select.js';
 import { noteExact } from './rounded.js';
+import { readInSlices, type Slice } from './slices.js';
 import { childConditions, groupByParent, joinsByText } from './text-keys.js';
 
 /** Prisma gives each parent its own copy of a shared row. One copy is kept, and is loaded further once. */
@@ -85,9 +87,9 @@ export class Fetcher {
     const nests = take <= NESTED_ROWS && !inspect && session.database.isUnextended;
     // Prisma binds the key of each parent in a nested read. A third of the limit is left for that read's own conditions.
     const isFew = take <= (dialectOf(load.model).maxBinds * 2) / 3;
-    const nested = isFew ? this.nestedReads(load, nests) : NO_NESTED_READS;
+    const nested = isFew ? await this.nestedReads(load, nests) : NO_NESTED_READS;
     const select = fixedSelect(load, nested) ?? (await nestedSelect(session, load, nested));
-    const room = this.budget?.room ?? Infinity;
+    const room = this.budget?.roomFor(load) ?? Infinity;
     // One row more than there is room for is enough to refuse them all.
     const bounded =
       take <= room || room === Infinity
@@ -97,7 +99,7 @@ export class Fetcher {
       load,
       nested,
       own ? { ...select, ...own } : select,
-      async (all) => this.spent(await session.database.findMany(load.model, { ...bounded, select: all })),
+      async (all) => this.spent(load, await this.findMany(load, { ...bounded, select: all })),
       inspect,
     );
   }
@@ -111,7 +113,7 @@ export class Fetcher {
   ): Promise<Row[]> {
     const { database } = this.session;
     return this.readBy(load, columns, async (select) =>
-      this.spent(await database.findByKeys(load.model, columns, tuples, { ...args, select })),
+      this.spent(load, await database.findByKeys(load.model, columns, tuples, { ...args, select })),
     );
   }
 
@@ -127,7 +129,7 @@ export class Fetcher {
       const parts: Row[][] = [];
       for (const condition of childConditions(relation, parents, where))
         parts.push(await database.findMany(relation.target, { where: condition, select }));
-      return fetcher.spent(parts.flat());
+      return fetcher.spent(branch.load, parts.flat());
     });
     return groupByParent(database, relation, parents, children);
   }
@@ -148,29 +150,39 @@ export class Fetcher {
     parents.forEach((parent, index) => (parent[slot] = sizes[index]));
   }
 
+  /** Sends one query, or several where there may be more rows than one should read. */
+  private findMany({ model }: Load, args: ReadArgs & { readonly select: Row }): PromiseLike<Row[]> {
+    const { session } = this;
+    const { skip, take, select, cursor, distinct } = args as typeof args & Slice;
+    if ((take ?? Infinity) <= PAUSE_ROWS || cursor || distinct) return session.database.findMany(model, args);
+    const read = (slice: Slice): PromiseLike<Row[]> =>
+      session.database.findMany(model, { ...args, ...slice });
+    const orderBy = toList<Row>(args.orderBy as Row | Row[] | undefined);
+    return readInSlices(session, { model, select, orderBy, read }, { skip, take });
+  }
+
   /** The fetcher for the rows of a relation. */
   private through({ slot }: RelationLoad): Fetcher {
     return new Fetcher(this.session, this.budget, [...this.slots, slot], this.countsLinks);
   }
 
-  private spent(rows: Row[]): Row[] {
-    this.budget?.load(rows.length, this.slots);
+  private spent(load: Load, rows: Row[]): Row[] {
+    this.budget?.load(load, rows.length, this.slots);
     return rows;
   }
 
-  private countsFirst(relation: Relation): boolean {
-    return this.countsLinks || hasManyLinks(this.session.runtime, relation);
+  /** Prisma's query for a many-to-many cannot be cut short, so a response that may be refused has to know its size. */
+  private async countsFirst(relation: Relation): Promise<boolean> {
+    if (this.countsLinks) return true;
+    if (this.budget?.refuses) await lookAtLinks(this.session, relation);
+    return hasManyLinks(this.session.runtime, relation);
   }
 
   /** The relations to nest in a query. There are none if one of them has to be counted first. */
-  private nestedReads(load: Load, nests: boolean): NestedReads {
-    const waits = (reads: NestedReads): boolean => {
-      for (const [{ relation }, deeper] of reads)
-        if (relation.list ? this.countsFirst(relation) : waits(deeper)) return true;
-      return false;
-    };
+  private async nestedReads(load: Load, nests: boolean): Promise<NestedReads> {
     const nested = nestedReadsOf(this.session.runtime, load, nests);
-    return waits(nested) ? NO_NESTED_READS : nested;
+    for (const relation of nestedLists(nested)) if (await this.countsFirst(relation)) return NO_NESTED_READS;
+    return nested;
   }
 
   /** For each parent, its rows of a to-many relation. */
@@ -182,8 +194,8 @@ export class Fetcher {
     const { session, budget, slots } = this;
     const { relation, load } = branch;
     const allowance = {
-      room: budget?.room ?? Infinity,
-      spend: (count: number) => budget?.load(count, slots),
+      room: budget?.roomFor(load) ?? Infinity,
+      spend: (count: number) => budget?.load(load, count, slots),
     };
     const columns = { ...fixedSelect(load, NO_NESTED_READS), ...selectOf(relation.to) };
     // Each row is loaded further once, however many lists it is in. `places` are the lists, as indexes of the rows.
@@ -192,7 +204,7 @@ export class Fetcher {
       const reader = new ListReader(session, branch, where, select, allowance);
       const isLinked = relation.side === 'manyToMany';
       const lists = await (isLinked
-        ? reader.linked(parents, this.countsFirst(relation))
+        ? reader.linked(parents, !!branch.window || (await this.countsFirst(relation)))
         : reader.children(parents));
       const distinct: Row[] = [];
       const seen = new Map<unknown, number>();
@@ -215,12 +227,15 @@ export class Fetcher {
     let keys = parents.map((parent) => joinValues(relation, parent));
     const rows = await this.readBy(load, to, async (select) => {
       if (!joinsByText(relation))
-        return this.spent(await database.findByKeys(target, to, keys, { where, select }));
+        return this.spent(load, await database.findByKeys(target, to, keys, { where, select }));
       // A row that is found stands in for the foreign key from here on, since it has the stored spelling.
       const match = await database.matchByKeys(target, to, keys, { where, select });
       const found = keys.map((key) => match(key)[0]);
       keys = found.map((row) => row ?? {});
-      return this.spent([...new Set(found)].filter((row) => row !== undefined));
+      return this.spent(
+        load,
+        [...new Set(found)].filter((row) => row !== undefined),
+      );
     });
     const byKey = groupBy(rows, (row) => keyOf(row, to));
     return keys.map((key) => byKey.get(keyOf(key, to)) ?? []);
@@ -230,7 +245,7 @@ export class Fetcher {
   private async readBy(load: Load, columns: readonly string[], query: Query): Promise<Row[]> {
     // Keys are sent in chunks, but only unique keys limit how many rows a chunk finds, and so how many parents are bound.
     const isFew = load.model.uniques.some((key) => key.columns.every((name) => columns.includes(name)));
-    const nested = isFew ? this.nestedReads(load, false) : NO_NESTED_READS;
+    const nested = isFew ? await this.nestedReads(load, false) : NO_NESTED_READS;
     const select = { ...(await nestedSelect(this.session, load, nested)), ...selectOf(columns) };
     return this.read(load, nested, select, query);
   }
@@ -266,7 +281,7 @@ export class Fetcher {
         if (branch.relation.list) {
           const links = sum(rows.map((row) => (row[branch.slot] as Row[]).length));
           noteLinks(this.session.runtime, branch.relation, links);
-          this.budget?.load(links, fetcher.slots);
+          this.budget?.load(branch.load, links, fetcher.slots);
         }
         const children = shareChildren(branch, rows);
         noteExact(this.session, branch.load, children);

@@ -7,16 +7,8 @@ import type { RelationLoad } from '../plan/load.js';
 import { keyOrder } from '../plan/source.js';
 import type { Relation } from '../schema/model.js';
 import type { Session } from '../session/session.js';
-import {
-  countLinked,
-  listSizes,
-  noteLinks,
-  selectOfParents,
-  spareRows,
-  STEP_ROWS,
-  stepsOf,
-  sum,
-} from './list-sizes.js';
+import { countLinked, listSizes, noteLinks, selectOfParents, spareRows, stepsOf, sum } from './list-sizes.js';
+import { readInSlices, type Slice, stepRows } from './slices.js';
 import { childConditions, comparesAlike, groupByParent } from './text-keys.js';
 
 /** What a reader asks of the response that it reads for. */
@@ -64,7 +56,7 @@ export class ListReader {
   async children(parents: readonly Row[]): Promise<Row[][]> {
     const { session, relation, allowance } = this;
     const ordinary = this.branch.window ? 100 + 2 * parents.length * (this.skip + this.take) : allowance.room;
-    const most = Math.min(STEP_ROWS, ordinary);
+    const most = Math.min(stepRows(this.select), ordinary);
     const rows = await this.findChildren(parents, most + 1);
     const groups = await groupByParent(session.database, relation, parents, rows);
     if (rows.length <= most) return this.kept(groups);
@@ -79,7 +71,7 @@ export class ListReader {
   /** The rows of a many-to-many for each parent. No `take` bounds Prisma's query for them, so only a count can. */
   async linked(parents: readonly Row[], countsFirst: boolean): Promise<Row[][]> {
     const { session, relation, where } = this;
-    if (!countsFirst && !this.branch.window) {
+    if (!countsFirst) {
       const groups = await this.together(parents);
       noteLinks(session.runtime, relation, sum(groups.map(({ length }) => length)));
       return this.kept(groups);
@@ -115,9 +107,11 @@ export class ListReader {
     const { session, branch } = this;
     if (spends) this.allowance.spend(this.keptOf(sizes));
     const lists = parents.map((_, index) => sliceOf(known[index] ?? [], branch));
+    const step = stepRows(this.select);
     const { batches, long } = stepsOf(
       [...sizes.entries()].filter(([index]) => !known[index]),
-      this.take + spareRows(parents.length),
+      Math.min(step, this.take + spareRows(parents.length)),
+      step,
     );
     for (const batch of batches) {
       await session.pause();
@@ -143,11 +137,17 @@ export class ListReader {
   }
 
   /** One parent's list, which the database cuts to its window. */
-  private async alone(parent: Row): Promise<Row[]> {
+  private alone(parent: Row): Promise<Row[]> {
+    const { session, relation, select, orderBy, branch } = this;
+    const read = (slice: Slice): Promise<Row[]> => this.slice(parent, slice);
+    return readInSlices(session, { model: relation.target, select, orderBy, read }, branch.window ?? {});
+  }
+
+  private async slice(parent: Row, slice: Slice): Promise<Row[]> {
     const { database } = this.session;
     const { relation, where } = this;
     const { model, target, name } = relation;
-    const window = withoutUndefined({ ...this.branch.window });
+    const window = withoutUndefined({ ...slice });
     if (relation.side === 'manyToMany') {
       const row = await database.findUnique(model, parent, { [name]: { ...this.args(where), ...window } });
       return (row?.[name] ?? []) as Row[];

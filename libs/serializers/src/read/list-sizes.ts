@@ -6,16 +6,14 @@ import type { Row } from '../common/types.js';
 import { selectOf } from '../database/client.js';
 import { allOf, type Condition } from '../database/conditions.js';
 import { keyOf } from '../database/keys.js';
-import { hasMoreLinks, type LinkCounts } from '../database/link-counts.js';
+import { hasMoreLinks, leavesCountAlone, type LinkCounts, seesMoreLinks } from '../database/link-counts.js';
 import type { Load } from '../plan/load.js';
 import type { Field, Plan } from '../plan/plan.js';
 import type { Runtime } from '../runtime/runtime.js';
 import type { Relation } from '../schema/model.js';
 import type { Session } from '../session/session.js';
+import { STEP_ROWS } from './slices.js';
 import { childConditions, groupByParent } from './text-keys.js';
-
-/** The rows that one statement should read at most. Prisma maps them all before anything else can run. */
-export const STEP_ROWS = 10_000;
 
 export const sum = (numbers: readonly number[]): number => numbers.reduce((total, each) => total + each, 0);
 
@@ -31,14 +29,18 @@ interface Steps {
  */
 export const spareRows = (parents: number): number => Math.min(250, Math.max(50, parents));
 
-/** Sorts parents into batches of about `STEP_ROWS` rows. A list of more than `longest` rows stands alone. */
-export function stepsOf(sizes: Iterable<readonly [number, number]>, longest: number): Steps {
+/** Sorts parents into batches of about `step` rows. A list of more than `longest` rows stands alone. */
+export function stepsOf(
+  sizes: Iterable<readonly [number, number]>,
+  longest: number,
+  step = STEP_ROWS,
+): Steps {
   const batches: number[][] = [];
   const long: number[] = [];
   let rows = Infinity;
   for (const [index, size] of sizes) {
     if (size > longest) long.push(index);
-    else if (rows + size > STEP_ROWS) {
+    else if (rows + size > step) {
       batches.push([index]);
       rows = size;
     } else {
@@ -78,8 +80,28 @@ async function countByPrisma(
 }
 
 /**
+ * Counts one parent's long list as rows of the related model, which passes through other extensions than a relation
+ * does. It gives nothing if those hide any of the parent's `links`.
+ */
+async function countLongList(
+  { database }: Session,
+  { model, target, from, back }: Relation,
+  parent: Row,
+  where: Condition | undefined,
+  links: number,
+): Promise<number | undefined> {
+  const isLinked = { [back.name]: { some: pick(parent, from) } };
+  if (database.intercepts(target, 'count') || database.intercepts(model, 'findMany')) {
+    if ((await database.count(target, isLinked)) !== links) return undefined;
+    if (!where) return links;
+  }
+  return database.count(target, allOf(isLinked, where));
+}
+
+/**
  * Counts a many-to-many at a cost that depends on these parents alone. Only Prisma can apply a condition or an
- * extension, so under those it reads the keys of the short lists, and counts each long one.
+ * extension, so under those it reads the keys of the short lists, and counts each long one. Prisma's own count is left
+ * for long lists of which an extension hides some rows.
  */
 export async function countLinked(
   session: Session,
@@ -90,23 +112,27 @@ export async function countLinked(
 ): Promise<readonly number[]> {
   if (!links) return countByPrisma(session, relation, parents, where);
   if (links.isExact && !where) return links.counts;
-  const { database } = session;
-  const { name, target, from, to, back } = relation;
+  const { model, name, to } = relation;
   const { batches, long } = stepsOf(links.counts.entries(), spareRows(parents.length) * 4);
-  // A count of the target would pass through extensions that the relation's own rows do not.
-  if (long.length && (!links.isExact || database.intercepts(target, 'count')))
-    return countByPrisma(session, relation, parents, where);
+  if (!links.isExact && (long.length || batches.length > 1)) {
+    const isAlone = await leavesCountAlone(session.database.transactions.destination.client, relation);
+    // Row-level security is the only other way in which an extension could hide a linked row.
+    if (isAlone && !where && !['postgresql', 'cockroachdb'].includes(model.provider)) return links.counts;
+    if (!isAlone && long.length) return countByPrisma(session, relation, parents, where);
+  }
   const counts = parents.map(() => 0);
+  for (const index of long) {
+    const all = must(links.counts[index]);
+    const count = await countLongList(session, relation, must(parents[index]), where, all);
+    if (count === undefined) return countByPrisma(session, relation, parents, where);
+    counts[index] = count;
+    await session.pause();
+  }
   for (const batch of batches) {
     const some = batch.map((index) => must(parents[index]));
     const select = { [name]: { select: selectOf(to), ...(where && { where }) } };
     const rows = await selectOfParents(session, relation, some, select);
     batch.forEach((index, at) => (counts[index] = toList(rows[at]?.[name]).length));
-    await session.pause();
-  }
-  for (const index of long) {
-    const isLinked = { [back.name]: { some: pick(must(parents[index]), from) } };
-    counts[index] = await database.count(target, allOf(isLinked, where));
     await session.pause();
   }
   return counts;
@@ -142,6 +168,14 @@ export function noteLinks(runtime: Runtime, relation: Relation, count: number): 
     cached(longRelations, runtime, () => new Set())
       .add(relation)
       .add(relation.back);
+}
+
+/** Looks once for each request whether the table of a many-to-many has grown that large, unless that is known. */
+export async function lookAtLinks(session: Session, relation: Relation): Promise<void> {
+  const { runtime, database } = session;
+  if (hasManyLinks(runtime, relation)) return;
+  if (await session.once(relation, () => seesMoreLinks(database.transactions, relation, STEP_ROWS)))
+    noteLinks(runtime, relation, Infinity);
 }
 
 /** Looks at start-up for the many-to-many relations of these plans whose tables are large already. */

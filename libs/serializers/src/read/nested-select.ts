@@ -5,6 +5,7 @@ import { leastSelect } from '../database/keyless.js';
 import type { Load, RelationLoad } from '../plan/load.js';
 import { keyOrder } from '../plan/source.js';
 import type { Runtime } from '../runtime/runtime.js';
+import type { Relation } from '../schema/model.js';
 import type { Session } from '../session/session.js';
 import { joinsByText } from './text-keys.js';
 
@@ -19,6 +20,7 @@ export const NO_NESTED_READS: NestedReads = new Map();
 const columnSelects = new WeakMap<Load, Row>();
 const fixedSelects = new WeakMap<NestedReads, Row>();
 const fewestReads = new WeakMap<Load, NestedReads>();
+const listsByReads = new WeakMap<NestedReads, readonly Relation[]>();
 const mostReads = new WeakMap<Load, NestedReads>();
 
 /** The columns of a load, and those by which its further queries find their rows. */
@@ -46,6 +48,13 @@ export function nestedReadsOf(runtime: Runtime, load: Load, nests: boolean): Nes
     }
     return nested.size ? nested : NO_NESTED_READS;
   });
+}
+
+/** The to-many relations among some nested reads, at every level. */
+export function nestedLists(nested: NestedReads): readonly Relation[] {
+  return cached(listsByReads, nested, () =>
+    [...nested].flatMap(([{ relation }, deeper]) => (relation.list ? [relation] : nestedLists(deeper))),
+  );
 }
 
 /** The `select` for a load, if it is known to be the same for every request. */
