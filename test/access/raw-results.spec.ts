@@ -1,5 +1,5 @@
 import { beforeAll, describe, expect, test } from '@jest/globals';
-import { ClassSerializerInterceptor, Controller, UseInterceptors } from '@nestjs/common';
+import { ClassSerializerInterceptor, Controller, Get, Res, UseInterceptors } from '@nestjs/common';
 import { Exclude } from 'class-transformer';
 import { Action, ModelSerializer, ModelViewSet } from 'nest-serializers';
 import { from } from 'rxjs';
@@ -106,6 +106,16 @@ class BooksController extends ModelViewSet(BookDto) {
     return { map: new Map([['ann', row]]), set: new Set([row]), entity: Object.assign(new Ranked(), row) };
   }
 
+  @Get('own/handler')
+  handler() {
+    return db.prisma.author.findMany({ take: 1 });
+  }
+
+  @Get('own/answer')
+  answer(@Res() response) {
+    return response.send({ ok: true });
+  }
+
   async retrieve(ctx) {
     return AMENDMENTS[ctx.query.get('how')](await super.retrieve(ctx), await ann(ctx.db));
   }
@@ -135,6 +145,11 @@ test.each(Object.entries(CASES))('%s is sent without write-only columns', async 
 
 test.each(Object.keys(AMENDMENTS))('so is a row that a %s of our output holds', async (how) => {
   expect((await app.get(`/books/1?how=${how}`)).body).toEqual({ id: 1, title: 'Pizza', author: ANN });
+});
+
+test("so is what a handler with Nest's route decorator returns", async () => {
+  expect((await app.get('/books/own/handler')).body).toEqual([ANN]);
+  expect((await app.get('/books/own/answer')).body).toEqual({ ok: true });
 });
 
 test('so is one that getList puts into a page', async () => {

@@ -23,7 +23,14 @@ describe('a hidden default', () => {
       expect(await warnings([controller])).toEqual(saying(RESET));
   });
 
+  test('is reported too where the field is not hidden, and defaults to the caller', async () => {
+    expect(await warnings([serve('comments', comment({ default: currentUser }))])).toEqual(
+      saying(/^CommentDto.author: defaults to the caller.*setOnCreate/),
+    );
+  });
+
   test.each([
+    [{ default: currentUser, createOnly: false }, {}],
     [hidden, { actions: ['list', 'create'] }],
     [{ ...hidden, createOnly: false }, {}],
     [{ setOnCreate: currentUser }, {}],

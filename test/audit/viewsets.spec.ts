@@ -82,3 +82,15 @@ test('a detail action is reported if it passes by its object permissions or its 
     saying(/^Comments.forgets: .*object permissions are never asked/, /^Comments.byHand: .*no scope holds/),
   );
 });
+
+test('an override that is a property counts as a method does', async () => {
+  const CommentDto = dto('Comment', ['text', 'task']);
+  @Controller('orgs/:org/tasks')
+  class Tasks extends ModelViewSet(dto('Task', ['title']), { actions: ['destroy'], bulk: true }) {
+    scope = ({ params }) => ({ project: { organizationId: Number(params.org) } });
+    getObject = (ctx) => super.getObject(ctx);
+  }
+  expect(await warnings([Tasks, serve('comments', CommentDto, READ)])).toEqual(
+    saying(/^Tasks.getObject: is not called for a bulk request/, /^Tasks.scope: .* through CommentDto.task/),
+  );
+});

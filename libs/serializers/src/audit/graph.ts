@@ -114,19 +114,21 @@ const USES: Readonly<Partial<Record<string, Intake['use']>>> = { PUT: 'replace',
 const INPUT_ACTIONS = ['create', 'update', 'partialUpdate'];
 
 /** Whether an action validates the body with its DTO. */
-function takesBody({ controller, extraActions }: Resource, { action, method }: Endpoint): boolean {
-  if (!extraActions.has(action)) return INPUT_ACTIONS.includes(action);
-  return !isSafeMethod(method) && mayCall(controller, action, ['getData', ...INPUT_ACTIONS]);
+function takesBody(resource: Resource, { action, method }: Endpoint): boolean {
+  if (!resource.extraActions.has(action)) return INPUT_ACTIONS.includes(action);
+  return !isSafeMethod(method) && mayCall(resource, action, ['getData', ...INPUT_ACTIONS]);
 }
 
 /** Whether an action applies the list's filters, search and ordering. */
-function listsRows({ controller, extraActions }: Resource, { action }: Endpoint): boolean {
-  return extraActions.has(action) ? mayCall(controller, action, ['getList', 'list']) : action === 'list';
+function listsRows(resource: Resource, { action }: Endpoint): boolean {
+  return resource.extraActions.has(action)
+    ? mayCall(resource, action, ['getList', 'list'])
+    : action === 'list';
 }
 
 /** Whether an action has the viewset find the row in its URL, which applies the scopes and the object permissions. */
-export function findsRow({ controller }: Resource, action: string): boolean {
-  return mayCall(controller, action, ['getObject', 'retrieve', 'update', 'partialUpdate', 'destroy']);
+export function findsRow(resource: Resource, action: string): boolean {
+  return mayCall(resource, action, ['getObject', 'retrieve', 'update', 'partialUpdate', 'destroy']);
 }
 
 function entranceOf(
@@ -166,16 +168,15 @@ function entranceOf(
 }
 
 /** The methods that a viewset overrides, and with which it may pick another DTO for each request. */
-export function pickingMethods({ controller }: Resource): string[] {
-  return ['serializerFor', 'getSerializer'].filter((name) => overrides(controller.prototype as object, name));
+export function pickingMethods({ methods }: Resource): string[] {
+  return ['serializerFor', 'getSerializer'].filter((name) => overrides(methods, name));
 }
 
 const NARROWING = ['scope', 'getObject', 'getList'] as const;
 
 /** The methods that a viewset overrides, and with which it may serve fewer rows than the module's scope allows. */
-export function narrowingMethods({ controller }: Resource): string[] {
-  const prototype = controller.prototype as object;
+export function narrowingMethods({ methods }: Resource): string[] {
   return NARROWING.filter((name) =>
-    name === 'scope' ? overrides(prototype, name) : overridesGetter(prototype, name),
+    name === 'scope' ? overrides(methods, name) : overridesGetter(methods, name),
   );
 }

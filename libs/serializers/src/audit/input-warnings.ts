@@ -7,10 +7,30 @@ import type { ModelField } from '../schema/model.js';
 import { relationsBehind, updatesRows, writersOf } from './crossings.js';
 import { admits, byDemands } from './demands.js';
 import type { AccessGraph, Entrance, Intake } from './graph.js';
+import { functionText, readsUser } from './method-text.js';
+
+/** A PUT that leaves a field out applies its default too. */
+function warnOfCallerDefault(report: Report, field: Field): void {
+  const given: unknown = field.options.default;
+  if (typeof given !== 'function' || !isSentByClient(field)) return;
+  // A default that only goes by the caller, such as their language, makes no owner.
+  const isOwner = field.kind === 'relation' || relationsBehind(field).length > 0;
+  if (!isOwner || !readsUser(functionText(given))) return;
+  report.warn({
+    kind: 'Owners that an update overwrites',
+    place: field.place,
+    risk: 'defaults to the caller, so a client can name someone else, and a PUT that leaves it out takes the row over.',
+    fix: 'Use setOnCreate in place of default, or add createOnly: false if that is meant.',
+  });
+}
 
 /** A hidden default is applied by every PUT, so an owner that is set by one changes hands. */
 function warnOfHiddenDefault(report: Report, field: Field): void {
-  if (!field.hidden || field.createOnly || field.options.createOnly === false || !storedIn(field)) return;
+  if (field.createOnly || field.options.createOnly === false || !storedIn(field)) return;
+  if (!field.hidden) {
+    warnOfCallerDefault(report, field);
+    return;
+  }
   report.warn({
     kind: 'Hidden fields that an update overwrites',
     place: field.place,

@@ -1,7 +1,7 @@
-import type { Class } from '../common/types.js';
 import { lineage } from '../declare/registry.js';
 import { untracked } from '../viewsets/call-of.js';
 import { overrides } from '../viewsets/overrides.js';
+import type { Resource } from '../viewsets/resource.js';
 
 // What a method of the app's does cannot be known without running it, so these go by the names in its text.
 // They only ever decide on a warning, and never on what a request may do.
@@ -13,13 +13,14 @@ export const functionText = (value: unknown): string =>
   String(value).replace(/\/\*[^]*?\*\/|(?<=^|\s)\/\/.*/g, '');
 
 /** The text of a controller's method, with that of every method of the app's which it uses through `this` or `super`. */
-export function methodText(controller: Class, method: string): string {
+export function methodText({ controller, methods }: Resource, method: string): string {
   const names = new Set([method]);
   const texts: string[] = [];
+  const holders = new Set([...lineage(controller).map(({ prototype }) => prototype as object), methods]);
   for (const name of names) {
-    for (const { prototype } of lineage(controller)) {
-      const value: unknown = Object.getOwnPropertyDescriptor(prototype, name)?.value;
-      if (typeof value !== 'function' || !overrides(prototype as object, name)) continue;
+    for (const holder of holders) {
+      const value: unknown = Object.getOwnPropertyDescriptor(holder, name)?.value;
+      if (typeof value !== 'function' || !overrides(holder, name)) continue;
       const text = functionText(untracked(value));
       texts.push(text);
       for (const [, member = ''] of text.matchAll(OWN_MEMBER)) names.add(member);
@@ -29,8 +30,8 @@ export function methodText(controller: Class, method: string): string {
 }
 
 /** Whether a method may call one of the viewset's methods. That is assumed where a decorator has wrapped it. */
-export function mayCall(controller: Class, method: string, callees: readonly string[]): boolean {
-  const text = methodText(controller, method);
+export function mayCall(resource: Resource, method: string, callees: readonly string[]): boolean {
+  const text = methodText(resource, method);
   if (/\.(?:apply|call)\(\s*this\b/.test(text)) return true;
   return [...text.matchAll(OWN_MEMBER)].some(([, member = '']) => callees.includes(member));
 }

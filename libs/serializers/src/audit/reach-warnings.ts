@@ -75,8 +75,8 @@ function pastPermissions(graph: AccessGraph, crossings: Map<Model, Crossing[]>):
 /** The models that a route reaches, each with the first place that does, less those that every such place bounds. */
 function exposedModels(graph: AccessGraph, crossings: readonly Crossing[]): Map<Model, string> {
   const models = new Map<Model, string>();
-  for (const { model, controller } of graph.byResource.keys()) {
-    if (!overrides(controller.prototype as object, 'scope')) cached(models, model, () => controller.name);
+  for (const { model, controller, methods } of graph.byResource.keys()) {
+    if (!overrides(methods, 'scope')) cached(models, model, () => controller.name);
   }
   for (const { target, place, hasWhere } of crossings) {
     if (!hasWhere || !graph.entrancesTo(target).length) cached(models, target, () => place);

@@ -13,9 +13,10 @@ const servesAnyRow = ({ action, rule }: Entrance): boolean =>
   action === 'list' || (ROW_ACTIONS.includes(action) && !looksAtRows(rule));
 
 /** What bounds a viewset's list by the caller whatever the query string says, and holds for no other action. */
-function listBound({ controller }: Resource, entrances: readonly Entrance[]): string | undefined {
+function listBound(resource: Resource, entrances: readonly Entrance[]): string | undefined {
+  const { controller } = resource;
   const method = ['getList', 'list'].find((name) => {
-    const text = methodText(controller, name);
+    const text = methodText(resource, name);
     return readsUser(text) && !readsQuery(text) && /\bgetList\([^,)]+,/.test(text);
   });
   if (method) return `${controller.name}.${method}`;
@@ -31,7 +32,7 @@ function listBound({ controller }: Resource, entrances: readonly Entrance[]): st
 function ownBound(resource: Resource): string | undefined {
   const { controller } = resource;
   const method = narrowingMethods(resource).find(
-    (name) => name === 'scope' || readsUser(methodText(controller, name)),
+    (name) => name === 'scope' || readsUser(methodText(resource, name)),
   );
   return method && `${controller.name}.${method}`;
 }

@@ -30,7 +30,7 @@ function warnOfIdleParams(graph: AccessGraph, resource: Resource, entrances: rea
     if (own(options.parents, param) !== undefined || namesRow(param)) continue;
     if (first.parents.some((parent) => parent.param === param)) continue;
     const scope = graph.declaredScope(model);
-    const texts = [methodText(controller, 'scope'), typeof scope === 'function' ? String(scope) : ''];
+    const texts = [methodText(resource, 'scope'), typeof scope === 'function' ? String(scope) : ''];
     if (texts.some((text) => readsParam(text, param))) continue;
     const canBeParent = paramsOf(pathsOf(controller)[0] ?? '').includes(param);
     const bind = canBeParent
@@ -60,11 +60,11 @@ function warnOfOpenWrites(resource: Resource, entrances: readonly Entrance[]): v
 }
 
 /** Whether an action looks at the URL's parameters itself, as it must to find its row without the viewset. */
-function readsUrl({ controller }: Resource, action: string): boolean {
-  const hasParam = Object.keys(argumentsOf(controller, action)).some((id) =>
+function readsUrl(resource: Resource, action: string): boolean {
+  const hasParam = Object.keys(argumentsOf(resource.controller, action)).some((id) =>
     id.startsWith(`${RouteParamtypes.PARAM}:`),
   );
-  return hasParam || /\bparams\b/.test(methodText(controller, action));
+  return hasParam || /\bparams\b/.test(methodText(resource, action));
 }
 
 /** Checking the row before the action would break one that serves rows out of scope on purpose, as a restore does. */

@@ -8,7 +8,7 @@ import { installEarly, installLate } from '../nest/platform.js';
 import type { Route } from '../nest/routing/route-table.js';
 import { documentRoutes } from '../openapi/swagger.js';
 import { mountApiRoot } from '../viewsets/api-root.js';
-import { addPermissionGuard, mount } from '../viewsets/mount.js';
+import { guardHandler, mount } from '../viewsets/mount.js';
 import type { Resources } from '../viewsets/resources.js';
 import { Unrouted } from '../viewsets/unrouted.js';
 import type { SerializersOptions } from './options.js';
@@ -35,9 +35,9 @@ export class Wiring implements OnModuleInit {
       const inputs = wireInputs(route, runtime);
       this.inputs.set(route, inputs);
       if (MOUNTED.get(route.handler)) continue;
-      const inViewSet = byController.has(route.controller);
-      if (inViewSet) addPermissionGuard(route.handler);
-      if (inViewSet || inputs.some(({ standard }) => !standard)) addEnhancers(route, runtime, responder);
+      const resource = byController.get(route.controller);
+      if (resource || inputs.some(({ standard }) => !standard)) addEnhancers(route, runtime, responder);
+      if (resource) guardHandler(resource, route.handler);
     }
     documentRoutes(resources, this.inputs);
     this.unrouted = new Unrouted(resources, this.inputs, browsable ? new Browsable(resources) : undefined);

@@ -1,5 +1,4 @@
 import { StreamableFile } from '@nestjs/common';
-import { cached } from '../common/cache.js';
 import { isList, isRecord } from '../common/type-checks.js';
 import type { Row } from '../common/types.js';
 import { SERIALIZE } from '../nest/metadata-keys.js';
@@ -8,7 +7,6 @@ import { isPage, renderedBy, toOutput } from '../serializer/output.js';
 import type { ActionCall } from './action-call.js';
 import { overrides } from './overrides.js';
 import type { Resource } from './resource.js';
-import { type RowForm, secretForms } from './secret-columns.js';
 import { withoutSecrets } from './secrets.js';
 
 /** Whether an action names its own DTO, in `@Action` or by `@Serialize`. */
@@ -28,16 +26,8 @@ function isRow({ runtime, model }: Resource, value: unknown): boolean {
   return hasSecret && (isWhole || (isPure && model.key.every(has)));
 }
 
-const formsByResource = new WeakMap<Resource, readonly RowForm[]>();
-
-function filtered(call: ActionCall, result: unknown): unknown {
-  const { resource } = call;
-  const { runtime, model } = resource;
-  const forms = cached(formsByResource, resource, () =>
-    secretForms(runtime, runtime.planner.soundPlans, model.schema.values()),
-  );
-  return withoutSecrets(result, forms, call.ctx, call.rendered ? call.plan() : undefined);
-}
+const filtered = (call: ActionCall, result: unknown): unknown =>
+  withoutSecrets(result, call.resource, call.ctx, call.rendered ? call.plan() : undefined);
 
 /** What an action returned goes through its DTO if it declares one, or if it is made of the model's rows. Anything else loses its secrets. */
 export function outputOf(call: ActionCall, action: string, result: unknown): unknown {

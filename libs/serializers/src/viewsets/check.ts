@@ -22,8 +22,8 @@ const SUPPLIERS = ['create', 'performCreate', 'serializerFor', 'getSerializer', 
 
 const allActions = ({ actions, extraActions }: Resource): string[] => [...actions, ...extraActions.keys()];
 
-const hasOverride = ({ controller }: Resource, name: string): boolean =>
-  name in controller.prototype && overrides(controller.prototype as object, name);
+const hasOverride = ({ methods }: Resource, name: string): boolean =>
+  name in methods && overrides(methods, name);
 
 /** Checks the parameters in a viewset's URLs: those that name its row, and those that name its parents. */
 export function checkUrl(resource: Resource): void {

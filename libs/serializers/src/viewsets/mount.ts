@@ -24,11 +24,22 @@ import { type Endpoint, endpointsOf } from './endpoints.js';
 import { overrides } from './overrides.js';
 import { PermissionGuard } from './permission.guard.js';
 import type { Resource } from './resource.js';
+import { SecretInterceptor } from './secret.interceptor.js';
 
 /** Puts our guard after a handler's own, which may be the ones that set `request.user`. */
-export function addPermissionGuard(handler: object): void {
+function addPermissionGuard(handler: object): void {
   const others = metadataList(GUARDS_METADATA, handler).filter((guard) => guard !== PermissionGuard);
   Reflect.defineMetadata(GUARDS_METADATA, [...others, PermissionGuard], handler);
+}
+
+/** Gives a viewset's handler that has a route decorator of Nest's the permissions and the care for secrets of an action. */
+export function guardHandler(resource: Resource, handler: object): void {
+  addPermissionGuard(handler);
+  // It comes last, and so sees the result before any envelope or page is made of it.
+  const others = metadataList(INTERCEPTORS_METADATA, handler).filter(
+    (each) => !(each instanceof SecretInterceptor),
+  );
+  Reflect.defineMetadata(INTERCEPTORS_METADATA, [...others, new SecretInterceptor(resource)], handler);
 }
 
 /** Gives the handler the action's own parameters, then the request and the response. Returns where `ctx` goes. */

@@ -38,6 +38,15 @@ function requireModel(dto: Class, place: string): Model {
   );
 }
 
+/** A controller's instance, or its prototype where each request gets one of its own. */
+function instanceIn({ modules }: NestRuntime, controller: Class): object {
+  for (const { controllers } of modules.values()) {
+    const instance: unknown = controllers.get(controller as never)?.instance;
+    if (instance instanceof controller) return instance;
+  }
+  return controller.prototype as object;
+}
+
 /** One viewset in one app. What needs the app's providers is worked out on first use. */
 export class Resource {
   readonly name: string;
@@ -55,6 +64,7 @@ export class Resource {
   readonly parents: () => readonly Parent[];
   /** Checks a DTO that an override has picked for an action, which start-up could not know. */
   checkPicked: ((action: string, dto: Class) => void) | undefined;
+  private instance: object | undefined;
   private readonly permissions: ByAction;
   private readonly queries = new Map<Plan, ListQuery>();
   private readonly rules = new Map<string, Rule | null>();
@@ -94,6 +104,11 @@ export class Resource {
     const nesting = { params, declared: options.parents, hasScope, urlColumnsOf: defaults.urlColumnsOf };
     this.parents = lazy(() => planParents(runtime, model, nesting, place));
     this.urlParts = lazy(() => this.planUrlParts());
+  }
+
+  /** The controller's instance, since an override may be a property of it. Ask only once Nest has made the controllers. */
+  get methods(): object {
+    return (this.instance ??= instanceIn(this.runtime, this.controller));
   }
 
   /** A viewset with no route for a row puts no column in a URL, so its key may be write-only, or missing. */

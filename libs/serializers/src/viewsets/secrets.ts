@@ -1,4 +1,6 @@
+import { EventEmitter } from 'node:events';
 import { types } from 'node:util';
+import { StreamableFile } from '@nestjs/common';
 import { cached } from '../common/cache.js';
 import type { SerializerContext } from '../common/context.js';
 import { isList } from '../common/type-checks.js';
@@ -6,7 +8,8 @@ import type { Row } from '../common/types.js';
 import { isSafeMethod } from '../nest/http.js';
 import { type Field, isVisible, type Plan, plansWithin } from '../plan/plan.js';
 import { renderedBy } from '../serializer/output.js';
-import { type RowForm, secretsIn } from './secret-columns.js';
+import type { Resource } from './resource.js';
+import { type RowForm, secretForms, secretsIn } from './secret-columns.js';
 
 // What an action returns without a DTO is sent as it is. But it often holds raw rows, of this model or another and at
 // any depth, and a write-only column must not leave with them.
@@ -39,6 +42,13 @@ class SecretFilter {
   walk(value: unknown, place: Place): unknown {
     if (typeof value !== 'object' || !value || this.ancestors.has(value)) return value;
     if (ArrayBuffer.isView(value) || types.isDate(value)) return value;
+    // A handler that answers by itself often returns the platform's response, which leads to the whole server.
+    if (
+      value instanceof StreamableFile ||
+      value instanceof EventEmitter ||
+      (value as Row).raw instanceof EventEmitter
+    )
+      return value;
     // Our own output is walked too, since the app may have put a row into it.
     const plan = renderedBy(value);
     this.ancestors.add(value);
@@ -105,15 +115,21 @@ class SecretFilter {
   }
 }
 
+const formsByResource = new WeakMap<Resource, readonly RowForm[]>();
+
 /**
  * A result without the write-only columns of the raw rows in it, or the very same value if it has none. `plan` is
  * given where the result may be an amended copy of that plan's output.
  */
 export function withoutSecrets(
   result: unknown,
-  forms: readonly RowForm[],
+  resource: Resource,
   ctx: SerializerContext,
   plan: Plan | undefined,
 ): unknown {
+  const { runtime, model } = resource;
+  const forms = cached(formsByResource, resource, () =>
+    secretForms(runtime, runtime.planner.soundPlans, model.schema.values()),
+  );
   return forms.length ? new SecretFilter(forms, ctx).walk(result, { plans: plan ? [plan] : [] }) : result;
 }
