@@ -1,59 +1,15 @@
 import assert from 'node:assert/strict';
 import { NestFactory } from '@nestjs/core';
-import { ModelSerializer, Serializers } from 'nest-serializers';
-import { appModule } from '../apps/ours.js';
+import { Serializers } from 'nest-serializers';
+import { appModule, TaskDto } from '../apps/tasks.js';
 import { connect } from '../database.js';
-import { models } from '../generated/serializers/index.js';
 import { interleave, print } from '../measure.js';
+import { newComments, seedTasks, times, UPDATES } from '../tasks.js';
 import { allocatedBy } from './scaling.js';
 
 const TASKS = 10;
 /** The comments or labels of each task. */
 const [FEW, MANY] = [30, 300];
-
-class CommentDto extends ModelSerializer(models.Comment, { fields: ['id', 'position', 'text'] }) {}
-
-class TaskDto extends ModelSerializer(models.Task, {
-  fields: ['id', 'title', 'comments', 'labels'],
-  extra: { comments: { serializer: () => CommentDto } },
-}) {}
-
-interface Comment {
-  readonly id?: number;
-  readonly position: number;
-  readonly text: string;
-}
-
-const times = <T>(length: number, make: (index: number) => T): T[] =>
-  Array.from({ length }, (_, index) => make(index));
-const newComments = (count: number): Comment[] => times(count, (position) => ({ position, text: 'New' }));
-
-/** What each update sends for a task that has these comments. */
-const UPDATES: Readonly<Record<string, (stored: Comment[]) => object>> = {
-  'Sending back': (comments) => ({ comments }),
-  'Changing all': (stored) => ({
-    comments: stored.map((each) => ({ ...each, text: `No. ${each.position}` })),
-  }),
-  'Replacing all': ({ length }) => ({ comments: newComments(length) }),
-  Reordering: (stored) => ({
-    comments: stored.map((each) => ({ ...each, position: (each.position + 1) % stored.length })),
-  }),
-  Connecting: ({ length }) => ({ labels: times(length, (index) => index + 1) }),
-  'Deleting all': () => ({ comments: [] }),
-};
-
-function tables(url: string): string[] {
-  const key = `id ${url.startsWith('file:') ? 'INTEGER' : 'SERIAL'} PRIMARY KEY`;
-  const toTask = 'INTEGER NOT NULL REFERENCES "Task" ON DELETE CASCADE';
-  return [
-    `CREATE TABLE "Task" (${key}, title TEXT NOT NULL)`,
-    `CREATE TABLE "Comment" (${key}, position INTEGER NOT NULL, text TEXT NOT NULL, "taskId" ${toTask},
-      UNIQUE ("taskId", position))`,
-    'CREATE TABLE "Label" (id INTEGER PRIMARY KEY)',
-    `CREATE TABLE "_LabelToTask" ("A" INTEGER NOT NULL REFERENCES "Label", "B" ${toTask}, PRIMARY KEY ("A", "B"))`,
-    'CREATE INDEX "_LabelToTask_B_index" ON "_LabelToTask" ("B")',
-  ];
-}
 
 /** The processor's time for this process, which other work on the machine hardly moves. It omits a server's. */
 async function cpuTimeOf(work: () => Promise<unknown>): Promise<number> {
@@ -84,8 +40,7 @@ async function compare(
 
 export async function nestedWrites(url: string): Promise<void> {
   const prisma = connect(url);
-  for (const sql of tables(url)) await prisma.$executeRawUnsafe(sql);
-  await prisma.label.createMany({ data: times(MANY, (index) => ({ id: index + 1 })) });
+  await seedTasks(prisma, url, MANY);
   const app = await NestFactory.createApplicationContext(appModule(prisma));
   const tasks = app.get(Serializers).of(TaskDto);
   const create = async (count: number): Promise<void> => {

@@ -1,0 +1,74 @@
+import assert from 'node:assert/strict';
+import { setTimeout as sleep } from 'node:timers/promises';
+import { connect } from '../database.js';
+import { print } from '../measure.js';
+import { startChild } from '../processes.js';
+import { type Comment, newComments, seedTasks, times, UPDATES } from '../tasks.js';
+
+const TASKS = 1000;
+/** The comments or labels of each task: what users bring, and the most that the default limits admit. */
+const sizesFor = (url: string): number[] => process.env.SIZES?.split(',').map(Number) ?? [10, url.startsWith('file:') ? 59 : 59];
+
+interface Outcome {
+  readonly status: number;
+  readonly body: unknown;
+  /** The seconds that it took, and the longest that another client waited meanwhile. */
+  readonly text: string;
+}
+
+/** Sends a write, while another client reads one row again and again. */
+async function write(base: string, method: string, input: unknown): Promise<Outcome> {
+  const body = JSON.stringify(input);
+  const finished = new AbortController();
+  const keepReading = async (): Promise<number> => {
+    let longest = 0;
+    while (!finished.signal.aborted) {
+      const asked = performance.now();
+      await (await fetch(`${base}/labels/1`)).text();
+      longest = Math.max(longest, performance.now() - asked);
+      await sleep(20);
+    }
+    return longest;
+  };
+  const reading = keepReading();
+  const start = performance.now();
+  const headers = { 'content-type': 'application/json' };
+  const response = await fetch(`${base}/tasks`, { method, headers, body });
+  const answer = await response.text();
+  const seconds = (milliseconds: number): string => `${(milliseconds / 1000).toFixed(2)} s`;
+  const took = seconds(performance.now() - start);
+  finished.abort();
+  const text = `${response.status} in ${took} | others wait ${seconds(await reading)}`;
+  return { status: response.status, body: JSON.parse(answer), text };
+}
+
+/** Bulk writes of 1,000 rows with children, to a server whose heap has 512 MB. */
+export async function largeWrites(url: string): Promise<void> {
+  const prisma = connect(url);
+  const sizes = sizesFor(url);
+  const most = Math.max(...sizes);
+  await seedTasks(prisma, url, most);
+  const server = await startChild<string>('server.js', ['tasks', url], ['--max-old-space-size=512']);
+  const create = async (count: number): Promise<Outcome> => {
+    await prisma.task.deleteMany();
+    const tasks = times(TASKS, () => ({ title: 'New', comments: newComments(count) }));
+    return write(server.first, 'POST', tasks);
+  };
+  // The first one also compiles the code.
+  await create(1);
+  for (const count of sizes) {
+    const label = (work: string): string => `${work}, ${TASKS} × ${count}`;
+    print(label('Creating'), (await create(count)).text);
+    for (const [work, update] of Object.entries(UPDATES)) {
+      const created = await create(count);
+      assert.equal(created.status, 201);
+      const tasks = created.body as { id: number; comments: Comment[] }[];
+      const input = tasks.map(({ id, comments }) => ({ id, ...update(comments) }));
+      print(label(work), (await write(server.first, 'PATCH', input)).text);
+    }
+  }
+  print(`Past the limit, ${TASKS} × 150`, (await create(150)).text);
+  print('Peak memory of the server', `${(Number(await server.ask()) / 2 ** 20).toFixed(0)} MiB`);
+  await server.stop();
+  await prisma.$disconnect();
+}
