@@ -9,7 +9,8 @@ export interface Comment {
 
 export const times = <T>(length: number, make: (index: number) => T): T[] =>
   Array.from({ length }, (_, index) => make(index));
-export const newComments = (count: number): Comment[] => times(count, (position) => ({ position, text: 'New' }));
+export const newComments = (count: number): Comment[] =>
+  times(count, (position) => ({ position, text: 'New' }));
 
 /** What each update sends for a task that has these comments. */
 export const UPDATES: Readonly<Record<string, (stored: Comment[]) => object>> = {

@@ -7,7 +7,7 @@ import { type Comment, newComments, seedTasks, times, UPDATES } from '../tasks.j
 
 const TASKS = 1000;
 /** The comments or labels of each task: what users bring, and the most that the default limits admit. */
-const sizesFor = (url: string): number[] => process.env.SIZES?.split(',').map(Number) ?? [10, url.startsWith('file:') ? 59 : 59];
+const sizesFor = (url: string): number[] => [10, url.startsWith('file:') ? 14 : 59];
 
 interface Outcome {
   readonly status: number;

@@ -40,6 +40,21 @@ class PerformedController extends ModelViewSet(CrewDto, options('performed')) {
   }
 }
 
+let beforeDefault;
+
+@Controller('slow')
+class SlowController extends ModelViewSet(CrewDto, { name: 'slow' }) {
+  async performUpdate(data, ctx) {
+    await beforeDefault();
+    return super.performUpdate(data, ctx);
+  }
+
+  async performDestroy(row, ctx) {
+    await beforeDefault();
+    return super.performDestroy(row, ctx);
+  }
+}
+
 const db = useDatabase();
 const app = useApp(() => ({
   db,
@@ -49,6 +64,7 @@ const app = useApp(() => ({
     controller('permission', ModelViewSet(MissionDto, options('permitted', ours))),
     ScopedController,
     PerformedController,
+    SlowController,
     controller(
       'missions/:mission/errands',
       ModelViewSet(ErrandDto, { parents: { mission: 'mission.name' } }),
@@ -97,6 +113,16 @@ describe.each([
     await moved();
     expect(await db.prisma[model].findFirst()).toMatchObject({ tenant: 'b', name: 'Old' });
   });
+});
+
+// On SQLite nothing else can write while the method runs.
+(provider === 'sqlite' ? test.skip : test).each([
+  ['PUT', { name: 'New', tenant: 'a' }],
+  ['DELETE', undefined],
+])('a row that leaves the scope while a perform method runs is not reached by %s', async (method, body) => {
+  beforeDefault = () => db.prisma.crew.update({ where: { id: 1 }, data: { tenant: 'b' } });
+  expect((await app.send(method, '/slow/1', body)).status).toBe(404);
+  expect(await db.prisma.crew.findFirst()).toMatchObject({ tenant: 'b', name: 'Old' });
 });
 
 test("a perform method may still write the row through the app's own client", async () => {

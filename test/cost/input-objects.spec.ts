@@ -3,7 +3,7 @@ import { Controller, Post } from '@nestjs/common';
 import { BeforeValidate, ValidBody } from 'nest-serializers';
 import { useApp } from '../support/app.js';
 import { codes } from '../support/client.js';
-import { models } from '../support/database.js';
+import { models, provider } from '../support/database.js';
 import { BookDto, ChapterDto, dto, nested, outcome, times, useLibrary, viewset } from '../writes/support.js';
 
 const db = useLibrary();
@@ -81,6 +81,7 @@ describe('a stored list that is past the limits', () => {
 describe('the default', () => {
   const app = useApp({ db, controllers });
   const roomy = useApp({ db, options: { limits: { listItems: 2000 } } });
+  const stated = useApp({ db, options: { limits: { inputObjects: 60_000 } } });
   const empty = (count) => times(count, () => ({}));
   /** Input that is within the limit gets the errors of its fields instead. */
   const isRefused = async (serializer, input) =>
@@ -92,16 +93,19 @@ describe('the default', () => {
     expect(await db.queriesOf(send)).toEqual([]);
   });
 
-  test('admits 1,000 rows of ten children, with three more apiece', async () => {
-    const input = times(1000, () => ({
-      tags: [1, 2, 1],
-      chapters: times(10, () => ({ footnotes: empty(3) })),
-    }));
+  test('admits 1,000 rows of ten children, with forty references beside them', async () => {
+    const input = times(1000, () => ({ tags: times(40, () => 1), chapters: empty(10) }));
     expect(await isRefused(app.of(BookDto), input)).toBe(false);
   });
 
+  test('admits fewer rows on SQLite, where other queries wait for them', async () => {
+    const input = times(1000, () => ({ chapters: times(10, () => ({ footnotes: empty(3) })) }));
+    expect(await isRefused(app.of(BookDto), input)).toBe(provider === 'sqlite');
+    expect(await isRefused(stated.of(BookDto), input)).toBe(false);
+  });
+
   test('grows with listItems', async () => {
-    const input = times(1000, () => ({ chapters: empty(70) }));
+    const input = times(1000, () => ({ chapters: empty(provider === 'sqlite' ? 20 : 70) }));
     expect([await isRefused(app.of(BookDto), input), await isRefused(roomy.of(BookDto), input)]).toEqual([
       true,
       false,

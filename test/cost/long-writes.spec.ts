@@ -52,7 +52,8 @@ describe('other work gets a turn', () => {
     const books = app.of(BookDto);
     const chapters = times(150, (position) => ({ position, title: 'x' }));
     const instance = await books.save({ title: 'A', author: 1, chapters });
-    const changed = times(150, (index) => ({ id: index + 1, code: `c${index}` }));
+    // Each takes the position of the next, so no two can share a statement.
+    const changed = times(150, (index) => ({ id: index + 1, position: index + 1 }));
     let sent = 0;
     let sentAtTurn;
     db.prisma.$on('query', ({ query }) => {

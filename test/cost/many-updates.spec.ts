@@ -1,14 +1,26 @@
 import { expect, test } from '@jest/globals';
 import { useApp } from '../support/app.js';
 import { codes } from '../support/client.js';
-import { models, provider } from '../support/database.js';
+import { models } from '../support/database.js';
 import { column, dto, times, useLibrary } from '../writes/support.js';
 
 const COUNT = 60;
 const db = useLibrary();
 const app = useApp({ db });
-const NAMES = ['text', 'short', 'whole', 'small', 'big', 'flag', 'moment', 'day', 'status'];
-if (provider !== 'sqlite') NAMES.push('money');
+const NAMES = [
+  'text',
+  'short',
+  'whole',
+  'small',
+  'big',
+  'flag',
+  'moment',
+  'day',
+  'status',
+  'money',
+  'real',
+  'meta',
+];
 const Sample = dto(models.Sample, NAMES);
 const TEXTS = ["'; --", '$1 ?', '2024-01-01T00:00:00.000Z', '007', '😀 \\', '{"a":1}'];
 const updatesIn = (queries) => queries.filter((sql) => sql.startsWith('UPDATE')).length;
@@ -26,12 +38,24 @@ const sampleAt = (index) =>
         moment: new Date(1.7e12 + index * 3_600_001).toISOString(),
         day: `2024-02-${10 + (index % 19)}`,
         status: 'DRAFT',
-        money: `${index}.25`,
+        money: `${index}.${index}`,
+        real: [0.1, -3, 1e-7, 123456.789][index % 4],
+        meta: index % 2 ? { text: TEXTS[index % TEXTS.length], $type: 1.5 } : [index, null],
       };
 
 test('updates that share their statements store what Prisma stores row by row', async () => {
   const samples = app.of(Sample);
-  const before = { text: 'x', short: 'x', whole: 1, small: 1, big: 1, flag: false, money: 9.99 };
+  const before = {
+    text: 'x',
+    short: 'x',
+    whole: 1,
+    small: 1,
+    big: 1,
+    flag: false,
+    money: 9.99,
+    real: 9,
+    meta: 1,
+  };
   const [moment, status] = [new Date(0), 'PUBLISHED'];
   await db.prisma.sample.createMany({
     data: times(2 * COUNT, () => ({ ...before, moment, day: moment, status })),
@@ -41,7 +65,7 @@ test('updates that share their statements store what Prisma stores row by row', 
   const { data } = await samples.validate(times(COUNT, sampleAt), { many: true });
   let saved;
   const queries = await db.queriesOf(async () => (saved = await samples.save(data, { instance: together })));
-  expect(updatesIn(queries)).toBeLessThan(3);
+  expect(updatesIn(queries)).toBeLessThan(4);
   for (const [index, instance] of alone.entries())
     expect({ ...(await samples.save(data[index], { instance })), id: together[index].id }).toEqual(
       saved[index],

@@ -85,6 +85,16 @@ onServer('ends a wait for a lock while the lock is still held', async () => {
   ]);
 });
 
+onServer('ends the wait of a write that is a single statement', async () => {
+  await db.prisma.book.create({ data: { title: 'A', authorId: 1 } });
+  const holdBook = async (tx) => {
+    await tx.book.update({ where: { id: 1 }, data: { isbn: '1' } });
+    expect(outcome(await app.patch('/books/1', { title: 'B' }))).toEqual(UNAVAILABLE);
+  };
+  await db.prisma.$transaction(holdBook, { timeout: 40_000 });
+  expect(await column(db.prisma.book, 'title')).toEqual(['A']);
+});
+
 (provider === 'postgresql' ? test : test.skip)('leaves the app free to set its isolation level', async () => {
   const settings = await app.nest.get(Serializers).transaction(async (tx) => {
     await tx.$executeRaw`SET TRANSACTION ISOLATION LEVEL SERIALIZABLE`;

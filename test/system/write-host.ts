@@ -19,7 +19,7 @@ class Books extends ModelViewSet(BookDto, { bulk: true }) {}
 
 const prisma = new PrismaClient({ adapter: adapterFor(process.argv[2]) });
 // The test is about memory, and must not fail for being on a slow machine.
-const limits = { transactionTime: 300_000 };
+const limits = { transactionTime: 300_000, inputObjects: 60_000 };
 
 @Module({ imports: [SerializersModule.forRoot({ prisma, limits })], controllers: [Books] })
 class AppModule {}

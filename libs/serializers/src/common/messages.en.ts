@@ -75,6 +75,7 @@ export const ENGLISH = {
   client_gone: 'The client closed the connection before the answer was ready.',
   too_many_errors: 'Only the first {max} errors are listed.',
   too_many_objects: 'Send at most {max} objects and references in one request, counting all levels.',
+  'too_many_objects.written': 'Send at most {max} objects in one request, counting all levels.',
   'too_many_objects.output': 'The response would hold more than {max} objects. Ask for less of {path}.',
   'too_many_objects.rows': 'The response would hold more than {max} objects. Ask for fewer rows.',
   too_many_values: 'Send at most {max} values.',

@@ -77,6 +77,7 @@ export const CHINESE: Readonly<Record<MessageKey, string>> = {
   client_gone: '客户端在响应完成前关闭了连接。',
   too_many_errors: '仅列出前 {max} 个错误。',
   too_many_objects: '一次请求中各层的对象和引用合计不能超过 {max} 个。',
+  'too_many_objects.written': '一次请求中各层的对象合计不能超过 {max} 个。',
   'too_many_objects.output': '响应中的对象将超过 {max} 个，请缩小 {path} 的范围。',
   'too_many_objects.rows': '响应中的对象将超过 {max} 个，请减少请求的行数。',
   too_many_values: '最多允许 {max} 个值。',

@@ -1,12 +1,29 @@
+import { chunks, groupBy } from '../common/lists.js';
+import { must } from '../common/type-checks.js';
 import type { ColumnValues, Row } from '../common/types.js';
-import type { Model } from '../schema/model.js';
+import type { Model, Relation } from '../schema/model.js';
+import { selectOf } from './client.js';
 import { databaseErrorOf, INPUT_MESSAGES } from './errors.js';
 import { lost, manyInserter, RowsLost } from './insert-many.js';
+import { type Insert, insertStatements, returnedKey } from './insert-sql.js';
 import { keyOf, readConditions } from './keys.js';
+import { type LinkTable, linkTableOf } from './link-counts.js';
+import { hasPlainEnds, linkStatements, type Pair } from './link-sql.js';
+import type { ManyToManyChange } from './many-to-many.js';
 import type { Sender } from './sender.js';
-import { tableOf } from './sql.js';
+import { type Statement, tableOf } from './sql.js';
 import type { Transactions } from './transactions.js';
-import { type RowUpdate, updateStatements } from './update-many.js';
+import { type RowUpdate, updateStatements } from './update-sql.js';
+
+/** Up to this many new rows are created by Prisma, which needs no second query to read them. */
+const MAX_PRISMA_INSERT = 1000;
+/** Prisma does not yield while it reads rows, so a longer read would keep other requests waiting. */
+const ROWS_PER_READ = 10_000;
+
+/** A change to the links of one stored row. */
+export interface RowLinks extends ManyToManyChange {
+  readonly row: ColumnValues;
+}
 
 /** Writes many rows in few statements. Where that fails it changes nothing, and the caller goes row by row. */
 export class Batches {
@@ -17,25 +34,49 @@ export class Batches {
 
   /** Creates the rows, and gives them in order. It gives nothing if that cannot be done or one is refused. */
   async tryCreate(model: Model, rows: readonly ColumnValues[]): Promise<ColumnValues[] | undefined> {
-    const ask = (sql: string): PromiseLike<Row[]> => this.sender.raw((client) => client.$queryRawUnsafe(sql));
+    const table = rows.length > MAX_PRISMA_INSERT && (await this.tableOf(model));
+    const statements = table && insertStatements(model, table, rows);
+    if (statements) return this.attempt(() => this.insert(model, statements));
+    const ask = (sql: string): PromiseLike<Row[]> => this.query({ sql, values: [] });
     const insert = manyInserter(model, rows, this.mayUseSql ? ask : undefined);
     return insert && this.attempt(() => insert(this.sender.send));
   }
 
   /** Makes batchable updates that all set the same columns, and gives the rows as they are now, or else nothing. */
   async tryUpdate(model: Model, updates: readonly RowUpdate[]): Promise<ColumnValues[] | undefined> {
-    const table = this.mayUseSql && (await tableOf(this.transactions.destination.client, model));
+    const table = await this.tableOf(model);
     const rows = updates.map(({ row }) => row);
     if (!table || new Set(rows.map((row) => keyOf(row, model.key))).size < rows.length) return undefined;
     return this.attempt(async () => {
-      for (const { sql, values, count } of updateStatements(model, table, updates))
-        if ((await this.sender.raw((client) => client.$executeRawUnsafe(sql, ...values))) !== count) lost();
-      const stored = new Map<unknown, ColumnValues>();
-      for (const where of readConditions(model, model.key, rows, {}))
-        for (const row of await this.sender.send(model, 'findMany', { where }))
-          stored.set(keyOf(row, model.key), row);
-      return rows.map((row) => stored.get(keyOf(row, model.key)) ?? lost());
+      for (const statement of updateStatements(model, table, updates))
+        if ((await this.execute(statement)) !== statement.count) lost();
+      return this.readAgain(model, rows);
     });
+  }
+
+  /** Whether `tryLink` can change the links of this many-to-many. */
+  async canLink(relation: Relation): Promise<boolean> {
+    return !!(await this.linkTableOf(relation));
+  }
+
+  /** Changes the links of many rows. It gives false if a row to connect is gone, or the database refuses a link. */
+  async tryLink(changes: readonly RowLinks[]): Promise<boolean> {
+    const link = async (): Promise<boolean> => {
+      for (const [relation, same] of groupBy(changes, (change) => change.relation)) {
+        const pairs = (action: 'connect' | 'disconnect'): Pair[] =>
+          same.flatMap((change) => (change[action] ?? []).map((other): Pair => [change.row, other]));
+        const { target } = relation;
+        const added = pairs('connect');
+        // Prisma too connects only rows that it can read, which a foreign key would not see to.
+        const others = new Map(added.map(([, other]) => [keyOf(other, target.key), other]));
+        await this.readAgain(target, [...others.values()], selectOf(target.key));
+        const table = must(await this.linkTableOf(relation));
+        for (const statement of linkStatements(relation, table, pairs('disconnect'), added))
+          await this.execute(statement);
+      }
+      return true;
+    };
+    return (await this.attempt(link)) ?? false;
   }
 
   /** Runs a batch in a savepoint. Gives nothing if the database refuses it for a reason that one row is to blame for. */
@@ -47,6 +88,46 @@ export class Batches {
       if (refusal ? INPUT_MESSAGES[refusal.kind] : error instanceof RowsLost) return undefined;
       throw error;
     }
+  }
+
+  private async insert(model: Model, statements: Iterable<Insert>): Promise<ColumnValues[]> {
+    const keys: ColumnValues[] = [];
+    for (const statement of statements) {
+      const returned = await this.query(statement);
+      statement.places.forEach((place, at) => (keys[place] = returnedKey(model, returned[at] ?? lost())));
+    }
+    return this.readAgain(model, keys);
+  }
+
+  /** The stored row for each of these keys. It gives the batch up if one has none. */
+  private async readAgain(
+    model: Model,
+    keys: readonly ColumnValues[],
+    select?: Row,
+  ): Promise<ColumnValues[]> {
+    const stored = new Map<unknown, ColumnValues>();
+    const parts = chunks(keys, ROWS_PER_READ);
+    for (const where of parts.flatMap((part) => readConditions(model, model.key, part, {})))
+      for (const row of await this.sender.send(model, 'findMany', { where, select }))
+        stored.set(keyOf(row, model.key), row);
+    return keys.map((key) => stored.get(keyOf(key, model.key)) ?? lost());
+  }
+
+  private query({ sql, values }: Statement): PromiseLike<Row[]> {
+    return this.sender.raw((client) => client.$queryRawUnsafe(sql, ...values));
+  }
+
+  private execute({ sql, values }: Statement): PromiseLike<number> {
+    return this.sender.raw((client) => client.$executeRawUnsafe(sql, ...values));
+  }
+
+  private async tableOf(model: Model): Promise<string | undefined> {
+    return this.mayUseSql ? tableOf(this.transactions.destination.client, model) : undefined;
+  }
+
+  private async linkTableOf(relation: Relation): Promise<LinkTable | undefined> {
+    if (!this.mayUseSql || !hasPlainEnds(relation)) return undefined;
+    return linkTableOf(this.transactions.destination.client, relation);
   }
 
   /** An extension has to see every write, and may do anything with one. */

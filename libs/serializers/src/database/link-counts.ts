@@ -27,11 +27,18 @@ export interface LinkCounts {
 /** Prisma shortens a longer name, in a way that depends on the database. */
 const MAX_NAME = 63;
 
-/** The table of the links, and its columns for this end and the other. Prisma calls the end that sorts first `A`. */
-async function linkTableOf(
+/** The table of a many-to-many's links, and its columns for this end and the other, all quoted. */
+export interface LinkTable {
+  readonly table: string;
+  readonly own: string;
+  readonly other: string;
+}
+
+/** Gives nothing where the names are not known for sure. Prisma calls the end that sorts first `A`. */
+export async function linkTableOf(
   client: Client,
   { model, target, name, back }: Relation,
-): Promise<{ table: string; own: string; other: string } | undefined> {
+): Promise<LinkTable | undefined> {
   const relationName = modelsOf(client)?.[model.name]?.fields.find(
     (field) => field.name === name,
   )?.relationName;

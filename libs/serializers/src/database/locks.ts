@@ -2,7 +2,7 @@ import { chunks } from '../common/lists.js';
 import { pick } from '../common/properties.js';
 import { isPlainObject, must } from '../common/type-checks.js';
 import type { ColumnValues } from '../common/types.js';
-import { type Column, columnOf, type Model } from '../schema/model.js';
+import { columnOf, type Model } from '../schema/model.js';
 import { selectOf } from './client.js';
 import { dialectOf } from './dialect.js';
 import { databaseErrorOf, TryAgain } from './errors.js';
@@ -11,23 +11,21 @@ import { isIntercepted } from './internals.js';
 import { latestOf, rowId, rowWhere, substituteKeyOf, substituteKeys } from './row-identity.js';
 import type { Sender } from './sender.js';
 import type { PrismaSetup } from './setup.js';
-import { quoteName, SqlValues, tableOf } from './sql.js';
+import { columnName, SqlValues, tableOf } from './sql.js';
 import type { Transactions } from './transactions.js';
 
 /** Rows in one statement. Each binds a few values, and no database here takes more than 32,000. */
 const ROWS_PER_LOCK = 2000;
 
-const dbNameOf = (column: Column): string => quoteName(column.model, column.dbName ?? column.name);
-
 /** The SQL of `rowWhere` for each of the rows. */
 function whereSql(model: Model, rows: readonly ColumnValues[], values: SqlValues): string {
   const [only, second] = model.key.map((name) => columnOf(model, name));
   if (only && !second && !substituteKeys(model).length)
-    return `${dbNameOf(only)} IN (${rows.map((row) => values.add(only, row[only.name])).join(', ')})`;
+    return `${columnName(only)} IN (${rows.map((row) => values.add(only, row[only.name])).join(', ')})`;
   const test = ([name, value]: [string, unknown]): string => {
     const column = columnOf(model, name);
     const compare = (operator: string, bound: unknown): string =>
-      `${dbNameOf(column)} ${operator} ${values.add(column, bound)}`;
+      `${columnName(column)} ${operator} ${values.add(column, bound)}`;
     return isPlainObject(value)
       ? `${compare('>=', value.gte)} AND ${compare('<', value.lt)}`
       : compare('=', value);
@@ -81,7 +79,7 @@ export class Locks {
     rows: readonly ColumnValues[],
     lockClause: string,
   ): Promise<boolean | undefined> {
-    const order = model.key.map((name) => dbNameOf(columnOf(model, name))).join(', ');
+    const order = model.key.map((name) => columnName(columnOf(model, name))).join(', ');
     let locked = 0;
     for (const part of chunks(rows, ROWS_PER_LOCK)) {
       const values = new SqlValues();

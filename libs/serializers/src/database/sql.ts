@@ -1,6 +1,7 @@
 import { types } from 'node:util';
 import { Decimal } from '@prisma/client/runtime/client';
 import { cached } from '../common/cache.js';
+import { toWire } from '../fields/wire.js';
 import type { Column, Model } from '../schema/model.js';
 import type { Client } from './client.js';
 import { type Adapter, adapterOf } from './internals.js';
@@ -9,6 +10,15 @@ import { type Adapter, adapterOf } from './internals.js';
 export function quoteName(model: Model, name: string): string {
   const mark = model.provider === 'mysql' ? '`' : '"';
   return mark + name.replaceAll(mark, mark + mark) + mark;
+}
+
+/** A column's name in the database, quoted. */
+export const columnName = (column: Column): string => quoteName(column.model, column.dbName ?? column.name);
+
+/** SQL of our own, with the values for its placeholders. */
+export interface Statement {
+  readonly sql: string;
+  readonly values: readonly unknown[];
 }
 
 /** The schema that Prisma puts before the name of a table without `@@schema`. `null` means that it puts none. */
@@ -64,9 +74,12 @@ export class SqlValues {
   }
 }
 
-function toParameter({ type, native, values }: Column, value: unknown): unknown {
+function toParameter({ type, native, values, model }: Column, value: unknown): unknown {
+  if (value === null) return null;
+  if (type === 'Json') return JSON.stringify(toWire(value));
   if (type === 'Enum') return values?.find(([name]) => name === value)?.[1] ?? value;
-  if (type === 'Decimal') return Decimal.isDecimal(value) ? value.toFixed() : value;
+  if (type === 'Decimal' && Decimal.isDecimal(value))
+    return model.provider === 'sqlite' ? value.toNumber() : value.toFixed();
   if (type !== 'DateTime' || !types.isDate(value)) return value;
   if (native?.[0] === 'Date') return value.toISOString().slice(0, 10);
   return /^Time(?:tz)?$/.test(native?.[0] ?? '') ? value.toISOString().slice(11, 23) : value;

@@ -1,4 +1,5 @@
 import { holds } from '../changes/holds.js';
+import { cached } from '../common/cache.js';
 import { pick } from '../common/properties.js';
 import { must } from '../common/type-checks.js';
 import type { ColumnValues } from '../common/types.js';
@@ -6,11 +7,18 @@ import { columnsOf, type Plan } from '../plan/plan.js';
 import type { Session } from '../session/session.js';
 import type { Change } from './write.js';
 
+const writeOnlyColumns = new WeakMap<Plan, ReadonlySet<string>>();
+
 /** A write-only value is always written. If it were not, an `@updatedAt` would tell a client that it had guessed it. */
-const isWriteOnly = (plan: Plan, name: string): boolean =>
-  plan.fields.some(
-    (field) => field.writable && !field.readable && !field.hidden && columnsOf(field).includes(name),
-  );
+function isWriteOnly(plan: Plan, name: string): boolean {
+  const find = (): Set<string> =>
+    new Set(
+      plan.fields
+        .filter(({ writable, readable, hidden }) => writable && !readable && !hidden)
+        .flatMap(columnsOf),
+    );
+  return cached(writeOnlyColumns, plan, find).has(name);
+}
 
 /** The names of the values that the data gives and the instance has already, other than the key's. */
 function repeatedNames(plan: Plan, { values, fixed = {} }: Change, instance: ColumnValues): string[] {
@@ -36,13 +44,9 @@ export function changedValues(plan: Plan, change: Change, instance: ColumnValues
     model.key.includes(name)
       ? holds(plan, instance, name, values[name])
       : !!current && holds(plan, current, name, values[name]) && !isWriteOnly(plan, name);
-  return {
-    ...pick(instance, Object.keys(parked)),
-    ...pick(
-      values,
-      Object.keys(values).filter((name) => !isStored(name)),
-    ),
-  };
+  const changed = pick(instance, Object.keys(parked));
+  for (const name of Object.keys(values)) if (!isStored(name)) changed[name] = values[name];
+  return changed;
 }
 
 /** Whether a write is sure to change nothing: it has no relations, and the stored row has all its values. */

@@ -1,5 +1,4 @@
 import { BuiltInError } from '../common/errors.js';
-import { must } from '../common/type-checks.js';
 import type { ColumnValues } from '../common/types.js';
 import type { Condition } from '../database/conditions.js';
 import { rethrowAsApiError } from '../database/errors.js';
@@ -23,27 +22,47 @@ export interface Reach {
 export const needsHolding = ({ rows, where, recheck }: Reach): boolean =>
   rows.length > 0 && !!(where ?? recheck);
 
+/** What has been made sure of, for the writes of some stored rows. */
+export interface Held {
+  /** The rows as they are under their lock, if it has been taken and the app's code will not put them out of date. */
+  readonly locked?: readonly ColumnValues[];
+  /** The scopes to check once more, when the app's code gets to the write and the lock can be taken. */
+  readonly within?: Condition | undefined;
+}
+
 /**
  * Makes sure that rows are still within reach once no other write holds them: a row that has left the scope meanwhile
  * is a 404. Call this before the write's transaction, and the function that it gives as that transaction's first step.
- * That function gives the rows as they are under their lock, if it has locked them.
  *
  * `callsApp` says that a hook or a `perform` method will run. It may write the row through the injected client,
- * which would wait for ever on a lock of ours. So the rows are then checked in a short transaction of their own.
+ * which would wait for ever on a lock of ours. So the rows are then checked in a short transaction of their own, and
+ * again by `holdWithin`.
  */
 export async function prepareHold(
   session: Session,
   reach: Reach,
   callsApp: boolean,
-): Promise<() => Promise<readonly ColumnValues[]>> {
+): Promise<() => Promise<Held>> {
   const { transactions } = session.database;
-  if (!needsHolding(reach)) return () => Promise.resolve([]);
+  if (!needsHolding(reach)) return () => Promise.resolve({});
   if (callsApp && reach.model.provider !== 'sqlite') {
     await transactions.write(() => hold(session, reach)).catch(rethrowAsApiError);
-    return () => Promise.resolve([]);
+    return () => Promise.resolve({ within: reach.where });
   }
-  // What the app's code is about to do would put the locked rows out of date.
-  return async () => (callsApp ? hold(session, reach).then(() => []) : hold(session, reach));
+  return async () => {
+    const locked = await hold(session, reach);
+    return callsApp ? {} : { locked };
+  };
+}
+
+/** Locks a row that the app's code is having written or deleted, and is a 404 if it has left the scopes by now. */
+export async function holdWithin(
+  session: Session,
+  model: Model,
+  row: ColumnValues,
+  where: Condition,
+): Promise<void> {
+  await hold(session, { model, rows: [row], where });
 }
 
 async function hold({ database }: Session, { model, rows, where, recheck }: Reach): Promise<ColumnValues[]> {
@@ -61,10 +80,9 @@ async function hold({ database }: Session, { model, rows, where, recheck }: Reac
   return held;
 }
 
-/** The writes, each with the locked row for its instance. `locked` is in the order of those that have one. */
-export function withLocked(writes: readonly Write[], locked: readonly ColumnValues[]): readonly Write[] {
+/** The writes, with what is known of their instances. `locked` is in the order of those that have one. */
+export function withHeld(writes: readonly Write[], { locked, within }: Held = {}): readonly Write[] {
+  if (!locked && !within) return writes;
   let next = 0;
-  return locked.length
-    ? writes.map((write) => (write.instance ? { ...write, locked: must(locked[next++]) } : write))
-    : writes;
+  return writes.map((write) => (write.instance ? { ...write, within, locked: locked?.[next++] } : write));
 }

@@ -22,6 +22,7 @@ import {
 } from './connections.js';
 import { beforeConnecting, relatedChanges } from './consent.js';
 import { rethrowAt } from './errors.js';
+import { holdWithin } from './hold.js';
 import { keepInScope } from './keep-in-scope.js';
 import { checkMismatches } from './late-checks.js';
 import { nestedItems, ownedWrites, roundsOf, sharedWrites } from './nested-writes.js';
@@ -127,6 +128,8 @@ export class Saver {
         plan.name,
         'has no model to save to. Give it an @OnCreate or @OnUpdate hook that does not call save.',
       );
+    for (const { instance, within } of writes)
+      if (instance && within) await holdWithin(session, plan.model, instance, within);
     const changes = await session.map(writes, (write) => changeOf(session, plan, write));
     if (changes.some(({ instance }) => instance)) await lockRows(session, plan, changes);
     const relations = sentRelations(changes);

@@ -9,13 +9,16 @@ import type { Plan } from '../plan/plan.js';
 import { holderOf } from '../schema/implied.js';
 import { type Column, columnOf, type Model } from '../schema/model.js';
 import type { Session } from '../session/session.js';
+import { updateEach } from './batched-updates.js';
 import { rethrowAtField } from './errors.js';
 import { changeOf, type Write } from './write.js';
 
 // The rows of one list may trade unique values, as when positions are reordered.
 
-/** A value that no row is likely to have, and that fits the column. */
-function standInValue(column: Column): unknown {
+const DAY = 86_400_000;
+
+/** A value that no row is likely to have, and that fits the column. Each `serial` gives another, as far as there is room. */
+function standInValue(column: Column, serial: number): unknown {
   if (column.nullable) return null;
   if (holderOf(column)) return undefined;
   const {
@@ -25,7 +28,7 @@ function standInValue(column: Column): unknown {
     maxDigits = 9,
     decimalPlaces = 0,
   } = columnOptions(column, {}, column.name);
-  const nearTop = (top: number): number => top - randomInt(Math.ceil(top / 8));
+  const nearTop = (top: number): number => top - (serial % Math.ceil(top / 8));
   switch (column.type) {
     case 'Int':
     case 'BigInt':
@@ -36,7 +39,7 @@ function standInValue(column: Column): unknown {
     case 'String':
       return type === 'uuid' ? randomUUID() : randomBytes(16).toString('hex').slice(0, maxLength);
     case 'DateTime':
-      return new Date(randomInt(10 ** 5, 10 ** 8) * 1000);
+      return new Date((1 + (serial % 10_000)) * DAY);
     default:
       return undefined;
   }
@@ -47,6 +50,8 @@ interface Schedule {
   readonly order: readonly number[];
   /** Values to set first, by index, on rows that trade values with others. */
   readonly parked: ReadonlyMap<number, ColumnValues>;
+  /** For each candidate, the length of the longest line of rows that have to be written before it. */
+  readonly rounds: readonly number[];
 }
 
 /**
@@ -66,6 +71,9 @@ function scheduleWrites(model: Model, candidates: readonly Candidate[]): Schedul
     });
   }
   const order: number[] = [];
+  const rounds = candidates.map(() => 0);
+  // Other transactions may be parking rows too, so each begins at a number of its own.
+  let serial = randomInt(2 ** 31);
   const parked = new Map<number, ColumnValues>();
   const state = new Map<number, 'open' | 'done'>();
   const park = (index: number, columns: readonly string[]): void => {
@@ -74,23 +82,29 @@ function scheduleWrites(model: Model, candidates: readonly Candidate[]): Schedul
     const [standIn] = columns
       .filter((name) => !model.key.includes(name))
       .sort((a, b) => Number(stays(a)) - Number(stays(b)))
-      .map((name) => [name, standInValue(columnOf(model, name))] as const)
+      .map((name) => [name, standInValue(columnOf(model, name), serial)] as const)
       .filter(([, value]) => value !== undefined);
+    serial++;
     if (standIn) parked.set(index, { ...parked.get(index), [standIn[0]]: standIn[1] });
   };
   for (const start of candidates.keys()) {
     const stack = state.has(start) ? [] : [start];
     for (let index = stack.at(-1); index !== undefined; index = stack.at(-1)) {
       state.set(index, 'open');
-      const next = waitsFor[index]?.pop();
+      const waits = must(waitsFor[index]);
+      const next = waits.at(-1);
       if (!next) {
         state.set(index, 'done');
         order.push(must(stack.pop()));
-      } else if (state.get(next.holder) === 'open') park(next.holder, next.columns);
-      else if (!state.has(next.holder)) stack.push(next.holder);
+      } else if (!state.has(next.holder)) stack.push(next.holder);
+      else {
+        waits.pop();
+        if (state.get(next.holder) === 'open') park(next.holder, next.columns);
+        else rounds[index] = Math.max(must(rounds[index]), must(rounds[next.holder]) + 1);
+      }
     }
   }
-  return { order, parked };
+  return { order, parked, rounds };
 }
 
 /** Whether the order of these writes can matter: there are several, and one of them may give up a unique value. */
@@ -104,17 +118,25 @@ export async function makeWay(
   writes: readonly Write[],
 ): Promise<{ order: readonly number[]; writes: readonly Write[] }> {
   const model = must(plan.model);
-  const { order, parked } = scheduleWrites(
+  const { order, parked, rounds } = scheduleWrites(
     model,
     await session.map(writes, (write) => changeOf(session, plan, write)),
   );
-  for (const [index, values] of parked) {
+  const parkings = [...parked].map(([index, values]) => {
     const { instance, path } = must(writes[index]);
-    await session.database
-      .update(model, must(instance), values)
-      .then(undefined, (error: unknown) => rethrowAtField(session, plan, path, error));
-  }
-  return { order, writes: writes.map((write, index) => ({ ...write, parked: parked.get(index) })) };
+    return { row: must(instance), values, path };
+  });
+  await updateEach(session, model, parkings, ({ row, values, path }) =>
+    session.database
+      .update(model, row, values)
+      .catch((error: unknown) => rethrowAtField(session, plan, path, error)),
+  );
+  const scheduled = writes.map((write, index) =>
+    parked.has(index) || rounds[index]
+      ? { ...write, parked: parked.get(index), round: rounds[index] }
+      : write,
+  );
+  return { order, writes: scheduled };
 }
 
 /** Gives a parked row its own values back, where the app's hook did not save the row or not those columns. */

@@ -1,26 +1,27 @@
 import { needsConsent, writesNested, type WrittenRelation } from '../changes/written-relation.js';
-import { groupBy } from '../common/lists.js';
+import { chunks, groupBy } from '../common/lists.js';
 import { pick } from '../common/properties.js';
 import { must } from '../common/type-checks.js';
 import type { ColumnValues } from '../common/types.js';
 import { blamedColumns, databaseErrorOf } from '../database/errors.js';
-import { isBatchable } from '../database/update-many.js';
+import type { RowUpdate } from '../database/update-sql.js';
 import type { Plan } from '../plan/plan.js';
 import type { Model } from '../schema/model.js';
 import type { Session } from '../session/session.js';
+import { MAX_BATCH, updateEach } from './batched-updates.js';
 import { changedValues, needsLock } from './changed-values.js';
 import { rethrowAtField, rethrowAtRelation } from './errors.js';
 import { hasUploads, storeUploads } from './files.js';
 import { checkRequired, checkUnenforcedRules } from './late-checks.js';
+import { linksGoApart, writeLinks } from './write-links.js';
 import { type Change, changeOf, saveHooksOf, type Write } from './write.js';
-
-/** Fewer updates than this go through Prisma one by one. */
-const MIN_BATCH = 50;
 
 /** Whether saving is one INSERT or UPDATE and nothing else, which needs no transaction. */
 export function isOneStatement(session: Session, plan: Plan, writes: readonly Write[]): boolean {
   const [write, another] = writes;
   if (!write || another || !plan.model || session.runtime.scopeOf(plan.model)) return false;
+  // A server's lock can hold a statement up for any length of time, and only a transaction has a limit on that.
+  if (session.runtime.setsLimit('transactionTime') && plan.model.provider !== 'sqlite') return false;
   const change = changeOf(session, plan, write);
   const onlySetsKey = (written: WrittenRelation): boolean =>
     written.relation.side === 'forward' && !writesNested(written) && !needsConsent(written);
@@ -45,87 +46,100 @@ export async function writeRows(
   plan: Plan,
   changes: readonly Change[],
 ): Promise<WrittenRow[]> {
-  const { database } = session;
   const model = must(plan.model);
   await checkUnenforcedRules(session, plan, changes);
-  const written =
-    changes.length < MIN_BATCH ? new Map<Change, WrittenRow>() : await updateTogether(session, plan, changes);
-  const blame = (change: Change) => (error: unknown) => rethrowFor(session, plan, change, error);
-  for (const change of changes) {
-    if (written.has(change)) continue;
+  const linksApart = await linksGoApart(session, model, changes);
+  const own = linksApart ? changes.map((change) => ({ ...change, manyToMany: [] })) : changes;
+  for (const change of own) {
     if (session.shouldPause) await session.pause();
     if (hasUploads(change.values)) await storeUploads(session, model, change.values);
-    if (change.instance)
-      written.set(change, await updateRow(session, plan, change, change.instance).catch(blame(change)));
-    else {
-      checkRequired(session, plan, change);
-      await change.watch.beforeChange();
-    }
+    if (!change.instance) checkRequired(session, plan, change);
   }
-  const creates = changes.filter(({ instance }) => !instance);
-  // An INSERT of many rows cannot connect them. If the database refuses one, creating them in turn finds the row to blame.
-  const isTogether = creates.length > 1 && creates.every(({ manyToMany }) => !manyToMany.length);
-  const created = isTogether
-    ? await database.batches.tryCreate(
-        model,
-        creates.map(({ values }) => values),
-      )
-    : undefined;
-  for (const [index, change] of creates.entries()) {
+  const written = new Map<Change, WrittenRow>();
+  const updates = own.filter(({ instance }) => instance);
+  const rounds = [...groupBy(updates, ({ round = 0 }) => round)].sort(([a], [b]) => a - b);
+  for (const [, round] of rounds) await updateRows(session, plan, round, written);
+  const creates = own.filter(({ instance }) => !instance);
+  for (const { watch } of creates) await watch.beforeChange();
+  await createRows(session, plan, creates, written);
+  const results = own.map((change) => must(written.get(change)));
+  if (linksApart)
+    await writeLinks(
+      session,
+      model,
+      changes,
+      results.map(({ row }) => row),
+    );
+  return results;
+}
+
+/** Creates the rows, and notes each in `written`. */
+async function createRows(
+  session: Session,
+  plan: Plan,
+  changes: readonly Change[],
+  written: Map<Change, WrittenRow>,
+): Promise<void> {
+  const { database } = session;
+  const model = must(plan.model);
+  // An INSERT of many rows cannot connect them.
+  const isTogether = changes.length > 1 && changes.every(({ manyToMany }) => !manyToMany.length);
+  const rows = changes.map(({ values }) => values);
+  const created = isTogether ? await database.batches.tryCreate(model, rows) : undefined;
+  // If the database has refused one, creating them in smaller batches and then in turn finds the row to blame.
+  if (isTogether && !created && changes.length > MAX_BATCH) {
+    for (const batch of chunks(changes, MAX_BATCH)) await createRows(session, plan, batch, written);
+    return;
+  }
+  for (const [index, change] of changes.entries()) {
     const { values, manyToMany } = change;
     const row: ColumnValues =
       created?.[index] ??
       (await database
         .create(model, values, manyToMany.length ? manyToMany : undefined)
-        .then(undefined, blame(change)));
+        .then(undefined, (error: unknown) => rethrowFor(session, plan, change, error)));
     written.set(change, { row, isChanged: true });
   }
-  return changes.map((change) => must(written.get(change)));
 }
 
-/** Makes those of the updates that can share their statements, and gives their rows. */
-async function updateTogether(
+/** Updates those of the rows that have changed, and notes each in `written`. None may depend on another's update. */
+async function updateRows(
   session: Session,
   plan: Plan,
   changes: readonly Change[],
-): Promise<Map<Change, WrittenRow>> {
+  written: Map<Change, WrittenRow>,
+): Promise<void> {
   const model = must(plan.model);
-  const isSimple = ({ instance, manyToMany, locked }: Change): boolean =>
-    !!instance && !manyToMany.length && locked !== null;
-  const updates = await session.map(changes.filter(isSimple), (change) => {
+  const updates: (RowUpdate & { readonly change: Change })[] = [];
+  for (const change of changes) {
+    if (session.shouldPause) await session.pause();
     const row = must(change.instance);
-    const values = changedValues(plan, change, row);
-    const columns = isBatchable(model, { row, values }) ? Object.keys(values).sort().join() : '';
-    return { change, row, values, columns };
-  });
-  const written = new Map<Change, WrittenRow>();
-  for (const [columns, group] of groupBy(updates, (update) => update.columns)) {
-    if (!columns || group.length < MIN_BATCH) continue;
-    for (const { change } of group) {
-      if (session.shouldPause) await session.pause();
+    const values = valuesToUpdate(plan, change, row);
+    if (Object.keys(values).length || change.manyToMany.length) {
       await change.watch.beforeChange();
-    }
-    const rows = await session.database.batches.tryUpdate(model, group);
-    rows?.forEach((row, index) => written.set(must(group[index]).change, { row, isChanged: true }));
+      updates.push({
+        change,
+        row,
+        values,
+        goesAlone: change.manyToMany.length > 0 || change.locked === null,
+      });
+    } else written.set(change, { row: change.locked ?? row, isChanged: false });
   }
-  return written;
+  const rows = await updateEach(session, model, updates, ({ change, row, values }) =>
+    session.database
+      .update(model, row, values, change.manyToMany)
+      .catch((error: unknown) => rethrowFor(session, plan, change, error)),
+  );
+  updates.forEach(({ change }, index) => written.set(change, { row: must(rows[index]), isChanged: true }));
 }
 
-async function updateRow(
-  { database }: Session,
-  plan: Plan,
-  change: Change,
-  instance: ColumnValues,
-): Promise<WrittenRow> {
+function valuesToUpdate(plan: Plan, change: Change, instance: ColumnValues): ColumnValues {
   const model = must(plan.model);
-  const { manyToMany, locked } = change;
   const values = changedValues(plan, change, instance);
+  if (Object.keys(values).length) return values;
   // A row that the lock did not find is gone, or an extension hides it from reads. Only a write can tell which.
-  if (!Object.keys(values).length && locked === null) Object.assign(values, pick(instance, model.key));
-  if (!Object.keys(values).length && manyToMany.length) Object.assign(values, newStamps(model, change));
-  if (!Object.keys(values).length && !manyToMany.length) return { row: locked ?? instance, isChanged: false };
-  await change.watch.beforeChange();
-  return { row: await database.update(model, instance, values, manyToMany), isChanged: true };
+  if (change.locked === null) return pick(instance, model.key);
+  return change.manyToMany.length ? newStamps(model, change) : values;
 }
 
 /** The `@updatedAt` for a row whose related rows have changed. Only the row that the caller named gets one. */
@@ -136,17 +150,20 @@ function newStamps(model: Model, { fresh }: Change): ColumnValues {
 
 /** Gives a new `@updatedAt` to each parent of which only related rows have changed. That is its one UPDATE in this write. */
 export async function stampParents(
-  { database }: Session,
+  session: Session,
   model: Model,
   changes: readonly Change[],
   written: readonly WrittenRow[],
 ): Promise<ColumnValues[]> {
-  const rows: ColumnValues[] = [];
-  for (const [index, change] of changes.entries()) {
-    const { row, isChanged } = must(written[index]);
-    const stamps = change.watch.isChanged && !isChanged ? newStamps(model, change) : {};
-    rows.push(Object.keys(stamps).length ? await database.update(model, row, stamps) : row);
-  }
+  const rows = written.map(({ row }) => row);
+  const updates = changes.flatMap((change, index) => {
+    const values = change.watch.isChanged && !written[index]?.isChanged ? newStamps(model, change) : {};
+    return Object.keys(values).length ? [{ index, row: must(rows[index]), values }] : [];
+  });
+  const stamped = await updateEach(session, model, updates, ({ row, values }) =>
+    session.database.update(model, row, values),
+  );
+  updates.forEach(({ index }, at) => (rows[index] = must(stamped[at])));
   return rows;
 }
 

@@ -3,6 +3,7 @@ import type { Path } from '../common/errors.js';
 import { toList } from '../common/lists.js';
 import { isList } from '../common/type-checks.js';
 import type { ColumnValues, FieldData } from '../common/types.js';
+import type { Condition } from '../database/conditions.js';
 import type { ManyToManyChange } from '../database/many-to-many.js';
 import type { Plan } from '../plan/plan.js';
 import type { Session } from '../session/session.js';
@@ -22,6 +23,10 @@ export interface Write {
   readonly fresh?: boolean;
   /** Stand-in values that the stored row holds for now, so that another row can take its own. See `swaps.ts`. */
   readonly parked?: ColumnValues | undefined;
+  /** Its update has to wait for those of earlier rounds, which give up unique values that it takes. The first is 0. */
+  readonly round?: number | undefined;
+  /** The scopes that the stored row has to be within, where that has yet to be checked under its lock. */
+  readonly within?: Condition | undefined;
   /** The stored row as it was read under its lock, if it has been. It is null if that read did not find the row. */
   readonly locked?: ColumnValues | null | undefined;
   /** For a nested row: what tells its parent that it changes. */
@@ -54,9 +59,22 @@ export function writesOf(
 
 /** Puts a write in the model's terms. */
 export function changeOf(session: Session, plan: Plan, write: Write): Change {
-  const { data, instance, fixed, path, fresh, parked, locked, watch = new Watch() } = write;
+  const { data, instance, fixed, path, fresh, parked, round, locked, watch = new Watch() } = write;
   const { values, relations } = splitData(plan, data, session.ctx, write);
-  return { data, instance, fixed, path, fresh, parked, locked, watch, values, relations, manyToMany: [] };
+  return {
+    data,
+    instance,
+    fixed,
+    path,
+    fresh,
+    parked,
+    round,
+    locked,
+    watch,
+    values,
+    relations,
+    manyToMany: [],
+  };
 }
 
 /** The DTO's `@OnUpdate` hooks for a write that has an instance, and its `@OnCreate` hooks otherwise. */

@@ -21,7 +21,7 @@ import type { Projections } from '../read/projections.js';
 import { shapeFromQuery, type ShapeOptions } from '../read/shape.js';
 import { rowColumns } from '../runtime/columns.js';
 import type { Runtime } from '../runtime/runtime.js';
-import { prepareHold, withLocked } from '../saving/hold.js';
+import { prepareHold, withHeld } from '../saving/hold.js';
 import { Saver } from '../saving/saver.js';
 import { isOneStatement } from '../saving/write-rows.js';
 import { writesOf } from '../saving/write.js';
@@ -166,7 +166,7 @@ export class Serializer<Dto extends Class> implements StandardSchema<Input<Dto>>
         stored.length > 0 && { model, rows: stored, where: await session.scopeWhere(model) };
       const hold = reach ? await prepareHold(session, reach, plan.hooks.update.length > 0) : undefined;
       const work = async (): Promise<ColumnValues[]> =>
-        new Saver(session).saveAll(plan, withLocked(writes, (await hold?.()) ?? []));
+        new Saver(session).saveAll(plan, withHeld(writes, await hold?.()));
       const rows = await (this.runtime.hasDatabase
         ? database.write(work, isOneStatement(session, plan, writes), callbacks)
         : database.afterCommit.expectingWrite(work, callbacks));

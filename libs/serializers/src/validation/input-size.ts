@@ -15,6 +15,8 @@ import { takesObjects } from './input-field.js';
 /** A field whose input is objects or references. */
 type CountedField = ObjectField | RelationField | ReferenceField;
 
+const SQLITE_ROW_SHARE = 1 / 4;
+
 const fieldsByPlan = new WeakMap<Plan, readonly CountedField[]>();
 const roomByPlan = new WeakMap<Plan, number>();
 
@@ -46,6 +48,17 @@ export function objectLimit(runtime: Runtime, plan: Plan): number {
 }
 
 /**
+ * How many of an input's objects may be rows. SQLite keeps every other query waiting while it writes them, so there the
+ * default admits only what takes about a second.
+ */
+function rowLimit(runtime: Runtime, plan: Plan, objects: number): number {
+  if (plan.model?.provider !== 'sqlite' || runtime.setsLimit('inputObjects')) return objects;
+  const { inputObjects } = runtime.limits;
+  const roomForLongLists = objects - inputObjects;
+  return Math.ceil(inputObjects * SQLITE_ROW_SHARE) + roomForLongLists;
+}
+
+/**
  * Counts the objects and references in an input as it was sent, and gives the failure if they are too many. It makes
  * no query and calls none of the app's code. `objects` are those at the top of `input`.
  */
@@ -58,12 +71,15 @@ export function checkInputSize(
   const { listItems, nesting } = runtime.limits;
   const max = objectLimit(runtime, plan);
   const form = isForm(input);
+  const maxRows = rowLimit(runtime, plan, max);
   let count = objects.length;
+  let rows = count;
 
   const countInside = (owner: Plan, items: readonly unknown[], depth: number, isSpared: boolean): void => {
     for (const field of depth < nesting ? countedFields(owner) : []) {
       const nested = nestedPlan(field);
       const goesOn = nested && countedFields(nested).length > 0;
+      const holdsRows = nested && field.kind === 'relation';
       for (const item of items) {
         if (count > max) return;
         const given = isRecord(item) ? item[field.wire] : undefined;
@@ -75,11 +91,13 @@ export function checkInputSize(
         const isLong = values.length > (field.options.maxLength ?? listItems);
         const spares = isLong || (isSpared && !field.many);
         if (!spares) count += values.length;
+        if (!spares && holdsRows) rows += values.length;
         if (goesOn) countInside(nested, values, depth + 1, spares);
       }
     }
   };
 
   countInside(plan, objects, 0, false);
+  if (rows > maxRows && maxRows < max) return fail('too_many_objects.written', { max: maxRows });
   return count > max ? fail('too_many_objects', { max }) : undefined;
 }

@@ -14,9 +14,11 @@ export async function destroyRow(call: ActionCall, row: ColumnValues): Promise<v
   const isPerformed = overrides(viewset, 'performDestroy');
   const hold = await prepareHold(session, await call.reachOf([row]), isPerformed);
   await session.database.write(async () => {
-    await hold();
+    const { within } = await hold();
     await checkIfMatch(call, row);
-    const deleting = isPerformed ? performDestroy(call, row) : session.database.delete(resource.model, row);
+    const deleting = isPerformed
+      ? performDestroy(call, row, within)
+      : session.database.delete(resource.model, row);
     await deleting.catch(rethrowAsProtected);
   });
 }
@@ -28,12 +30,14 @@ export async function destroyRows(call: ActionCall, rows: readonly ColumnValues[
   const isPerformed = overrides(viewset, 'performDestroy');
   const hold = await prepareHold(session, await call.reachOf(rows), isPerformed);
   await database.write(async () => {
-    await hold();
+    const { within } = await hold();
     if (!isPerformed && (await database.tryDeleteAll(resource.model, rows))) return;
     // If the database refused them together, deleting them one by one finds the one to blame.
     for (const [index, row] of rows.entries()) {
       // Unlike `delete`, `deleteAll` does not mind a row that has gone along with an earlier one.
-      const deleting = isPerformed ? performDestroy(call, row) : database.deleteAll(resource.model, [row]);
+      const deleting = isPerformed
+        ? performDestroy(call, row, within)
+        : database.deleteAll(resource.model, [row]);
       await deleting
         .catch(rethrowAsProtected)
         .catch((error: unknown) => rethrowAtIndex(session, index, error));

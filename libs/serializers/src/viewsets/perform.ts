@@ -2,7 +2,9 @@ import type { SerializerContext } from '../common/context.js';
 import { DeclarationError } from '../common/declaration-error.js';
 import { isRecord, must } from '../common/type-checks.js';
 import type { ColumnValues, FieldData } from '../common/types.js';
+import type { Condition } from '../database/conditions.js';
 import { rethrowAsProtected, rethrowAt } from '../saving/errors.js';
+import { holdWithin } from '../saving/hold.js';
 import { Saver } from '../saving/saver.js';
 import { type Write, writesOf } from '../saving/write.js';
 import { inputContext } from '../session/context.js';
@@ -24,13 +26,19 @@ export async function performWrite(call: ActionCall, write: Write, partial: bool
   throw new DeclarationError(`${call.resource.controller.name}.${name}`, 'must return the row.');
 }
 
+/** For the `ctx` of each `performDestroy` of the app's, the scopes that have yet to be checked under its row's lock. */
+const uncheckedScopes = new WeakMap<object, Condition>();
+
 /** Deletes one row through the app's override of `performDestroy`. */
-export async function performDestroy(call: ActionCall, row: ColumnValues): Promise<void> {
+export async function performDestroy(
+  call: ActionCall,
+  row: ColumnValues,
+  within: Condition | undefined,
+): Promise<void> {
+  const ctx = inputContext(call.ctx, row, false, () => ({}));
+  if (within) uncheckedScopes.set(ctx, within);
   call.session.database.transactions.markAppCode();
-  await call.viewset.performDestroy(
-    row,
-    inputContext(call.ctx, row, false, () => ({})),
-  );
+  await call.viewset.performDestroy(row, ctx);
 }
 
 /** What `performCreate` and `performUpdate` do unless they are overridden. An `@Action` may call them too. */
@@ -54,6 +62,14 @@ export async function saveRow(
 }
 
 /** What `performDestroy` does unless it is overridden. */
-export async function deleteRow({ session, resource }: ActionCall, row: ColumnValues): Promise<void> {
-  await session.database.write(() => session.database.delete(resource.model, row).catch(rethrowAsProtected));
+export async function deleteRow(
+  { session, resource }: ActionCall,
+  row: ColumnValues,
+  ctx: SerializerContext<unknown>,
+): Promise<void> {
+  const within = row === ctx.instance ? uncheckedScopes.get(ctx) : undefined;
+  await session.database.write(async () => {
+    if (within) await holdWithin(session, resource.model, row, within);
+    await session.database.delete(resource.model, row).catch(rethrowAsProtected);
+  });
 }

@@ -2,7 +2,7 @@ import { must } from '../common/type-checks.js';
 import type { ColumnValues } from '../common/types.js';
 import { Budget, mostObjects } from '../read/budget.js';
 import { Completer } from '../read/completer.js';
-import { needsHolding, prepareHold, withLocked } from '../saving/hold.js';
+import { needsHolding, prepareHold, withHeld } from '../saving/hold.js';
 import { keepInScope } from '../saving/keep-in-scope.js';
 import { Saver } from '../saving/saver.js';
 import { isOneStatement } from '../saving/write-rows.js';
@@ -45,12 +45,12 @@ export async function saveData(
   const callsApp = isPerformed || writes.some((write) => saveHooksOf(plan, write).length);
   const hold = reach && (await prepareHold(session, reach, callsApp));
   const save = async (): Promise<readonly ColumnValues[]> => {
-    const locked = (await hold?.()) ?? [];
+    const held = await hold?.();
     const instance = input.many ? undefined : input.instances?.[0];
     if (instance) await checkIfMatch(call, instance);
     const rows = await saver.saveAll(
       plan,
-      withLocked(writes, locked),
+      withHeld(writes, held),
       isPerformed ? (write) => performWrite(call, write, partial) : undefined,
     );
     await keepInScope(session, resource.model, rows, scope);

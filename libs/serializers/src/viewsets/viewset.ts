@@ -121,7 +121,7 @@ export abstract class ViewSet<Dto extends Class> extends ReadOnlyViewSet<Dto> {
 
   /** Override it to change how a row is deleted, as by only marking it. It runs inside the write's transaction. */
   protected performDestroy(row: RowOf<Dto>, ctx: SerializerContext): Promise<unknown> {
-    return deleteRow(callOf(this, ctx), row as ColumnValues);
+    return deleteRow(callOf(this, ctx), row as ColumnValues, ctx);
   }
 }
 

@@ -1,0 +1,47 @@
+import { chunks, groupBy } from '../common/lists.js';
+import type { ColumnValues } from '../common/types.js';
+import { isBatchable, type RowUpdate } from '../database/update-sql.js';
+import type { Model } from '../schema/model.js';
+import type { Session } from '../session/session.js';
+
+/** Fewer updates than this go through Prisma one by one. */
+export const MIN_BATCH = 20;
+/** Rows in one batch. If the database refuses it, these are sent again one by one, to find the one to blame. */
+export const MAX_BATCH = 1000;
+
+/**
+ * Makes updates that do not depend on each other, in few statements where it can, and gives the rows in the same order.
+ * `updateOne` makes each update that could not share a statement.
+ */
+export async function updateEach<Update extends RowUpdate>(
+  session: Session,
+  model: Model,
+  updates: readonly Update[],
+  updateOne: (update: Update) => Promise<ColumnValues>,
+): Promise<ColumnValues[]> {
+  const together = updates.length < MIN_BATCH ? undefined : await updateTogether(session, model, updates);
+  const rows: ColumnValues[] = [];
+  for (const update of updates) rows.push(together?.get(update) ?? (await updateOne(update)));
+  return rows;
+}
+
+/** Makes the updates that can share their statements, and gives the row of each. */
+async function updateTogether(
+  session: Session,
+  model: Model,
+  updates: readonly RowUpdate[],
+): Promise<Map<RowUpdate, ColumnValues | undefined>> {
+  const columnsOf = await session.map(updates, (update) =>
+    isBatchable(model, update) ? Object.keys(update.values).sort().join() : '',
+  );
+  const updated = new Map<RowUpdate, ColumnValues | undefined>();
+  for (const [columns, group] of groupBy(updates.entries(), ([index]) => columnsOf[index])) {
+    if (!columns || group.length < MIN_BATCH) continue;
+    for (const part of chunks(group, MAX_BATCH)) {
+      const batch = part.map(([, update]) => update);
+      const rows = await session.database.batches.tryUpdate(model, batch);
+      if (rows) batch.forEach((update, index) => updated.set(update, rows[index]));
+    }
+  }
+  return updated;
+}
