@@ -34,6 +34,16 @@ class SummaryDto extends ModelSerializer(models.Task, { fields: ['id'] }) {
   }
 }
 
+class SheetDto extends ModelSerializer(models.Sheet, { fields: 'all' }) {}
+
+class FolderDto extends ModelSerializer(models.Project, {
+  fields: ['sheets'],
+  extra: { sheets: { serializer: () => SheetDto } },
+}) {}
+
+@Controller('folders')
+class FoldersController extends ReadOnlyModelViewSet(FolderDto, { name: 'folder' }) {}
+
 const pagination = pageNumber({ size: 20, maxSize: 1000 });
 
 @Controller('tasks')
@@ -61,7 +71,13 @@ function ownController(db) {
   return OwnController;
 }
 
-const controllers = [TasksController, ProjectsController, SummariesController, UnpagedController];
+const controllers = [
+  TasksController,
+  ProjectsController,
+  SummariesController,
+  UnpagedController,
+  FoldersController,
+];
 const refusal = (text) => ({
   status: 400,
   body: { detail: { message: expect.stringContaining(text), code: 'too_many_objects' } },
@@ -154,6 +170,14 @@ describe('long lists, under the default limit', () => {
       expect(await app.get(`/projects?page_size=21&fields=${name}.id`)).toMatchObject(refusal(name)),
     );
     expect(rows).toBeLessThan(10_100);
+  });
+
+  test('a row of 64 columns counts as four', async () => {
+    const sql =
+      'INSERT INTO "Sheet" (id, "projectId") SELECT id, "projectId" FROM "Task" WHERE "projectId" <= 5';
+    await db.run({ sqlite: sql, postgresql: sql, mysql: sql.replaceAll('"', '`') });
+    expect(await app.get('/folders')).toMatchObject(refusal('sheets'));
+    expect((await app.get('/folders?fields=sheets.id')).body.results[4].sheets).toHaveLength(5000);
   });
 
   test.each(['tasks', 'labels'])('%s within the limit are all shown, in order', async (name) => {

@@ -6,6 +6,7 @@ export const { models, useDatabase, folder } = await loadSchema(`
     name   String
     tasks  Task[]
     labels Label[]
+    sheets Sheet[]
   }
 
   model Task {
@@ -15,6 +16,13 @@ export const { models, useDatabase, folder } = await loadSchema(`
     project   Project @relation(fields: [projectId], references: [id])
 
     @@index([projectId])
+  }
+
+  model Sheet {
+    id        Int     @id
+    ${Array.from({ length: 62 }, (_, index) => `cell${index} Int?`).join('\n')}
+    projectId Int
+    project   Project @relation(fields: [projectId], references: [id])
   }
 
   model Label {

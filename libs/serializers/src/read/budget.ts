@@ -37,7 +37,7 @@ function pathOf(projection: Projection, slots: Slots): string[] {
 }
 
 /** A row with more columns than this takes the memory of more than one ordinary object. */
-const ORDINARY_COLUMNS = 20;
+const ORDINARY_COLUMNS = 16;
 
 const widthOf = ({ columns }: Load): number => Math.max(1, columns.length / ORDINARY_COLUMNS);
 
