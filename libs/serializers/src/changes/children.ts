@@ -10,7 +10,7 @@ import { type Identity, identityOf } from '../plan/identity.js';
 import { columnLoad } from '../plan/load.js';
 import { Fetcher } from '../read/fetcher.js';
 import { rowColumns } from '../runtime/columns.js';
-import type { Model } from '../schema/model.js';
+import type { Model, Relation } from '../schema/model.js';
 import type { Session } from '../session/session.js';
 import type { WrittenRelation } from './written-relation.js';
 
@@ -68,14 +68,15 @@ export async function matchOwned(
 ): Promise<{ matches: ChildMatch[][]; omitted: ColumnValues[][] }> {
   const { columns, natural } = childIdentity(written);
   const rowByKey = await namedRows(session, written.relation.target, columns, stored, keys);
+  const isSingle = hasOneAtMost(written.relation);
   const omitted: ColumnValues[][] = [];
   const matches = stored.map((rows, parent) => {
     const unnamed = new Set(rows);
     const ofParent = must(keys[parent]).map((sent): ChildMatch => {
       const named = rowByKey.get(sent);
       if (sent && !named && !natural) return { kind: 'unknown' };
-      // In a one-to-one the parent has only one child, so the item can mean no other.
-      const row = named ?? (written.relation.list ? undefined : rows[0]);
+      // Where the parent has only one child, the item can mean no other.
+      const row = named ?? (isSingle ? rows[0] : undefined);
       if (!row) return { kind: 'new' };
       return { kind: unnamed.delete(row) ? 'stored' : 'duplicate', row };
     });
@@ -83,6 +84,16 @@ export async function matchOwned(
     return ofParent;
   });
   return { matches, omitted };
+}
+
+/** Whether a relation is to one row. So is a list whose foreign key holds a whole key of the child. */
+function hasOneAtMost({ list, side, target, to }: Relation): boolean {
+  const isHeld = (key: readonly string[]): boolean =>
+    key.length > 0 && key.every((name) => to.includes(name));
+  return (
+    !list ||
+    (side === 'reverse' && (isHeld(target.key) || target.uniques.some(({ columns }) => isHeld(columns))))
+  );
 }
 
 /** The row of its own parent that each key names. If a key differs from a row's only in spelling, the database decides. */

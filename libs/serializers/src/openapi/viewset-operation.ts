@@ -174,7 +174,10 @@ export function viewSetOperation(
     401: !!resource.ruleFor(action),
     403: !!resource.ruleFor(action) || (!extra && method !== 'GET' && mayRefuseWrite(resource, plan, action)),
     404: detail || lists || resource.parents().length > 0,
-    409: action === 'destroy',
+    409:
+      action === 'destroy' ||
+      (/^(?:update|partialUpdate)$/.test(action) &&
+        nestedWriters(plan).some(({ field }) => field.onOmit === 'delete')),
     412: hasTag && method !== 'GET',
     413: !!body,
     415: !!body,
