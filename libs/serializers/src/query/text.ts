@@ -26,11 +26,16 @@ export function isText(column: Column): boolean {
 
 const OPERATORS = { start: 'startsWith', end: 'endsWith', anywhere: 'contains' } as const;
 
-function textCondition(
-  { name, model }: Column,
-  { part, ignoresCase }: TextComparison,
-  text: string,
-): Condition {
+/** A whole value as the column holds it. PostgreSQL fills a `CHAR` with spaces, which its LIKE does not ignore. */
+function padded({ native, model }: Column, text: string): string {
+  if (model.provider !== 'postgresql' || native?.[0] !== 'Char') return text;
+  const bare = text.trimEnd();
+  return bare + ' '.repeat(Math.max(0, Number(native[1] ?? 1) - Array.from(bare).length));
+}
+
+function textCondition(column: Column, { part, ignoresCase }: TextComparison, given: string): Condition {
+  const { name, model } = column;
+  const text = part === 'whole' ? padded(column, given) : given;
   const { escapesLike, insensitive } = dialectOf(model);
   const pattern = escapesLike ? text.replace(/[\\%_]/g, '\\$&') : text.replaceAll('%', '_');
   if (part !== 'whole') return { [name]: { [OPERATORS[part]]: pattern, ...(ignoresCase && insensitive) } };
