@@ -16,13 +16,14 @@ import { withSomeOrder } from './keyless.js';
 import { readConditions, uniqueWhere } from './keys.js';
 import { countLinks, type LinkCounts } from './link-counts.js';
 import { Locks } from './locks.js';
-import { type ManyToManyChange, manyToManyData } from './many-to-many.js';
+import { type ManyToManyChange, manyToManyData, withNewKey } from './many-to-many.js';
 import { matchRows, type RowsByKey } from './matching.js';
 import { routedClient } from './routed-client.js';
 import {
   latestOf,
   looseKeyWhere,
   noteUpdate,
+  refersToOldSelf,
   rowConditions,
   rowId,
   rowWhere,
@@ -202,7 +203,7 @@ export class Database {
     values: ColumnValues,
     links: readonly ManyToManyChange[] = [],
   ): Promise<ColumnValues> {
-    const [first, ...more] = manyToManyData(links);
+    const [first, ...more] = manyToManyData(withNewKey(links, row, values));
     const data = Object.assign(toData(model, values), first);
     const hasSubstitute = !!substituteKeyOf(model, row);
     const stored = await (hasSubstitute && !first && !dialectOf(model).returnsRows
@@ -213,7 +214,8 @@ export class Database {
       this.transactions.current?.onFailure.push(undo);
     }
     if (more.length) await this.sendLinks(model, stored, more);
-    return stored;
+    if (!refersToOldSelf(model, row, stored)) return stored;
+    return (await this.findByKeys(model, model.key, [stored]))[0] ?? stored;
   }
 
   /** Gives the same values to all the rows. */

@@ -1,8 +1,9 @@
 import { chunks } from '../common/lists.js';
 import type { ColumnValues, Row } from '../common/types.js';
 import type { Model, Relation } from '../schema/model.js';
+import { withoutUndefined } from './client.js';
 import { dialectOf } from './dialect.js';
-import { uniqueRowWhere } from './row-identity.js';
+import { rowId, uniqueRowWhere } from './row-identity.js';
 
 /** Links of an implicit many-to-many to add to a row and to take from it. */
 export interface ManyToManyChange {
@@ -29,4 +30,21 @@ export function manyToManyData(changes: readonly ManyToManyChange[]): Row[] {
     }
   }
   return calls;
+}
+
+/** Prisma updates a row before it changes its links, so a link from the row to itself has to name its new key. */
+export function withNewKey(
+  changes: readonly ManyToManyChange[],
+  row: ColumnValues,
+  values: ColumnValues,
+): ManyToManyChange[] {
+  return changes.map((change) => {
+    const { model, target } = change.relation;
+    if (model !== target || model.key.every((name) => values[name] === undefined)) return change;
+    const renamed = (rows: readonly ColumnValues[] = []): ColumnValues[] =>
+      rows.map((other) =>
+        rowId(model, other) === rowId(model, row) ? { ...other, ...withoutUndefined(values) } : other,
+      );
+    return { ...change, connect: renamed(change.connect), disconnect: renamed(change.disconnect) };
+  });
 }

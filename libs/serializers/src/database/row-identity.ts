@@ -108,3 +108,12 @@ export function rowConditions(model: Model, rows: readonly ColumnValues[], args?
 
 /** The row as it is stored now, as far as its keys go. */
 export const latestOf = (row: ColumnValues): ColumnValues => updated.get(row) ?? row;
+
+/** Whether an UPDATE has given back a row that refers to its own old key. The cascade changes that only afterwards. */
+export function refersToOldSelf(model: Model, before: ColumnValues, after: ColumnValues): boolean {
+  return model.relations.some(({ side, target, from, to }) => {
+    if (side !== 'forward' || target !== model) return false;
+    const old = keyOf(before, to);
+    return old !== undefined && old === keyOf(after, from) && old !== keyOf(after, to);
+  });
+}
