@@ -40,20 +40,17 @@ test.each(MISTAKES)('a mistake in %s is one error, which says so', (name, _code,
   expect(errorsIn(mistakeFile(name))).toEqual([expect.stringContaining(message)]);
 });
 
-// No other type lets a program both leave `afterCommit` out of a `ctx` that it builds, and call it on one that it gets.
-const LOOSE = 'afterCommit?: any;';
-
-test("the library's declarations have no any but that of ctx.afterCommit", () => {
+test("the library's declarations have no any", () => {
   const files = declarationsIn(path.join(folder, 'node_modules/nest-serializers'));
   expect(files.length).toBeGreaterThan(10);
-  expect(withAny(files)).toEqual([`dist/esm/common/context.d.ts: readonly ${LOOSE}`]);
+  expect(withAny(files)).toEqual([]);
 });
 
-test("an app's own declarations have any only there, and where the compiler cuts a cycle short", () => {
+test("an app's own declarations have any only where the compiler cuts a cycle short", () => {
   const files = declarationsIn(path.join(folder, 'dist')).filter(({ name }) => !name.includes(path.sep));
   expect(files).toHaveLength(FILES.length);
   expect(withAny(files).map((line) => /^(\S+ \w+).*\/\*elided\*\//.exec(line)?.[1] ?? line)).toEqual(
-    [LOOSE, 'children', 'mentor', 'author'].map((name) => `inferred.d.ts: ${name}`),
+    ['children', 'mentor', 'author'].map((name) => `inferred.d.ts: ${name}`),
   );
 });
 

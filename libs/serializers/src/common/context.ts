@@ -79,16 +79,12 @@ export interface SerializerContext<Instance = Row> {
    * `ctx.afterCommit(fn)` runs `fn` once the write has committed, and never if it is undone. Outside any write it runs
    * at once. If `fn` throws, the error is logged and the request still succeeds.
    *
-   * Its type is `(fn: () => unknown) => void`. It is declared loosely so that an app may build a `ctx` without it,
-   * or pass a value of its own under this name.
-   *
    * @example
    * function welcomeLater(ctx: SerializerContext, send: () => Promise<void>): void {
    *   ctx.afterCommit(send);
    * }
    */
-  // eslint-disable-next-line @typescript-eslint/no-explicit-any -- no other type can be both left out and called
-  readonly afterCommit?: any;
+  readonly afterCommit: (fn: () => unknown) => void;
   /** Gives the link to a named route, as in `ctx.reverse('post-detail', { slug })`. */
   readonly reverse: (route: string, params?: RouteParams) => string;
   /** Gives the link to this request with some query parameters changed. Null removes one. */
