@@ -21,7 +21,7 @@ const { models, useDatabase } = await loadSchema(
     site   String // postgresql: @db.Citext
     number Int?
     clinic Clinic @relation(fields: [site], references: [code], onDelete: NoAction)
-    ward   Ward?  @relation(fields: [site, number], references: [site, number], onDelete: NoAction, map: "in_ward")
+    ward   Ward?  @relation(fields: [site, number], references: [site, number], onDelete: NoAction)
   }`,
   { before: { postgresql: 'CREATE EXTENSION citext' } },
 );
