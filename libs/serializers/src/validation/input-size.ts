@@ -79,7 +79,8 @@ export function checkInputSize(
     for (const field of depth < nesting ? countedFields(owner) : []) {
       const nested = nestedPlan(field);
       const goesOn = nested && countedFields(nested).length > 0;
-      const holdsRows = nested && field.kind === 'relation';
+      // Writing a link takes about half as long as writing a row, and a foreign key no time of its own.
+      const rowsEach = field.kind !== 'relation' ? 0 : nested ? 1 : field.many ? 0.5 : 0;
       for (const item of items) {
         if (count > max) return;
         const given = isRecord(item) ? item[field.wire] : undefined;
@@ -91,7 +92,7 @@ export function checkInputSize(
         const isLong = values.length > (field.options.maxLength ?? listItems);
         const spares = isLong || (isSpared && !field.many);
         if (!spares) count += values.length;
-        if (!spares && holdsRows) rows += values.length;
+        if (!spares) rows += values.length * rowsEach;
         if (goesOn) countInside(nested, values, depth + 1, spares);
       }
     }
