@@ -37,7 +37,13 @@ const layering = LAYERS.map((layer, index) => {
   }));
   const nest =
     index < LAYERS.indexOf('nest')
-      ? [{ regex: '^@nestjs/', message: 'Nothing before nest/ knows Nest.' }]
+      ? [
+          {
+            regex: '^@nestjs/',
+            ...(layer === 'common' && { allowImportNames: ['HttpException'] }),
+            message: 'Nothing before nest/ knows Nest.',
+          },
+        ]
       : [];
   return {
     files: [`libs/serializers/src/${layer}/**`],
@@ -46,12 +52,12 @@ const layering = LAYERS.map((layer, index) => {
 });
 
 export default defineConfig(
-  { ignores: ['build', 'dist', '{src,bench}/generated', 'test/compatibility/*/'] },
+  { ignores: ['build', 'dist', '{src,bench,examples/*/src}/generated', 'test/compatibility/*/'] },
   js.configs.recommended,
   { languageOptions: { globals: globals.node } },
   { files: ['**/*.ts'], extends: [tseslint.configs.recommended] },
   {
-    files: ['{libs,src,bench}/**/*.ts'],
+    files: ['{libs,src,bench,examples}/**/*.ts'],
     ignores: ['**/*.spec.ts'],
     extends: [tseslint.configs.strictTypeChecked],
     languageOptions: { parserOptions: { projectService: true } },

@@ -21,6 +21,7 @@ export default {
     '^nest-serializers$': '<rootDir>/libs/serializers/src/index.ts',
     '^#generated/(.*)\\.js$': `${generated}/test/$1`,
     '^\\.[./]*(?:/src)?/generated/((?:prisma|serializers)/.*)\\.js$': `${generated}/demo/$1`,
+    '^\\.[./]*(?:/examples/conduit/src)?/generated/((?:client|models)/.*)\\.js$': `${generated}/conduit/$1`,
     '^(\\.\\.?/.*)\\.js$': ['$1.js', '$1'],
   },
   transform: {

@@ -1,3 +1,4 @@
+import { generateConduit } from './lib/conduit.mjs';
 import { generateDemo } from './lib/demo.mjs';
 import { generate, providerOf } from './lib/prisma.mjs';
 import { exclusively } from './lib/steps.mjs';
@@ -5,4 +6,5 @@ import { exclusively } from './lib/steps.mjs';
 exclusively(() => {
   generateDemo(providerOf(process.env.DATABASE_URL));
   generate('bench/schema.prisma', 'sqlite', 'bench/generated');
+  generateConduit('sqlite');
 });

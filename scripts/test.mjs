@@ -1,4 +1,5 @@
 import { install } from './lib/build.mjs';
+import { generateConduit } from './lib/conduit.mjs';
 import { generate, previewFeatures, providerOf } from './lib/prisma.mjs';
 import { at, exclusively, run } from './lib/steps.mjs';
 
@@ -8,6 +9,7 @@ exclusively(() => {
   install();
   generate('prisma/schema.prisma', provider, `build/generated/${provider}/demo`, previewFeatures);
   generate('test/prisma', provider, `build/generated/${provider}/test`, previewFeatures);
+  generateConduit(provider, `build/generated/${provider}/conduit`, previewFeatures);
 });
 
 const flags = ['--experimental-vm-modules', '--disable-warning=ExperimentalWarning'];

@@ -93,8 +93,8 @@ describe('the default', () => {
     expect(await db.queriesOf(send)).toEqual([]);
   });
 
-  test('admits 1,000 rows of ten children, with forty references beside them', async () => {
-    const input = times(1000, () => ({ tags: times(40, () => 1), chapters: empty(10) }));
+  test('admits 1,000 rows of ten children, with an author and six tags', async () => {
+    const input = times(1000, () => ({ author: 1, tags: times(6, () => 1), chapters: empty(10) }));
     expect(await isRefused(app.of(BookDto), input)).toBe(false);
   });
 

@@ -184,8 +184,8 @@ describe('the app does not start with', () => {
       "source '*' would show the whole row, write-only columns too. Add a serializer, a format function or a FieldType.",
     ],
     [
-      SerializerField({ source: 'author.name', readOnly: false }),
-      'its source makes it read-only. Take the input in a field of its own.',
+      SerializerField({ source: 'tags.label', readOnly: false }),
+      'its source makes it read-only: only a path through to-one relations to a column can be written. Take the input in a field of its own.',
     ],
     [
       SerializerField({ source: 'author.password' }),

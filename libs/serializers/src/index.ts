@@ -19,6 +19,7 @@ export {
   HyperlinkField,
   MethodField,
   OnCreate,
+  OnDelete,
   OnUpdate,
   SerializerField,
   uniqueTogether,
@@ -56,6 +57,7 @@ export { Serializers } from './nest/serializers.service.js';
 export { standardSchema } from './nest/standard-schema.js';
 
 export { Action } from './viewsets/definition.js';
+export { Permissions } from './viewsets/permissions.decorator.js';
 export { AllowAny, IsAuthenticated, IsAuthenticatedOrReadOnly } from './viewsets/permissions.js';
 export { and, not, or, type Permission, type PermissionOption } from './common/permission.js';
 export {

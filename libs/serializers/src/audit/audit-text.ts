@@ -70,7 +70,9 @@ function loadedPaths(load: Load | undefined): string[] {
   if (!load) return [];
   return [
     ...load.columns,
-    ...load.counts.map(({ relation }) => `${relation.name}._count`),
+    ...load.counts.map(({ relation, figure }) =>
+      figure ? `${relation.name}.${figure.column.name}._${figure.aggregate}` : `${relation.name}._count`,
+    ),
     ...load.relations.flatMap(({ relation, load: inner }) =>
       loadedPaths(inner).map((path) => `${relation.name}.${path}`),
     ),
@@ -79,6 +81,7 @@ function loadedPaths(load: Load | undefined): string[] {
 
 /** A field by the column or the relation behind it, which its own name need not tell. */
 function sourceText(field: Field): string {
+  if (field.kind === 'method' && field.forRequest) return `${field.name}(as each request selects)`;
   if (field.kind === 'method') return `${field.name}(${loadedPaths(field.load).join(' ')})`;
   if (field.kind === 'link')
     return `${field.name}(${field.reference.parts.map((part) => propertyPath(part).join('.')).join(' ')})`;

@@ -120,7 +120,7 @@ function filterCrossings(model: Model, filter: Filter, place: string): Crossing[
 function loadCrossings(load: Load | undefined, place: string): Crossing[] {
   if (!load) return [];
   return [
-    ...load.counts.map(({ relation, where }) => step(relation, place, false, where)),
+    ...load.counts.map(({ relation, where, figure }) => step(relation, place, !!figure, where)),
     ...load.relations.flatMap(({ relation, where, orderBy, load: inner }) => [
       step(relation, place, true, where),
       ...orderCrossings(relation.target, orderBy, place),

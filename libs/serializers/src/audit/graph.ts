@@ -1,9 +1,10 @@
 import { cached } from '../common/cache.js';
 import { lowerFirst } from '../common/names.js';
+import { own } from '../common/properties.js';
 import type { Class } from '../common/types.js';
 import { isSafeMethod } from '../nest/http.js';
 import type { RouteInput } from '../nest/inputs.js';
-import { SERIALIZE } from '../nest/metadata-keys.js';
+import { PERMISSIONS, SERIALIZE } from '../nest/metadata-keys.js';
 import type { Route } from '../nest/routing/route-table.js';
 import type { NestRuntime } from '../nest/runtime.js';
 import type { Plan } from '../plan/plan.js';
@@ -120,7 +121,7 @@ function takesBody(resource: Resource, { action, method }: Endpoint): boolean {
 }
 
 /** Whether an action applies the list's filters, search and ordering. */
-function listsRows(resource: Resource, { action }: Endpoint): boolean {
+export function listsRows(resource: Resource, { action }: Endpoint): boolean {
   return resource.extraActions.has(action)
     ? mayCall(resource, action, ['getList', 'list'])
     : action === 'list';
@@ -128,6 +129,7 @@ function listsRows(resource: Resource, { action }: Endpoint): boolean {
 
 /** Whether an action has the viewset find the row in its URL, which applies the scopes and the object permissions. */
 export function findsRow(resource: Resource, action: string): boolean {
+  if (own(resource.options.toggles, action)) return true;
   return mayCall(resource, action, ['getObject', 'retrieve', 'update', 'partialUpdate', 'destroy']);
 }
 
@@ -144,21 +146,24 @@ function entranceOf(
   const action = endpoint?.action ?? key;
   if (action === 'metadata') return undefined;
   const dto = endpoint ? dtoOf(resource, action) : SERIALIZE.get(handler, controller)?.dto;
-  if (!resource && !dto && !inputs.length) return undefined;
+  if (!resource && !dto && !inputs.length && !PERMISSIONS.get(handler, controller)) return undefined;
 
   const planOf = (type: Class): Plan | undefined => ifSound(() => resources.runtime.planner.plan(type));
   const plan = dto && planOf(dto);
   const taken = inputs.map((input) => planOf(input.dto));
   if (endpoint && takesBody(resource, endpoint)) taken.push(plan);
   // An action on a row saves its input to that row, whatever its method is.
-  const use = USES[method] ?? (endpoint?.detail ? 'replace' : 'create');
+  const isPatch = action === 'update' && resource?.options.put === 'partial';
+  const use = (isPatch ? 'patch' : USES[method]) ?? (endpoint?.detail ? 'replace' : 'create');
   const lists = endpoint && plan?.model === resource.model && listsRows(resource, endpoint);
   return {
     route,
     resource,
     endpoint,
     action,
-    rule: ifSound(() => resource?.ruleFor(action)),
+    rule: ifSound(() =>
+      resource ? resource.ruleFor(action) : resources.ruleOfHandler(controller, handler as { name: string }),
+    ),
     guards: () => guards.of(route),
     output: action === 'destroy' ? undefined : plan,
     intakes: taken.flatMap((each) => (each ? [{ plan: each, use }] : [])),

@@ -3,6 +3,7 @@ import { own } from '../common/properties.js';
 import { headerOf, JSON_TYPE, type PlatformRequest, rawResponse, splitUrl } from '../nest/http.js';
 import type { Presenter } from '../nest/responder.js';
 import type { Route } from '../nest/routing/route-table.js';
+import { withParameters } from '../session/context.js';
 import type { Session } from '../session/session.js';
 import { callsOn } from '../viewsets/action-call.js';
 import { API_ROOT, listLink } from '../viewsets/api-root.js';
@@ -67,7 +68,7 @@ export class Browsable implements Presenter {
     if (request?.method !== 'GET') return undefined;
     const { path, query } = splitUrl(request);
     responder.vary(response, 'Accept');
-    const format = new URLSearchParams(query).get('format');
+    const format = new URLSearchParams(query).get(runtime.parameterNames.format);
     if (format ? format !== 'api' : !prefersHtml(headerOf(request, 'accept'))) return undefined;
     const route = runtime
       .table()
@@ -118,9 +119,10 @@ export class Browsable implements Presenter {
     const isFormOnly = status === 405 && !!forms;
     const root = runtime.table().routes.find(({ handler }) => API_ROOT.get(handler));
     const name = resource && humanize(resource.name);
-    const key = endpoint?.detail
-      ? resource?.detailParams.map((param) => ctx.params[param]).join(' / ')
-      : undefined;
+    const key =
+      endpoint?.detail && resource?.detailParams.length
+        ? resource.detailParams.map((param) => ctx.params[param]).join(' / ')
+        : undefined;
     const action =
       endpoint && resource?.extraActions.has(endpoint.action) ? humanize(endpoint.action) : undefined;
     const formats = ['json', ...(endpoint?.action === 'list' ? (resource?.options.export ?? []) : [])];
@@ -142,7 +144,7 @@ export class Browsable implements Presenter {
       ],
       formats: (isFormOnly ? [] : formats).map((format) => ({
         label: format.toUpperCase(),
-        href: ctx.withQuery({ format }),
+        href: withParameters(ctx, { format }),
       })),
       url: request.originalUrl ?? request.url,
       answer: isFormOnly ? undefined : { status, body },

@@ -26,7 +26,8 @@ function control(name: string, label: string, schema: JsonSchema, value: string)
 }
 
 /** The form that searches, orders and filters a list. It offers only what the caller may use. */
-export function listControls({ ctx }: ActionCall, query: ListQuery): Content {
+export function listControls({ ctx, resource }: ActionCall, query: ListQuery): Content {
+  const { search, ordering, page, offset, cursor } = resource.runtime.parameterNames;
   const current = (name: string): string => ctx.query.getAll(name).join(',');
   const filters = [
     ...query.fieldFilters
@@ -49,13 +50,13 @@ export function listControls({ ctx }: ActionCall, query: ListQuery): Content {
   const searches = query.search.some(({ path }) => isPathVisible(path, ctx));
   if (!filters.length && !orders.length && !searches) return undefined;
   // A new search starts from the first page, and keeps whatever else the address says.
-  const replaced = ['search', 'ordering', 'page', 'offset', 'cursor', ...filters.map(({ name }) => name)];
+  const replaced = [search, ordering, page, offset, cursor, ...filters.map(({ name }) => name)];
   const kept = [...ctx.query].filter(([name]) => !replaced.includes(name));
   return markup`<form class="controls" method="get" role="search">
 ${kept.map(([name, value]) => markup`<input type="hidden" name="${name}" value="${value}">`)}
 <div class="row">
-${searches && markup`<input type="search" name="search" placeholder="Search" aria-label="Search" value="${current('search')}">`}
-${orders.length > 0 && markup`<select name="ordering" aria-label="Ordering">${optionTags([['', 'Default order'], ...orders], current('ordering'))}</select>`}
+${searches && markup`<input type="search" name="${search}" placeholder="Search" aria-label="Search" value="${current(search)}">`}
+${orders.length > 0 && markup`<select name="${ordering}" aria-label="Ordering">${optionTags([['', 'Default order'], ...orders], current(ordering))}</select>`}
 <button>Apply</button>
 </div>
 ${

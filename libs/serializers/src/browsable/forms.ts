@@ -19,6 +19,9 @@ import type { Resources } from '../viewsets/resources.js';
 import { optionTags } from './controls.js';
 import { attributes, type Content, markup } from './html.js';
 
+/** The most rows that a relation's list of choices has. */
+const CHOICES = '200';
+
 type Attributes = Record<string, string | boolean | undefined>;
 
 /**
@@ -40,7 +43,10 @@ async function choiceSource(
         : !more && field.readable && columnsOf(field).join() === only?.name,
     );
     const link = carrier && (await listLink(resource, call.session));
-    if (link) return { 'data-choices': link, 'data-value': carrier.wire };
+    if (!link) continue;
+    const { page_size, limit } = resource.runtime.parameterNames;
+    const sizes = new URLSearchParams({ [page_size]: CHOICES, [limit]: CHOICES });
+    return { 'data-choices': link, 'data-size': sizes.toString(), 'data-value': carrier.wire };
   }
   return {};
 }

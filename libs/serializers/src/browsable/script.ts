@@ -110,9 +110,9 @@ function enhancePage(): void {
 
   /** Turns a key's text box into a list, where the whole of the target fits on one page. */
   async function offerChoices(input: HTMLInputElement): Promise<void> {
-    const { choices = '', value: key = '', kind } = input.dataset;
+    const { choices = '', value: key = '', kind, size } = input.dataset;
     const url = new URL(choices, location.href);
-    for (const name of ['page_size', 'limit']) url.searchParams.set(name, '200');
+    for (const [name, value] of new URLSearchParams(size)) url.searchParams.set(name, value);
     const response = await fetch(url, { headers: HEADERS });
     const page = (await response.json()) as { next?: unknown; results?: unknown };
     const rows = (Array.isArray(page) ? page : page.results) as Record<string, unknown>[] | undefined;

@@ -1,12 +1,12 @@
 import type { SerializerContext } from '../common/context.js';
-import { must } from '../common/type-checks.js';
+import { isRecord, must } from '../common/type-checks.js';
 import type { ColumnValues, FieldData } from '../common/types.js';
 import { type Plan, storedIn } from '../plan/plan.js';
 import type { ModelField, Relation } from '../schema/model.js';
 import { foreignKey, sharersOf } from '../schema/relations.js';
 import { storedValue } from './json-column.js';
 import { nullKey } from './null-key.js';
-import { asRow, writesNested, writtenByKey, type WrittenRelation } from './written-relation.js';
+import { asRow, slugColumnOf, writesNested, writtenByKey, type WrittenRelation } from './written-relation.js';
 
 /** Validated data in the model's terms. */
 export interface SplitData {
@@ -47,7 +47,8 @@ export function splitData(
       continue;
     }
     const written = field?.kind === 'relation' ? field : writtenByKey(stored);
-    if (stored.side !== 'forward' || writesNested(written) || value === null || written.rule)
+    const mayCreate = writesNested(written) || slugColumnOf(written) !== undefined;
+    if (stored.side !== 'forward' || mayCreate || value === null || written.rule)
       relations.set(written, value);
     if (stored.side !== 'forward') continue;
     if (value === null && !isLoneColumn(stored)) cleared.push(stored);
@@ -74,6 +75,7 @@ const isLoneColumn = (relation: Relation): boolean =>
 /** As much as is known, before anything is saved, of the row that a to-one relation is to point at. */
 export function targetOf(written: WrittenRelation, value: unknown, ctx: SerializerContext): ColumnValues {
   const { relation, nested } = written;
+  if (slugColumnOf(written) !== undefined && isRecord(value)) return value;
   return nested && writesNested(written)
     ? splitData(nested(), value as FieldData, ctx).values
     : asRow(value, relation.to, relation);

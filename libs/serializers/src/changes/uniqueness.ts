@@ -52,7 +52,7 @@ export function valuesAfterWrite(
 export async function findCollisions<T extends Candidate>(
   session: Session,
   model: Model,
-  { columns }: UniqueRule,
+  { columns, key: constraint }: UniqueRule,
   candidates: readonly T[],
   { claims, leaving }: Surroundings,
 ): Promise<T[]> {
@@ -82,6 +82,8 @@ export async function findCollisions<T extends Candidate>(
   const tuples = [...toLookUp.values()];
   const rowsOf = await session.database.matchByKeys(model, columns, tuples, {
     select: selectOf([...model.key, ...substituteKeys(model).flat(), ...columns]),
+    // Without a constraint, nothing keeps a deleted row's values from being used again.
+    where: constraint ? undefined : session.runtime.softDelete.liveWhere(model),
   });
   if (!tuples.some((tuple) => rowsOf(tuple).length)) return colliding;
   for (const row of (await leaving?.()) ?? []) moving.add(idOf(row));

@@ -31,6 +31,10 @@ export function writtenByKey(relation: Relation): WrittenRelation {
 export const writesNested = ({ write, options }: WrittenRelation): boolean =>
   write === 'owned' || (write === 'shared' && (options.allowCreate === true || options.allowUpdate === true));
 
+/** The column by which the relation's rows are found or else created, where its input is slugs under `allowCreate`. */
+export const slugColumnOf = ({ write, options }: WrittenRelation): string | undefined =>
+  write === 'reference' && options.allowCreate ? options.slug : undefined;
+
 /** Whether the field can refuse a change to its rows. See `saving/consent.ts`. */
 export const needsConsent = ({ rule, options }: WrittenRelation): boolean => !!rule || !!options.createOnly;
 

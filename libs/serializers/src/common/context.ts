@@ -47,6 +47,27 @@ export interface HttpRequest {
 export type RouteParams = Readonly<Record<string, string | number | bigint | boolean | Date>>;
 
 /**
+ * Members that an object literal may leave out, and that a reader can still call without a check. The compiler adds
+ * `undefined` to a mapped optional member unless its type mentions `void`.
+ */
+// eslint-disable-next-line @typescript-eslint/no-invalid-void-type -- the mention is the point
+type AlwaysGiven<T> = { [K in keyof T]: NonNullable<T[K]> | (NonNullable<T[K]> & void) };
+
+/** What every `ctx` from the library has, and one that an app's test builds by hand need not. */
+interface Deferring {
+  /**
+   * `ctx.afterCommit(fn)` runs `fn` once the write has committed, and never if it is undone. Outside any write it runs
+   * at once. If `fn` throws, the error is logged and the request still succeeds.
+   *
+   * @example
+   * function welcomeLater(ctx: SerializerContext, send: () => Promise<void>): void {
+   *   ctx.afterCommit(send);
+   * }
+   */
+  readonly afterCommit?: (fn: () => unknown) => void;
+}
+
+/**
  * The `ctx` that hooks, validators, permissions and viewset actions are given: the request, its user and the
  * database. The type argument is the row of `instance` and `merged`.
  *
@@ -58,13 +79,22 @@ export type RouteParams = Readonly<Record<string, string | number | bigint | boo
  *   }
  * }
  */
-export interface SerializerContext<Instance = Row> {
+export interface SerializerContext<Instance = Row> extends AlwaysGiven<Deferring> {
   /** The HTTP request. There is none in a worker or a script. */
   readonly request: HttpRequest | undefined;
   /** What the app's guard put on `request.user`. `currentUser(ctx)` gives it or answers 401. */
   readonly user: AuthUser | undefined;
   /** The viewset action, such as `'list'`, or else the name of the route's handler. */
   readonly action: string | undefined;
+  /** In a viewset's route: its model, which is one of the generated `models`. One permission can go by its `name`. */
+  readonly model?:
+    | {
+        /** The model's name in the Prisma schema. */
+        readonly name: string;
+      }
+    | undefined;
+  /** In a viewset's route: the controller. */
+  readonly viewset?: object | undefined;
   /** The API version that the request asks for, if the app has versions. */
   readonly version: string | undefined;
   /** The language of messages, from `Accept-Language` or else the module's `locale`. */
@@ -75,16 +105,6 @@ export interface SerializerContext<Instance = Row> {
   readonly query: URLSearchParams;
   /** The open transaction, or else the app's Prisma client. Query through it, so that a hook is part of its write. */
   readonly db: Db;
-  /**
-   * `ctx.afterCommit(fn)` runs `fn` once the write has committed, and never if it is undone. Outside any write it runs
-   * at once. If `fn` throws, the error is logged and the request still succeeds.
-   *
-   * @example
-   * function welcomeLater(ctx: SerializerContext, send: () => Promise<void>): void {
-   *   ctx.afterCommit(send);
-   * }
-   */
-  readonly afterCommit: (fn: () => unknown) => void;
   /** Gives the link to a named route, as in `ctx.reverse('post-detail', { slug })`. */
   readonly reverse: (route: string, params?: RouteParams) => string;
   /** Gives the link to this request with some query parameters changed. Null removes one. */

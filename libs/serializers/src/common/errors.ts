@@ -1,3 +1,4 @@
+import { HttpException } from '@nestjs/common';
 import { type ErrorDetail, type Phrase, Translator } from './messages.js';
 import { own, put } from './properties.js';
 import { isList } from './type-checks.js';
@@ -24,13 +25,21 @@ export interface PlacedError {
   readonly detail: ErrorDetail;
 }
 
+/** For an error on its way out of a route, what makes the body for that request. */
+const bodies = new WeakMap<ApiError, () => object>();
+
+/** Has an error give the app's filters the body that the library would send: in the caller's language, and the module's format. */
+export function setBody(error: ApiError, body: () => object): void {
+  bodies.set(error, body);
+}
+
 /**
- * Ends a request with a status and the body `{ detail }`.
+ * Ends a request with a status and the body `{ detail }`. It is an `HttpException`, so the app's own filters can answer it.
  *
  * @example
  * throw new ApiError(409, 'This post is already published.', 'already_published');
  */
-export class ApiError extends Error {
+export class ApiError extends HttpException {
   /** The name of the error's class. */
   override readonly name: string = 'ApiError';
 
@@ -41,7 +50,18 @@ export class ApiError extends Error {
     /** A stable name for the error, which clients can test for and `messages` can translate. */
     readonly code = 'error',
   ) {
-    super(message);
+    super(message, statusCode);
+    Object.assign(this, { errorCode: code });
+  }
+
+  /** The same as `statusCode`. */
+  override getStatus(): number {
+    return this.statusCode;
+  }
+
+  /** The body of the response. */
+  override getResponse(): object {
+    return bodies.get(this)?.() ?? { detail: this.message };
   }
 }
 
@@ -81,6 +101,21 @@ export class ValidationError extends ApiError {
   get errors(): Errors {
     return errorTree(placeErrors(this.detail, this.code));
   }
+
+  /** The body of the response, which has the messages by field. */
+  override getResponse(): object {
+    return bodies.get(this)?.() ?? mapMessages(this.errors, ({ message }) => message);
+  }
+}
+
+/** Errors with each message replaced by what `show` makes of it. */
+export function mapMessages(errors: Errors, show: (detail: ErrorDetail) => unknown): object {
+  return Object.fromEntries(
+    Object.entries(errors).map(([key, inner]) => [
+      key,
+      isList(inner) ? inner.map(show) : mapMessages(inner, show),
+    ]),
+  );
 }
 
 function isDetail(input: object): input is ErrorDetail {

@@ -52,6 +52,7 @@ export const ENGLISH = {
   max_whole_digits: 'Use at most {max} digits before the decimal point.',
   max_depth: 'The input is nested more than {max} levels deep.',
   max_size: 'The file is larger than {max} bytes.',
+  'invalid_content_type.bytes': 'The content of this file is none of these types: {accepted}.',
   invalid_content_type: 'Files of type {type} are not accepted. Send {accepted}.',
   not_a_list: 'Send a list, not {received}.',
   not_a_dict: 'Send an object, not {received}.',
@@ -75,7 +76,8 @@ export const ENGLISH = {
   client_gone: 'The client closed the connection before the answer was ready.',
   too_many_errors: 'Only the first {max} errors are listed.',
   too_many_objects: 'Send at most {max} objects and references in one request, counting all levels.',
-  'too_many_objects.written': 'Send at most {max} objects in one request, counting all levels.',
+  'too_many_objects.written':
+    'Send at most {max} objects in one request, counting all levels, and two items of a list of references as one.',
   'too_many_objects.output': 'The response would hold more than {max} objects. Ask for less of {path}.',
   'too_many_objects.rows': 'The response would hold more than {max} objects. Ask for fewer rows.',
   too_many_values: 'Send at most {max} values.',

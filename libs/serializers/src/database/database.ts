@@ -144,13 +144,14 @@ export class Database {
     return computedBy(this.transactions.destination.client, model);
   }
 
-  /** The values of `columns` among the rows that match, each with its `_count`. */
+  /** The values of `columns` among the rows that match, each with its `_count` or the other `figures` that are asked for. */
   countGroups(
     model: Model,
     columns: readonly string[],
     where: Condition | undefined,
+    figures: Row = { _count: true },
   ): PromiseLike<ColumnValues[]> {
-    return this.sender.read(model, 'groupBy', { by: [...columns], where, _count: true });
+    return this.sender.read(model, 'groupBy', { by: [...columns], where, ...figures });
   }
 
   count(model: Model, where: Condition | undefined): PromiseLike<number> {
@@ -259,11 +260,6 @@ export class Database {
   /** Deletes those of the rows that are still there. */
   async deleteAll(model: Model, rows: readonly ColumnValues[]): Promise<void> {
     for (const where of rowConditions(model, rows)) await this.sender.send(model, 'deleteMany', { where });
-  }
-
-  /** Deletes the rows in few statements. Gives false, having changed nothing, if one is refused. */
-  async tryDeleteAll(model: Model, rows: readonly ColumnValues[]): Promise<boolean> {
-    return (await this.batches.attempt(() => this.deleteAll(model, rows).then(() => true))) ?? false;
   }
 
   private async sendLinks(model: Model, row: ColumnValues, calls: readonly Row[]): Promise<void> {

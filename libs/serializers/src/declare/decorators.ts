@@ -1,7 +1,8 @@
 import 'reflect-metadata';
 import { cached } from '../common/cache.js';
+import type { SerializerContext } from '../common/context.js';
 import { checkNames, DeclarationError } from '../common/declaration-error.js';
-import type { Row } from '../common/types.js';
+import type { MaybePromise, Row } from '../common/types.js';
 import type { FieldType } from '../fields/field-type.js';
 import type { FieldOptions } from '../fields/options.js';
 import type { TypeValues } from '../fields/values.js';
@@ -126,9 +127,9 @@ type OutputOption =
 export interface MethodFieldOptions<Select> extends Pick<FieldOptions, OutputOption> {
   /**
    * What the method reads, as a Prisma `select`. It is loaded for all rows at once. Without it, the row has every
-   * column.
+   * column. A function of `ctx` may give it, and may be async.
    */
-  readonly select?: Select;
+  readonly select?: Select | ((ctx: SerializerContext) => MaybePromise<Select>);
   /** Calls the method once for a response, with `(rows, ctx)`. It returns one value for each row, in order. */
   readonly batch?: boolean;
 }
@@ -272,6 +273,23 @@ export function OnCreate(): MethodDecorator {
  */
 export function OnUpdate(): MethodDecorator {
   return hook({ kind: 'update' });
+}
+
+/**
+ * Has the method called with `(row, ctx, remove)` in place of deleting a row, inside the transaction. That holds for a
+ * viewset, a bulk request and a nested row that is left out. It calls `remove()`, or else the row stays.
+ *
+ * @example
+ * class PostDto extends ModelSerializer(models.Post, { fields: ['slug', 'title'] }) {
+ *   @OnDelete()
+ *   protected keepPublished(post: { published: boolean }, _: SerializerContext, remove: () => Promise<void>) {
+ *     if (post.published) throw new ApiError(409, 'Withdraw the post first.');
+ *     return remove();
+ *   }
+ * }
+ */
+export function OnDelete(): MethodDecorator {
+  return hook({ kind: 'delete' });
 }
 
 /**

@@ -43,7 +43,13 @@ type Hints<Options> = {
 
 /** Types the parameters of the functions in `extra`, and documents its options. A constraint can do neither. */
 export type ExtraCallbacks<T extends ModelTypes, Base> = {
-  readonly [Field in Name<T, Base>]?: object & Hints<FieldOptions<ValueOf<T, Field>>>;
+  readonly [Field in Name<T, Base>]?: object &
+    Hints<
+      FieldOptions<
+        ValueOf<T, Field>,
+        Field extends RelationName<T> ? TargetOf<T, Field>['row'] : ValueOf<T, Field>
+      >
+    >;
 };
 
 /**

@@ -1,11 +1,12 @@
 import { cached } from '../common/cache.js';
+import type { SerializerContext } from '../common/context.js';
 import type { Class, Row } from '../common/types.js';
 import type { FieldOptions, ValidatorOption } from '../fields/options.js';
 import type { Model } from '../schema/model.js';
 
 /** `@MethodField`'s options, without the type parameters that only check them. */
 export interface MethodOptions extends FieldOptions {
-  readonly select?: Readonly<Row> | undefined;
+  readonly select?: Readonly<Row> | ((ctx: SerializerContext) => unknown) | undefined;
   readonly batch?: boolean | undefined;
 }
 
@@ -25,7 +26,7 @@ export type Member =
 
 /** What a decorator says of the method that it makes into a hook. */
 export type Hook =
-  | { readonly kind: 'before' | 'object' | 'list' | 'create' | 'update' }
+  | { readonly kind: 'before' | 'object' | 'list' | 'create' | 'update' | 'delete' }
   | { readonly kind: 'field'; readonly field: string }
   | { readonly kind: 'after' | 'afterList'; readonly select: Readonly<Row> | undefined };
 

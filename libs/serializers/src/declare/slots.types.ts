@@ -126,18 +126,20 @@ type ColumnPair<Column extends ColumnTypes, Options> = Options extends { type: F
   ? [V, W]
   : Options extends { format: (...args: never[]) => infer W }
     ? [Column['value'], Wire<W>]
-    : Options extends { display: true }
-      ? [Column['value'], string]
-      : Options extends { choices: infer Choices }
-        ? ChoiceOf<Choices> extends Column['value']
-          ? [ChoiceOf<Choices>, ChoiceOf<Choices>]
-          : [Column['value'], Column['wire']]
-        : Options extends { type: infer Name extends keyof TypeValues }
-          ? [
-              Name extends 'file' ? Upload : Column['value'],
-              Name extends 'duration' ? string : Name extends 'json' ? JsonValue : Wire<TypeValues[Name]>,
-            ]
-          : [Column['value'], Column['wire']];
+    : Options extends { format: 'number' }
+      ? [Column['value'], number]
+      : Options extends { display: true }
+        ? [Column['value'], string]
+        : Options extends { choices: infer Choices }
+          ? ChoiceOf<Choices> extends Column['value']
+            ? [ChoiceOf<Choices>, ChoiceOf<Choices>]
+            : [Column['value'], Column['wire']]
+          : Options extends { type: infer Name extends keyof TypeValues }
+            ? [
+                Name extends 'file' ? Upload : Column['value'],
+                Name extends 'duration' ? string : Name extends 'json' ? JsonValue : Wire<TypeValues[Name]>,
+              ]
+            : [Column['value'], Column['wire']];
 
 interface ColumnSlot<Column extends ColumnTypes, Options, ReadOnly> extends TraitsSlot<
   Column,
@@ -149,28 +151,37 @@ interface ColumnSlot<Column extends ColumnTypes, Options, ReadOnly> extends Trai
 }
 
 type RelatedOutput<Relation extends RelationTypes, Options, D extends Declared> = Options extends {
-  serializer: infer Thunk;
+  format: (...args: never[]) => infer Text;
 }
-  ? OutputOf<Instance<Thunk>>
-  : | (Options extends { expand: infer Thunk } ? OutputOf<Instance<Thunk>> : never)
-    | (Options extends { slug: infer Column }
-        ? Get<Get<Relation['target']['columns'], Column>, 'wire'>
-        : NestsByDepth<Options, D> extends true
-          ? OutputFrom<ModelSlots<DepthDto<Relation, D>>>
-          : Get<Options, 'link', D['hyperlinked']> extends false
-            ? Relation['target']['key']
-            : string);
+  ? Wire<Text>
+  : Options extends {
+        serializer: infer Thunk;
+      }
+    ? OutputOf<Instance<Thunk>>
+    : | (Options extends { expand: infer Thunk } ? OutputOf<Instance<Thunk>> : never)
+      | (Options extends { slug: infer Column }
+          ? Get<Get<Relation['target']['columns'], Column>, 'wire'>
+          : NestsByDepth<Options, D> extends true
+            ? OutputFrom<ModelSlots<DepthDto<Relation, D>>>
+            : Get<Options, 'link', D['hyperlinked']> extends false
+              ? Relation['target']['key']
+              : string);
 
 /** The link back to the parent is never asked for, and an item that has a key may carry it. */
 export type ChildInput<Dto, Relation extends RelationTypes> = Flat<
   Omit<InputOf<Dto>, Relation['back']> & Partial<Omit<Relation['target']['row'], keyof InputOf<Dto>>>
 >;
 
-type RelatedInput<Relation extends RelationTypes, Options> = Options extends { serializer: infer Thunk }
-  ? Refers<Options> extends true
-    ? Relation['target']['row']
-    : ChildInput<Instance<Thunk>, Relation>
-  : Relation['target']['row'];
+type RelatedInput<Relation extends RelationTypes, Options> = Options extends {
+  slug: infer Slug extends keyof Relation['target']['row'];
+  allowCreate: true;
+}
+  ? Flat<Pick<Relation['target']['row'], Slug> & Partial<Relation['target']['row']>>
+  : Options extends { serializer: infer Thunk }
+    ? Refers<Options> extends true
+      ? Relation['target']['row']
+      : ChildInput<Instance<Thunk>, Relation>
+    : Relation['target']['row'];
 
 interface RelationSlot<
   Relation extends RelationTypes,
@@ -180,10 +191,18 @@ interface RelationSlot<
 > extends TraitsSlot<
   TraitsIn<Relation, D>,
   Options,
-  NestsByDepth<Options, D> extends true ? true : ReadOnly
+  Options extends { format: unknown } | { aggregate: string }
+    ? true
+    : NestsByDepth<Options, D> extends true
+      ? true
+      : ReadOnly
 > {
   readonly input: Taken<Relation, RelatedInput<Relation, Options>>;
-  readonly output: Related<Relation, RelatedOutput<Relation, Options, D>>;
+  readonly output: Options extends { aggregate: infer Name }
+    ? Name extends 'exists'
+      ? boolean
+      : number
+    : Related<Relation, RelatedOutput<Relation, Options, D>>;
 }
 
 /** The slots of the fields that `ModelSerializer` lists. */

@@ -1,5 +1,7 @@
 import { types } from 'node:util';
+import { DeclarationError } from '../common/declaration-error.js';
 import { checker, type CodecFactory, fail } from './codec.js';
+import { withTrueType } from './file-type.js';
 import { acceptsType, Upload } from './upload.js';
 import { toBase64, toText } from './wire.js';
 
@@ -30,9 +32,14 @@ export const bytes: CodecFactory<Uint8Array> = ({ minLength: min = 0, maxLength:
 
 /** An uploaded file. Input is an `Upload`, and output is the link that the storage gives for the stored key. */
 export const file: CodecFactory<Upload> = (
-  { maxSize, maxLength, contentTypes, allowEmpty },
-  { limits, storage },
+  { maxSize, maxLength, contentTypes, checkBytes, allowEmpty },
+  { limits, storage, place },
 ) => {
+  if (checkBytes && !contentTypes)
+    throw new DeclarationError(
+      place,
+      "checkBytes needs the types to accept, as in contentTypes: ['image/*'].",
+    );
   const max = maxSize ?? limits.fileSize;
   const checked = checker<Upload>([
     ({ size }) => (size > max ? { key: 'max_size', params: { max } } : undefined),
@@ -47,7 +54,14 @@ export const file: CodecFactory<Upload> = (
           : { key: 'invalid_content_type', params: { type, accepted: contentTypes.join(', ') } }),
   ]);
   return {
-    parse: (input) => (input instanceof Upload ? checked(input) : fail('invalid.file')),
+    parse(input) {
+      if (!(input instanceof Upload)) return fail('invalid.file');
+      if (!checkBytes || !contentTypes || !input.size) return checked(input);
+      const upload = withTrueType(input, contentTypes);
+      return upload
+        ? checked(upload)
+        : fail('invalid_content_type.bytes', { accepted: contentTypes.join(', ') });
+    },
     format(value, ctx) {
       if (value instanceof Upload) return value.name;
       if (types.isUint8Array(value)) return toBase64(value);

@@ -1,6 +1,6 @@
 import { checkNames, DeclarationError, mapAll } from '../common/declaration-error.js';
 import { isClass, isList, isRecord } from '../common/type-checks.js';
-import type { FieldOptions, OptionName } from './options.js';
+import { AGGREGATES, type FieldOptions, type OptionName } from './options.js';
 
 const is = (kind: string) => (value: unknown) => typeof value === kind;
 const either =
@@ -28,6 +28,7 @@ const EXPECTED: Readonly<Record<OptionName, readonly [string, (value: unknown) =
       is('string')(type) || (isRecord(type) && is('function')(type.parse) && is('function')(type.format)),
   ],
   source: TEXT_VALUE,
+  aggregate: [`one of ${AGGREGATES.join(', ')}`, (value) => AGGREGATES.some((name) => name === value)],
   readOnly: FLAG,
   writeOnly: FLAG,
   required: FLAG,
@@ -53,10 +54,12 @@ const EXPECTED: Readonly<Record<OptionName, readonly [string, (value: unknown) =
   choices: ['a list or an enum', is('object')],
   display: FLAG,
   child: ['an object of field options', isRecord],
+  distinct: FLAG,
   allowEmpty: FLAG,
   format: ['a string or a function', either('string', 'function')],
   maxSize: COUNT,
   contentTypes: ['a list', isList],
+  checkBytes: FLAG,
   slug: TEXT_VALUE,
   link: ['true or the name of a route', either('boolean', 'string')],
   serializer: THUNK,

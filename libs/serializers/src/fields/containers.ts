@@ -14,7 +14,7 @@ import {
 } from './codec.js';
 import type { FieldOptions } from './options.js';
 import { type FieldValue, opaque, type OpaqueValue } from './values.js';
-import { toWire } from './wire.js';
+import { toText, toWire } from './wire.js';
 
 /** Checks the number of items, before any of them is looked at. */
 export function checkCount(count: number, options: FieldOptions, limit: number): Failure | undefined {
@@ -92,7 +92,10 @@ export function list(options: FieldOptions, { limits }: CodecSettings, child: Ch
         return miscount;
       // As in DRF, what is wrong with the items is told before what is wrong with their number.
       const values = items.parse(inputs, undefined, ctx, form);
-      return values instanceof Failure ? values : (miscount ?? values);
+      if (values instanceof Failure) return values;
+      if (!options.distinct) return miscount ?? values;
+      const distinct = [...new Map(values.map((value) => [toText([value]), value])).values()];
+      return checkCount(distinct.length, options, limits.listItems) ?? distinct;
     },
     format: (value, ctx) => Array.from(value as Iterable<unknown>, (item) => items.format(item, ctx)),
     schema: schemaOf({
@@ -100,6 +103,7 @@ export function list(options: FieldOptions, { limits }: CodecSettings, child: Ch
       items: items.schema,
       minItems: minLength,
       maxItems: options.maxLength,
+      uniqueItems: options.distinct ? true : undefined,
     }),
   };
 }

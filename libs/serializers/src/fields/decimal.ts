@@ -1,5 +1,5 @@
 import { Decimal } from '@prisma/client/runtime/client';
-import { DeclarationError } from '../common/declaration-error.js';
+import { checkNames, DeclarationError } from '../common/declaration-error.js';
 import { boundChecks } from './bounds.js';
 import { checker, type CodecFactory, fail, Failure } from './codec.js';
 import { NUMBER, numberText } from './numbers.js';
@@ -7,6 +7,9 @@ import { isDecimal } from './wire.js';
 
 /** The most digits where a field sets no `maxDigits`. Without a bound, `1e999999999` would be written out in full. */
 const MAX_DIGITS = 1000;
+
+/** The ways in which a decimal can be written. */
+export const DECIMAL_FORMATS = ['string', 'number'];
 
 function readDecimal(
   input: unknown,
@@ -63,6 +66,10 @@ export const decimal: CodecFactory<Decimal | null> = (options, { place }) => {
   if (maxWhole !== undefined && maxWhole < 0) {
     throw new DeclarationError(place, 'decimalPlaces is more than maxDigits, which counts them too.');
   }
+  const style = typeof options.format === 'string' ? options.format : 'string';
+  checkNames(place, 'format', [style], DECIMAL_FORMATS);
+  const write = (value: unknown): string =>
+    writeDecimal(isDecimal(value) ? value : new Decimal(String(value)), decimalPlaces);
   const checked = checker(boundChecks(options, place, readDecimal, (a, b) => a.lessThan(b)));
   return {
     parse(input) {
@@ -70,11 +77,14 @@ export const decimal: CodecFactory<Decimal | null> = (options, { place }) => {
       const value = readDecimal(input, maxDigits, decimalPlaces, maxWhole);
       return value instanceof Failure ? value : checked(value);
     },
-    format: (value) => writeDecimal(isDecimal(value) ? value : new Decimal(String(value)), decimalPlaces),
-    schema: {
-      type: 'string',
-      format: 'decimal',
-      pattern: decimalPattern(maxWhole ?? maxDigits, decimalPlaces),
-    },
+    format: style === 'number' ? (value) => Number(write(value)) : write,
+    schema:
+      style === 'number'
+        ? { type: 'number' }
+        : {
+            type: 'string',
+            format: 'decimal',
+            pattern: decimalPattern(maxWhole ?? maxDigits, decimalPlaces),
+          },
   };
 };

@@ -69,6 +69,22 @@ export type OrderBy = string | PrismaOrder | readonly (string | PrismaOrder)[];
  */
 export type DtoThunk = () => void;
 
+/** What a field can work out over the rows of a relation. */
+export const AGGREGATES = ['count', 'exists', 'sum', 'avg', 'min', 'max'] as const;
+export type Aggregate = (typeof AGGREGATES)[number];
+
+/** The module's `formats`. A field's own `format` wins, and with `'iso-8601'` or `'string'` gets the usual one back. */
+export interface Formats {
+  /** A pattern such as `'%Y-%m-%d %H:%M:%S'`, in the module's `timeZone`. */
+  readonly datetime?: string | undefined;
+  /** A pattern such as `'%d/%m/%Y'`. */
+  readonly date?: string | undefined;
+  /** A pattern such as `'%H:%M'`. */
+  readonly time?: string | undefined;
+  /** `'number'` writes decimals as JSON numbers, which keep only about 15 digits. */
+  readonly decimal?: 'string' | 'number' | undefined;
+}
+
 /** A `min` or a `max`. */
 type Bound = number | bigint | string | Date;
 
@@ -80,7 +96,7 @@ type Bound = number | bigint | string | Date;
  * @example
  * const username: FieldOptions = { minLength: 3, pattern: '^[a-z]+$', helpText: 'The name to sign in with.' };
  */
-export interface FieldOptions<Value = unknown> {
+export interface FieldOptions<Value = unknown, Formatted = Value> {
   /**
    * How the value is parsed and shown: a built-in type such as `'email'`, or a `FieldType` of your own. A field with
    * a column takes its type from that by default.
@@ -88,7 +104,7 @@ export interface FieldOptions<Value = unknown> {
   readonly type?: TypeName | FieldType;
   /**
    * Where the value is: the name of a column or relation, a dotted path, or `'*'` for the whole object. The default
-   * is the field's own name. A path makes the field read-only.
+   * is the field's own name. A path makes the field read-only, unless it says `readOnly: false`.
    *
    * @example
    * class UserDto extends ModelSerializer(models.User, { fields: ['id'] }) {
@@ -96,6 +112,17 @@ export interface FieldOptions<Value = unknown> {
    * }
    */
   readonly source?: string;
+  /**
+   * Shows a figure over the rows of the to-many relation in `source`, within their scope and the field's `where`.
+   * For any but `count` and `exists`, the source goes on to a column.
+   *
+   * @example
+   * class UserDto extends ModelSerializer(models.User, { fields: ['id'] }) {
+   *   @SerializerField({ source: 'posts', aggregate: 'count' }) readonly postCount!: number;
+   *   @SerializerField({ source: 'posts.views', aggregate: 'sum' }) readonly views!: string;
+   * }
+   */
+  readonly aggregate?: Aggregate;
   /**
    * Shows the field and ignores it in input. Generated keys and `@updatedAt` columns are read-only unless this is
    * false.
@@ -205,23 +232,28 @@ export interface FieldOptions<Value = unknown> {
   readonly display?: boolean;
   /** The options of a `list`'s items or a `dict`'s values, as in `child: { type: 'integer', min: 0 }`. */
   readonly child?: FieldOptions;
+  /** Makes a `list` a set: an item that repeats an earlier one is dropped. With `child: { choices }` it is a set of choices. */
+  readonly distinct?: boolean;
   /**
    * Whether a list, a dict or a to-many relation may have no items, which is the default; or a file no bytes, which
    * is not.
    */
   readonly allowEmpty?: boolean;
   /**
-   * How the value is written: a pattern such as `'%d/%m/%Y'` for dates and times, `'hex'` or `'urn'` for a UUID, or
-   * on any type a function `(value, ctx)`. For an IP address, `'ipv4'` or `'ipv6'` takes only that version.
+   * How the value is written: a pattern such as `'%d/%m/%Y'` for dates and times, `'hex'` or `'urn'` for a UUID,
+   * `'number'` for a decimal, or on any type a function `(value, ctx)`. On a relation, the function is given each related
+   * row, and the field is read-only. For an IP address, `'ipv4'` or `'ipv6'` takes only that version.
    */
-  readonly format?: string | { format(value: Value, ctx: SerializerContext): unknown }['format'];
+  readonly format?: string | { format(value: Formatted, ctx: SerializerContext): unknown }['format'];
   /** The most bytes in a file. The default is the module's `limits.fileSize`. */
   readonly maxSize?: number;
   /**
    * The media types that a file may have, such as `'image/png'` or `'image/*'`. They are compared with what the
-   * client claims.
+   * client claims, or under `checkBytes` with what the file is.
    */
   readonly contentTypes?: readonly string[];
+  /** Tells a file's type from its first bytes, whatever the client claims. The `Upload` then has that type. */
+  readonly checkBytes?: boolean;
 
   /** Shows and takes a related row as this column of it, in place of its key: `slug: 'username'`. */
   readonly slug?: string;
@@ -278,7 +310,10 @@ export interface FieldOptions<Value = unknown> {
    * parent is required, owned rows are deleted and other writes are refused.
    */
   readonly onOmit?: 'delete' | 'detach' | 'keep';
-  /** Lets a nested item without a key create a shared row, which is one of a many-to-one or a many-to-many. */
+  /**
+   * Lets a nested item without a key create a shared row, which is one of a many-to-one or a many-to-many. Beside `slug`,
+   * a slug that names no row creates one.
+   */
   readonly allowCreate?: boolean;
   /** Lets a nested item with a key change a shared row, which is one of a many-to-one or a many-to-many. */
   readonly allowUpdate?: boolean;

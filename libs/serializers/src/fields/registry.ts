@@ -43,7 +43,7 @@ const TYPES: Readonly<Record<TypeName, TypeEntry>> = {
   integer: { create: integer, options: ORDERED },
   bigint: { create: bigint, options: ORDERED },
   float: { create: float, options: ORDERED },
-  decimal: { create: decimal, options: [...ORDERED, 'maxDigits', 'decimalPlaces'] },
+  decimal: { create: decimal, options: [...ORDERED, 'maxDigits', 'decimalPlaces'], hasNamedFormats: true },
   boolean: { create: boolean, options: CHOICES },
   date: { create: date, options: ORDERED, hasNamedFormats: true },
   time: { create: time, options: ORDERED, hasNamedFormats: true },
@@ -52,9 +52,9 @@ const TYPES: Readonly<Record<TypeName, TypeEntry>> = {
   choice: { create: choice, options: [...BLANK, ...CHOICES] },
   json: { create: json, options: [] },
   bytes: { create: bytes, options: ['minLength', 'maxLength'] },
-  list: { create: withChild(list), options: ['child', ...COUNT_OPTIONS] },
+  list: { create: withChild(list), options: ['child', 'distinct', ...COUNT_OPTIONS] },
   dict: { create: withChild(dict), options: ['child', ...COUNT_OPTIONS] },
-  file: { create: file, options: ['maxSize', 'contentTypes', 'allowEmpty', 'maxLength'] },
+  file: { create: file, options: ['maxSize', 'contentTypes', 'checkBytes', 'allowEmpty', 'maxLength'] },
   hidden: { create: () => untyped, options: [] },
 };
 
@@ -73,7 +73,7 @@ export function createCodec(options: FieldOptions, settings: CodecSettings): Cod
   if (typeof format === 'string' && !(typeof type === 'string' && own(TYPES, type)?.hasNamedFormats)) {
     throw new DeclarationError(
       settings.place,
-      'format takes a function here: only dates, times, uuid and ip have named ones.',
+      'format takes a function here: only dates, times, decimals, uuid and ip have named ones.',
     );
   }
   const codec = options.blankAsNull

@@ -40,6 +40,7 @@ export const CHECKS: readonly ((app: App) => void)[] = [
   eachViewSet(checkInput),
   eachViewSet(checkBulkOverrides),
   checkHandlers,
+  checkHandlerPermissions,
   checkServiceDtos,
   checkFollowingScopes,
   // These go by the models that the checks above have planned.
@@ -110,6 +111,14 @@ function checkHandlers({ resources: { runtime }, inputs }: App): void {
       if (plans[0]) checkRawUpload(handler, plans[0], place);
     });
   }
+}
+
+/** Makes the permissions of the handlers under `@Permissions` that belong to no viewset. */
+function checkHandlerPermissions({ resources, inputs }: App): void {
+  const plain = [...inputs.keys()].filter(({ controller }) => !resources.byController.has(controller));
+  mapAll(plain, ({ controller, handler }) =>
+    resources.ruleOfHandler(controller, handler as { name: string }),
+  );
 }
 
 /** Plans the DTOs that providers have passed to `Serializers.of()` so far. */

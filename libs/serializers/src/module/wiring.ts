@@ -2,13 +2,14 @@ import type { OnModuleInit } from '@nestjs/common';
 import type { AbstractHttpAdapter, HttpAdapterHost } from '@nestjs/core';
 import { Browsable } from '../browsable/browsable.js';
 import type { Class } from '../common/types.js';
+import { ErrorInterceptor } from '../nest/error.interceptor.js';
 import { addEnhancers, type RouteInput, wireInputs } from '../nest/inputs.js';
-import { MOUNTED } from '../nest/metadata-keys.js';
+import { MOUNTED, PERMISSIONS } from '../nest/metadata-keys.js';
 import { installEarly, installLate } from '../nest/platform.js';
-import type { Route } from '../nest/routing/route-table.js';
+import { controllersOf, type Route } from '../nest/routing/route-table.js';
 import { documentRoutes } from '../openapi/swagger.js';
 import { mountApiRoot } from '../viewsets/api-root.js';
-import { guardHandler, mount } from '../viewsets/mount.js';
+import { guardHandler, guardLast, mount } from '../viewsets/mount.js';
 import type { Resources } from '../viewsets/resources.js';
 import { Unrouted } from '../viewsets/unrouted.js';
 import type { SerializersOptions } from './options.js';
@@ -30,6 +31,7 @@ export class Wiring implements OnModuleInit {
         mount(resource, !!browsable);
       });
     }
+    if (PERMISSIONS.isUsed) for (const { type } of controllersOf(runtime.modules)) guardLast(type);
     if (apiRoot) mountApiRoot(root, resources, apiRoot === true ? '/' : apiRoot);
     for (const route of runtime.table().routes) {
       const inputs = wireInputs(route, runtime);
@@ -39,6 +41,9 @@ export class Wiring implements OnModuleInit {
       if (resource || inputs.some(({ standard }) => !standard)) addEnhancers(route, runtime, responder);
       if (resource) guardHandler(resource, route.handler);
     }
+    // Only then does an error need to know its request before a filter of the app's gets it.
+    if (!responder.handlesErrors || runtime.options.invalidStatus)
+      runtime.table().config.addGlobalInterceptor(new ErrorInterceptor(runtime, responder));
     documentRoutes(resources, this.inputs);
     this.unrouted = new Unrouted(resources, this.inputs, browsable ? new Browsable(resources) : undefined);
     // A testing module gets its adapter only after its providers.

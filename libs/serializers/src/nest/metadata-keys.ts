@@ -1,4 +1,5 @@
 import 'reflect-metadata';
+import type { PermissionOption } from '../common/permission.js';
 import type { Class } from '../common/types.js';
 import type { RouteSignature } from '../runtime/web.js';
 
@@ -9,8 +10,8 @@ export const metadataList = (key: string, target: object): readonly unknown[] =>
 /** A typed key for one kind of metadata on a handler or a controller. */
 export class MetadataKey<T> {
   private readonly key: symbol;
-  /** Reflection is slow, and an app has no use for most keys. */
-  private isUsed = false;
+  /** Whether anything has this key. Reflection is slow, and an app has no use for most keys. */
+  isUsed = false;
 
   constructor(name: string) {
     this.key = Symbol(name);
@@ -58,6 +59,8 @@ export interface SerializeOptions {
 export const SERIALIZE = new MetadataKey<SerializeOptions & { readonly dto: Class }>('serialize');
 /** What `@RouteName` was given. */
 export const ROUTE_NAME = new MetadataKey<string>('route name');
+/** What `@Permissions` was given. */
+export const PERMISSIONS = new MetadataKey<readonly PermissionOption[]>('permissions');
 /** What `@Accepts` was given. */
 export const ACCEPTS = new MetadataKey<readonly string[]>('accepts');
 /** What `@RawUpload` was given. */

@@ -2,9 +2,13 @@ import type { InjectionToken } from '@nestjs/common';
 import type { Db, SerializerContext } from '../common/context.js';
 import type { Limits } from '../common/limits.js';
 import type { Messages } from '../common/messages.js';
+import type { ParameterName } from '../common/parameters.js';
 import type { Class, MaybePromise } from '../common/types.js';
+import type { JsonSchema } from '../fields/field-type.js';
+import type { Formats } from '../fields/options.js';
 import type { FileStorage } from '../fields/upload.js';
 import type { Paginator } from '../query/pagination.js';
+import type { SoftDeleteOptions } from '../runtime/soft-delete.js';
 import type { Where } from '../schema/model.types.js';
 
 /** A failed request, for an envelope to wrap. */
@@ -17,6 +21,8 @@ export interface ErrorReport {
   readonly message: string;
   /** The body that would have been sent without an envelope. */
   readonly errors: object;
+  /** In a viewset's route: the name of its model, or of a parent's in the path if that is what was not found. */
+  readonly model?: string | undefined;
 }
 
 /**
@@ -29,10 +35,12 @@ export interface ErrorReport {
  * }
  */
 export interface Envelope {
-  /** Gives the body of a successful response. */
-  readonly result?: (data: unknown, ctx: SerializerContext) => unknown;
+  /** Gives the body of a successful response. With `false` those stay as they are, and only errors are wrapped. */
+  readonly result?: ((data: unknown, ctx: SerializerContext) => unknown) | false;
   /** Gives the body of a failed one. The HTTP status stays as it is. */
   readonly error?: (report: ErrorReport, ctx: SerializerContext) => unknown;
+  /** The JSON Schema of what `error` gives, for OpenAPI. Without it, that is told from one sample for each status. */
+  readonly errorSchema?: JsonSchema;
 }
 
 /** The options of `SerializersModule` that concern more than viewsets. */
@@ -67,6 +75,37 @@ export interface CommonOptions {
   readonly errorFormat?: 'messages' | 'details' | undefined;
   /** Wraps every body. `true` gives `{ code: 0, data }` and `{ code: status, message, errors }`. */
   readonly envelope?: boolean | Envelope | undefined;
+  /**
+   * The status of every `ValidationError`, such as 422. The default is 400. With `{ default: 422, unique: 409 }`, one
+   * whose messages all have the same code gets the status of that code.
+   */
+  readonly invalidStatus?: number | Readonly<Record<string, number>> | undefined;
+  /** With false, our errors go to the app's exception filters as `HttpException`s, and Nest's stay as they are. */
+  readonly handleErrors?: boolean | undefined;
+  /** The `WWW-Authenticate` header of a 401. The default is `Bearer`, and false sends none. */
+  readonly challenge?: string | false | undefined;
+  /**
+   * Other names for the built-in query parameters. Links, pages and OpenAPI use them too.
+   *
+   * @example
+   * SerializersModule.forRoot({ parameterNames: { search: 'q', page_size: 'per_page' } });
+   */
+  readonly parameterNames?: Readonly<Partial<Record<ParameterName, string>>> | undefined;
+  /**
+   * The `format` of each field of a type that has none of its own.
+   *
+   * @example
+   * SerializersModule.forRoot({ formats: { datetime: '%Y-%m-%d %H:%M:%S', decimal: 'number' } });
+   */
+  readonly formats?: Formats | undefined;
+  /**
+   * For each model by name, the column that marks its rows as deleted: an optional date, or a flag. Every delete then
+   * sets that column, and a marked row is hidden as one out of scope is.
+   *
+   * @example
+   * SerializersModule.forRoot({ prisma: PrismaService, softDelete: { Comment: 'deletedAt' } });
+   */
+  readonly softDelete?: Readonly<Record<string, string | SoftDeleteOptions>> | undefined;
   /**
    * For each model by name, a Prisma `where` for the rows that exist as far as a request is concerned. It holds for every
    * list, relation and write that reaches the model. The name of a relation says that a row is in scope when its parent is.

@@ -1,12 +1,11 @@
-import { STATUS_CODES } from 'node:http';
+import type { ServerResponse } from 'node:http';
 import { HttpException, Inject, Injectable, Logger, StreamableFile } from '@nestjs/common';
 import { HttpAdapterHost } from '@nestjs/core';
-import { ApiError, BuiltInError, type Errors, placeErrors, ValidationError } from '../common/errors.js';
+import { lazy } from '../common/cache.js';
+import { ApiError, BuiltInError, setBody, ValidationError } from '../common/errors.js';
 import { toList } from '../common/lists.js';
-import type { MessageKey } from '../common/messages.en.js';
-import type { ErrorDetail } from '../common/messages.js';
-import { isList, isRecord } from '../common/type-checks.js';
 import type { Session } from '../session/session.js';
+import { reportOf, statusOfInvalid } from './error-report.js';
 import { rawResponse } from './http.js';
 import type { Envelope, ErrorReport } from './options.js';
 import { NestRuntime } from './runtime.js';
@@ -24,42 +23,27 @@ export interface Presenter {
   isFromPage(session: Session): boolean;
 }
 
-const DEFAULT_ENVELOPE: Required<Envelope> = {
-  result: (data) => ({ code: 0, data }),
-  error: ({ status, message, errors }) => ({ code: status, message, errors }),
-};
+/** The module's envelope, with our own for whatever it leaves out. */
+interface WholeEnvelope {
+  readonly result: Exclude<Envelope['result'], false | undefined>;
+  readonly error: NonNullable<Envelope['error']>;
+  readonly errorSchema: Envelope['errorSchema'];
+}
 
-const MESSAGE_KEYS: Readonly<Partial<Record<number, MessageKey>>> = {
-  400: 'invalid',
-  401: 'not_authenticated',
-  403: 'permission_denied',
-  404: 'not_found',
-  412: 'precondition_failed',
-  429: 'throttled',
-  500: 'server_error',
-};
-
-/** What Nest says when the app gave no message of its own. */
-const NEST_MESSAGES = ['Forbidden resource', 'ThrottlerException: Too Many Requests'];
-
-function fromNest(error: HttpException): ApiError {
-  const status = error.getStatus();
-  const response = error.getResponse();
-  const message = toList(isRecord(response) ? response.message : response).join(' ');
-  const key = MESSAGE_KEYS[status];
-  if (key && (message === STATUS_CODES[status] || NEST_MESSAGES.includes(message)))
-    return new BuiltInError(status, key);
-  return new ApiError(
-    status,
-    message || error.message,
-    key ?? STATUS_CODES[status]?.toLowerCase().replace(/\W+/g, '_'),
-  );
+function wholeEnvelope({ result, error, errorSchema }: Envelope): WholeEnvelope {
+  return {
+    errorSchema,
+    result: result === false ? (data) => data : (result ?? ((data) => ({ code: 0, data }))),
+    error: error ?? (({ status, message, errors }) => ({ code: status, message, errors })),
+  };
 }
 
 /** Puts results and errors into the form that the module's options ask for. */
 @Injectable()
 export class Responder {
-  readonly envelope: Required<Envelope> | undefined;
+  readonly envelope: WholeEnvelope | undefined;
+  /** Whether our filters answer errors. Otherwise the app's do, or else Nest's own. */
+  readonly handlesErrors: boolean;
   presenter: Presenter | undefined;
   private readonly logger = new Logger('Serializers');
 
@@ -67,8 +51,9 @@ export class Responder {
     @Inject(NestRuntime) private readonly runtime: NestRuntime,
     @Inject(HttpAdapterHost) private readonly host: HttpAdapterHost,
   ) {
-    const { envelope } = runtime.options;
-    this.envelope = envelope ? { ...DEFAULT_ENVELOPE, ...(envelope === true ? {} : envelope) } : undefined;
+    const { envelope, handleErrors = true } = runtime.options;
+    this.envelope = envelope ? wholeEnvelope(envelope === true ? {} : envelope) : undefined;
+    this.handlesErrors = handleErrors;
   }
 
   /** Sets a header on Express's response or Fastify's. */
@@ -90,72 +75,76 @@ export class Responder {
     this.setHeader(response, 'Vary', [...before, header].join(', '));
   }
 
-  /** What a handler's result is sent as: itself, in the envelope, or as a page. */
-  result(session: Session, response: object, body: unknown): unknown {
+  /** What a handler's result is sent as: itself, in the envelope, or as a page. `bare` is the body without its key. */
+  result(session: Session, response: object, body: unknown, bare = body): unknown {
     const status = rawResponse(response).statusCode;
     if (body instanceof StreamableFile || status === 204 || status === 304) return body;
     const wrapped = this.envelopeFor(session)?.result(body ?? null, session.ctx) ?? body;
-    return this.presenter?.page(session, response, wrapped, body) ?? wrapped;
+    return this.presenter?.page(session, response, wrapped, bare) ?? wrapped;
   }
 
   /**
-   * Passes on a handler's error. Under an envelope an unknown error becomes our 500, so that it is answered in the
-   * envelope too. Otherwise it is left to the app's own filters.
+   * Passes on a handler's error, ready for whichever filter will answer it. Under an envelope an unknown error becomes
+   * our 500, so that it is answered in the envelope too. Otherwise it is left to the app's own filters.
    */
-  readonly rethrow = (error: unknown): never => {
-    const isKnown = error instanceof ApiError || error instanceof HttpException;
-    throw isKnown || !this.envelope ? error : new BuiltInError(500, 'server_error', undefined, error);
-  };
+  rethrow(session: Session, error: unknown): never {
+    if (error instanceof ApiError) {
+      this.prepare(session, error);
+      const body = (): object =>
+        this.wrapped(session, reportOf(session, error, this.runtime.options)) as object;
+      setBody(error, lazy(body));
+    }
+    if (error instanceof HttpException || !this.envelope || !this.handlesErrors) throw error;
+    throw new BuiltInError(500, 'server_error', undefined, error);
+  }
 
   /** Sends an error, in the caller's language and the module's format. */
-  async fail(request: object, response: object, thrown: ApiError | HttpException): Promise<void> {
+  async fail(request: object, response: object, thrown: HttpException): Promise<void> {
     if (rawResponse(response).headersSent) {
       rawResponse(response).destroy();
       return;
     }
     const session = this.runtime.sessionFor(request);
-    const report = this.report(session, thrown instanceof HttpException ? fromNest(thrown) : thrown);
-    const { status } = report;
-    // An exception that brings a body of its own design keeps it.
-    const given = thrown instanceof HttpException ? thrown.getResponse() : undefined;
-    const errors = typeof given === 'object' && !('statusCode' in given) ? given : report.errors;
-    if (status >= 500) this.logger.error(thrown.cause ?? thrown);
-    if (status === 503) this.setHeader(response, 'Retry-After', '1');
+    session.response ??= rawResponse(response);
+    if (!this.handlesErrors) this.rethrow(session, thrown);
+    this.prepare(session, thrown);
+    const report = reportOf(session, thrown, this.runtime.options);
     this.setHeader(response, 'Content-Language', session.ctx.locale);
     this.vary(response, 'Accept-Language');
-    this.setStatus(response, status);
-    const body = this.envelopeFor(session)?.error({ ...report, errors }, session.ctx) ?? errors;
-    const page = await this.presenter?.page(session, response, body, errors)?.catch(() => undefined);
+    this.setStatus(response, report.status);
+    const body = this.wrapped(session, report);
+    const page = await this.presenter?.page(session, response, body, report.errors)?.catch(() => undefined);
     if (page === undefined) this.setHeader(response, 'Content-Type', 'application/json; charset=utf-8');
-    this.send(response, status, page ?? body);
+    this.send(response, report.status, page ?? body);
   }
 
-  private envelopeFor(session: Session): Required<Envelope> | undefined {
-    return this.presenter?.isFromPage(session) ? undefined : this.envelope;
+  /** Whether a request comes from a page of the browsable API, which has no use for the app's wire format. */
+  isFromPage(session: Session): boolean {
+    return this.presenter?.isFromPage(session) ?? false;
   }
 
-  private report(session: Session, error: ApiError): ErrorReport {
-    const { statusCode: status, code } = error;
-    const show = (detail: ErrorDetail): unknown => {
-      const said = session.say(detail);
-      return this.runtime.options.errorFormat === 'details' ? said : said.message;
-    };
-    if (!(error instanceof ValidationError)) {
-      const { message } = error instanceof BuiltInError ? session.say(error.phrase) : error;
-      const detail = session.say({ message, code });
-      return { status, code, message: detail.message, errors: { detail: show(detail) } };
-    }
-    const format = (errors: Errors): object =>
-      Object.fromEntries(
-        Object.entries(errors).map(([key, inner]) => [key, isList(inner) ? inner.map(show) : format(inner)]),
-      );
-    const { errors } = error;
-    const [first] = placeErrors(errors, code);
-    return {
-      status,
-      code: 'invalid',
-      message: first ? session.say(first.detail).message : error.message,
-      errors: format(errors),
-    };
+  /** Does what an error needs whoever answers it: its status, the headers that go with that, and the log. */
+  private prepare(session: Session, error: HttpException): void {
+    const { invalidStatus, challenge = 'Bearer' } = this.runtime.options;
+    if (invalidStatus && error instanceof ValidationError && error.statusCode === 400)
+      Object.assign(error, { statusCode: statusOfInvalid(error, this.runtime.options) });
+    const status = error.getStatus();
+    if (status >= 500)
+      session.once(error, () => {
+        this.logger.error(error.cause ?? error);
+      });
+    const response = session.response as ServerResponse | undefined;
+    if (!response || response.headersSent) return;
+    if (status === 503) response.setHeader('Retry-After', '1');
+    if (status === 401 && challenge && !response.hasHeader('WWW-Authenticate'))
+      response.setHeader('WWW-Authenticate', challenge);
+  }
+
+  private wrapped(session: Session, report: ErrorReport): unknown {
+    return this.envelopeFor(session)?.error(report, session.ctx) ?? report.errors;
+  }
+
+  private envelopeFor(session: Session): WholeEnvelope | undefined {
+    return this.isFromPage(session) ? undefined : this.envelope;
   }
 }

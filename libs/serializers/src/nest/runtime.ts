@@ -6,24 +6,27 @@ import { DeclarationError, mapAll } from '../common/declaration-error.js';
 import type { Limits } from '../common/limits.js';
 import { Translator } from '../common/messages.js';
 import { lowerFirst } from '../common/names.js';
+import type { ParameterNames } from '../common/parameters.js';
 import type { Report } from '../common/report.js';
 import { isRecord, must } from '../common/type-checks.js';
 import type { Class, Row } from '../common/types.js';
 import { type Client, isClient } from '../database/client.js';
 import { checkCondition, type WhereFunction } from '../database/conditions.js';
 import { PrismaSetup } from '../database/setup.js';
+import type { Formats } from '../fields/options.js';
 import type { FileStorage } from '../fields/upload.js';
 import type { Interop } from '../plan/interop.js';
 import { Planner } from '../plan/planner.js';
 import { Scopes } from '../query/scopes.js';
 import { Projections } from '../read/projections.js';
 import type { Runtime } from '../runtime/runtime.js';
+import { SoftDelete } from '../runtime/soft-delete.js';
 import type { RouteSignature } from '../runtime/web.js';
 import type { Model } from '../schema/model.js';
 import { Serializer } from '../serializer/serializer.js';
 import { Session } from '../session/session.js';
 import { Bodies } from './body/bodies.js';
-import { checkedLimits, checkedZone, checkOptionTypes, PLACE } from './check-options.js';
+import { checkedLimits, checkedParameters, checkedZone, checkOptionTypes, PLACE } from './check-options.js';
 import { rawResponse } from './http.js';
 import { Injector } from './injector.js';
 import { MOUNTED, SERIALIZE } from './metadata-keys.js';
@@ -44,6 +47,11 @@ function routeContext(handler: { readonly name: string }, controller: object): R
 export class NestRuntime implements Runtime {
   readonly limits: Limits;
   readonly timeZone: string;
+  readonly parameterNames: ParameterNames;
+  readonly formats: Formats;
+  readonly softDelete: SoftDelete;
+  /** What the `ctx` of each viewset's routes has of that viewset. */
+  readonly viewSetContexts = new Map<object, () => Row>();
   readonly translator: Translator;
   readonly planner: Planner;
   readonly projections = new Projections(this);
@@ -84,6 +92,10 @@ export class NestRuntime implements Runtime {
       },
     });
     this.timeZone = report.attempt(() => checkedZone(options.timeZone)) ?? checkedZone();
+    this.parameterNames =
+      report.attempt(() => checkedParameters(options.parameterNames)) ?? checkedParameters();
+    this.formats = options.formats ?? {};
+    this.softDelete = new SoftDelete(options.softDelete);
     this.translator = new Translator(locale, messages);
     if (locale && !this.translator.speaks(locale))
       report.error(
@@ -105,15 +117,23 @@ export class NestRuntime implements Runtime {
     return this.options.prisma !== undefined;
   }
 
-  /** A scope under a misspelt name would hide nothing. */
+  /** A scope or a marker under a misspelt name would hide nothing. */
   checkScopes(): void {
-    mapAll(Object.entries(this.options.scopes ?? {}), ([name, scope]) => {
-      if (typeof scope !== 'function' && typeof scope !== 'string') checkCondition(scope, `scopes.${name}`);
+    const { scopes = {}, softDelete = {} } = this.options;
+    const checkModel = (option: string, name: string): void => {
       const delegate = lowerFirst(name);
       // The model may belong to a second schema, whose client comes from `prismaFor`.
       const isPlanned = [...this.prisma.planned.keys()].some((model) => model.delegate === delegate);
       if (!(delegate in this.defaultClient()) && !isPlanned)
-        throw new DeclarationError(PLACE, `scopes.${name} names no model of the Prisma client.`);
+        throw new DeclarationError(PLACE, `${option}.${name} names no model of the Prisma client.`);
+    };
+    for (const name of Object.keys(softDelete))
+      this.report.attempt(() => {
+        checkModel('softDelete', name);
+      });
+    mapAll(Object.entries(scopes), ([name, scope]) => {
+      if (typeof scope !== 'function' && typeof scope !== 'string') checkCondition(scope, `scopes.${name}`);
+      checkModel('scopes', name);
     });
   }
 
@@ -121,10 +141,14 @@ export class NestRuntime implements Runtime {
     return this.options.limits?.[name] !== undefined;
   }
 
-  /** A scope that follows a parent's can be checked only once a DTO has brought the models. */
+  /** A marker, or a scope that follows a parent's, can be checked only once a DTO has brought the models. */
   checkFollowingScopes(): void {
     const schemas = new Set([...this.planner.soundPlans].flatMap(({ model }) => model?.schema ?? []));
-    for (const schema of schemas) mapAll(schema.values(), (model) => this.scopeOf(model));
+    for (const schema of schemas)
+      mapAll(schema.values(), (model) => {
+        this.scopeOf(model);
+        this.softDelete.warnOfUniqueKeys(this.report, model);
+      });
   }
 
   instantiate<T>(type: Class<T>): T {
@@ -177,7 +201,12 @@ export class NestRuntime implements Runtime {
     return cached(this.sessions, request, () => {
       const byHandler = handler && cached(this.routeContexts, controller, () => new Map());
       const shared =
-        handler && byHandler && cached(byHandler, handler, () => routeContext(handler, controller));
+        handler &&
+        byHandler &&
+        cached(byHandler, handler, () => ({
+          ...routeContext(handler, controller),
+          ...this.viewSetContexts.get(controller)?.(),
+        }));
       return Session.open(this, { request: request as HttpRequest, ...shared });
     });
   }

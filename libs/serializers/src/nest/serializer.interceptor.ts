@@ -50,7 +50,7 @@ export class SerializerInterceptor implements NestInterceptor {
     const dto = SERIALIZE.get(context.getHandler(), context.getClass())?.dto;
     // Before the handler, so that a bad ?fields= is refused before anything is written.
     const projection =
-      dto && runtime.projections.get(runtime.planner.plan(dto), session, shapeFromQuery(session.ctx.query));
+      dto && runtime.projections.get(runtime.planner.plan(dto), session, shapeFromQuery(session));
     return next.handle().pipe(
       mergeMap(async (value: unknown) => {
         const output =
@@ -61,7 +61,7 @@ export class SerializerInterceptor implements NestInterceptor {
           ? responder.result(session, context.switchToHttp().getResponse(), output)
           : output;
       }),
-      catchError(responder.rethrow),
+      catchError((error: unknown) => responder.rethrow(session, error)),
     );
   }
 }

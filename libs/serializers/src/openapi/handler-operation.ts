@@ -3,7 +3,7 @@ import { SERIALIZE } from '../nest/metadata-keys.js';
 import type { Route } from '../nest/routing/route-table.js';
 import { bodyRules } from '../nest/serializer.pipe.js';
 import type { Plan } from '../plan/plan.js';
-import type { QueryParameter } from '../query/pagination.js';
+import { parametersOf } from '../query/pagination.js';
 import { arrayOf } from './components.js';
 import { inQuery, type Operation, type OperationBuilder, type Parameter } from './operation.js';
 import { isAlwaysRequired } from './schemas.js';
@@ -62,8 +62,12 @@ export function outputOperation(
   builder: OperationBuilder,
   { handler, controller, key }: Route,
   status: number,
+  hasNoInput: boolean,
 ): Operation {
   const output = SERIALIZE.get(handler, controller);
+  // A route that only has `@Permissions` gets no envelope.
+  if (!output && hasNoInput)
+    return { parameters: [], responses: { [status]: builder.success(status, undefined) } };
   if (!output) return { parameters: [], responses: { [status]: builder.success(status, {}) } };
   const plan = builder.runtime.planner.plan(output.dto);
   const one = builder.schemas.output(plan);
@@ -73,7 +77,7 @@ export function outputOperation(
   const rows = many === undefined ? { anyOf: [one, arrayOf(one)] } : many ? arrayOf(one) : one;
   return {
     parameters: [
-      ...((output.page?.parameters ?? []) as QueryParameter[]).map(inQuery),
+      ...parametersOf(output.page, builder.runtime.parameterNames).map(inQuery),
       ...builder.shapeParameters(plan),
     ],
     responses: {

@@ -4,6 +4,7 @@ import { isList, isRecord } from '../common/type-checks.js';
 import type { Row } from '../common/types.js';
 import type { JsonSchema } from '../fields/field-type.js';
 import { type BodyRules, uploadAllowance } from '../nest/body/bodies.js';
+import { invalidStatuses } from '../nest/error-report.js';
 import { BODY_TYPES, JSON_TYPE, MULTIPART } from '../nest/http.js';
 import type { SerializeOptions } from '../nest/metadata-keys.js';
 import type { Responder } from '../nest/responder.js';
@@ -11,6 +12,8 @@ import type { NestRuntime } from '../nest/runtime.js';
 import { type Plan, reachablePlans } from '../plan/plan.js';
 import type { QueryParameter } from '../query/pagination.js';
 import { Session } from '../session/session.js';
+import type { BodyKeys } from '../viewsets/definition.js';
+import { pageKey } from '../viewsets/wrap-body.js';
 import { arrayOf, type Components, objectOf, TEXT } from './components.js';
 import { DtoSchemas } from './schemas.js';
 
@@ -66,21 +69,25 @@ export class OperationBuilder {
     this.schemas = new DtoSchemas(runtime, components);
   }
 
-  /** The schema of a paginator's page of a DTO. */
-  page(plan: Plan, { parameters = [], properties = {} }: NonNullable<SerializeOptions['page']>): JsonSchema {
+  /** The schema of a paginator's page of a DTO, under the `keys` of its viewset. */
+  page(
+    plan: Plan,
+    { parameters = [], properties = {} }: NonNullable<SerializeOptions['page']>,
+    keys: BodyKeys = {},
+  ): JsonSchema {
     const byCursor = (parameters as QueryParameter[]).some(({ name }) => name === 'cursor');
     const beside = Object.entries(properties as Record<string, JsonSchema>).map(([name, schema]) => ({
-      name,
+      name: pageKey(keys, name),
       schema,
       required: true,
     }));
     return this.components.ref(
-      ['page', plan, JSON.stringify(properties)],
+      ['page', plan, JSON.stringify([properties, keys.many, keys.count])],
       `${byCursor ? 'Cursor' : ''}Paginated${plan.name}`,
       () =>
         objectOf([
           ...beside,
-          { name: 'results', schema: arrayOf(this.schemas.output(plan)), required: true },
+          { name: pageKey(keys, 'results'), schema: arrayOf(this.schemas.output(plan)), required: true },
         ]),
     );
   }
@@ -111,18 +118,30 @@ export class OperationBuilder {
         description: 'Messages by field, by index in a list, or under non_field_errors.',
         additionalProperties: { anyOf: [arrayOf(message), { type: 'object', additionalProperties: true }] },
       }));
-    const entries = statuses.map((status) => {
-      const body = status === 400 || status === 409 ? { anyOf: [byField(), detail] } : detail;
-      const schema = this.enveloped(body, (errors, ctx) =>
-        this.responder.envelope?.error({ status, code: 'error', message: 'message', errors }, ctx),
+    const invalid = Object.values(invalidStatuses(this.runtime.options));
+    const declared = this.responder.envelope?.errorSchema;
+    const sampled = (status: number): JsonSchema =>
+      this.enveloped(
+        invalid.includes(status) || status === 409 ? { anyOf: [byField(), detail] } : detail,
+        (errors, ctx) =>
+          this.responder.envelope?.error({ status, code: 'error', message: 'message', errors }, ctx),
       );
+    const all = statuses.includes(400) ? new Set([...statuses, ...invalid]) : statuses;
+    const entries = [...all].map((status) => {
+      const schema = declared ? components.ref(['envelope'], 'Error', () => declared) : sampled(status);
       return [status, { description: STATUS_CODES[status], content: { [JSON_TYPE]: { schema } } }] as const;
     });
     return Object.fromEntries(entries);
   }
 
-  /** A request body, under each media type that the route takes. */
-  body(plan: Plan, schema: JsonSchema, { accepts, rawField }: BodyRules, isList = false): Row {
+  /** A request body, under each media type that the route takes. `asJson` is its schema where that differs from a form's. */
+  body(
+    plan: Plan,
+    schema: JsonSchema,
+    { accepts, rawField }: BodyRules,
+    isList = false,
+    asJson = schema,
+  ): Row {
     const hasFiles = uploadAllowance(plan, this.runtime.limits) > 0;
     const raw = plan.fields.find(({ wire }) => wire === rawField);
     const usual = isList ? [JSON_TYPE] : hasFiles ? [MULTIPART, JSON_TYPE] : BODY_TYPES;
@@ -132,7 +151,14 @@ export class OperationBuilder {
       (type) =>
         [
           type,
-          { schema: raw && type !== MULTIPART ? { type: 'string', format: 'binary' } : schema },
+          {
+            schema:
+              raw && type !== MULTIPART
+                ? { type: 'string', format: 'binary' }
+                : type.includes('json')
+                  ? asJson
+                  : schema,
+          },
         ] as const,
     );
     return { required: true, content: Object.fromEntries(content) };
@@ -144,14 +170,15 @@ export class OperationBuilder {
       fields.flatMap((field) => (field.kind === 'relation' && field.expand ? [field.wire] : []));
     const expands = [...reachablePlans(plan)].some((each) => expandable(each).length);
     const names = expandable(plan).join(', ');
+    const { fields, omit, expand } = this.runtime.parameterNames;
     return [
       {
-        name: 'fields',
+        name: fields,
         description: 'Only these fields, with commas between them and dots for nested ones.',
       },
-      { name: 'omit', description: 'All fields but these.' },
+      { name: omit, description: 'All fields but these.' },
       ...(expands
-        ? [{ name: 'expand', description: `Relations to show as objects${names && `: ${names}`}.` }]
+        ? [{ name: expand, description: `Relations to show as objects${names && `: ${names}`}.` }]
         : []),
     ].map((parameter) => inQuery({ ...parameter, schema: TEXT }));
   }

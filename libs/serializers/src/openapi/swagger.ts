@@ -3,7 +3,7 @@ import { groupBy } from '../common/lists.js';
 import type { Row } from '../common/types.js';
 import type { JsonSchema } from '../fields/field-type.js';
 import { argumentsOf, type RouteInput } from '../nest/inputs.js';
-import { metadataList, SERIALIZE } from '../nest/metadata-keys.js';
+import { metadataList, PERMISSIONS, SERIALIZE } from '../nest/metadata-keys.js';
 import { type Route, versionsOf } from '../nest/routing/route-table.js';
 import { dtoOfSchema } from '../nest/standard-schema.js';
 import type { StandardSchema } from '../serializer/standard-schema.js';
@@ -97,8 +97,9 @@ function operationOf(
   const base =
     endpoint && resource
       ? viewSetOperation(builder, resource, route, endpoint, status)
-      : outputOperation(builder, route, status);
+      : outputOperation(builder, route, status, !inputs.length);
   const input = inputOperation(builder, route, inputs);
+  const refusals = !endpoint && PERMISSIONS.get(handler, controller) && builder.errorResponses([401, 403]);
   return {
     summary: base.summary,
     parameters: [
@@ -106,7 +107,7 @@ function operationOf(
       ...base.parameters.filter(({ name }) => !input.parameters.some((other) => other.name === name)),
     ],
     requestBody: input.requestBody ?? base.requestBody,
-    responses: { ...base.responses, ...input.responses },
+    responses: { ...base.responses, ...input.responses, ...refusals },
   };
 }
 
@@ -164,7 +165,8 @@ function documentRoute(
   if ((Reflect.getMetadata(EXCLUDE_HANDLER, handler) as Row | undefined)?.disable) return;
   const inputs = all.filter(({ standard }) => !standard);
   const described: unknown[] = documentStandardSchemas(components, resources, route);
-  if (endpoint || inputs.length || SERIALIZE.get(handler, controller) || API_ROOT.get(handler)) {
+  const isOurs = endpoint ?? SERIALIZE.get(handler, controller) ?? API_ROOT.get(handler);
+  if (isOurs || inputs.length || PERMISSIONS.get(handler, controller)) {
     const operation = toOpenApi(operationOf(components, resources, route, inputs)) as Operation;
     documentOperation(route, operation);
     described.push(operation);

@@ -1,4 +1,6 @@
+import { listsRows } from '../audit/graph.js';
 import { humanize } from '../common/names.js';
+import { own } from '../common/properties.js';
 import type { JsonSchema } from '../fields/field-type.js';
 import { type Route, routeParams } from '../nest/routing/route-table.js';
 import { bodyRules } from '../nest/serializer.pipe.js';
@@ -6,13 +8,15 @@ import { nestedWriters } from '../plan/creatable.js';
 import type { Plan } from '../plan/plan.js';
 import { describeFilter, type FieldFilter } from '../query/filters.js';
 import type { ListQuery } from '../query/list-query.js';
+import { parametersOf } from '../query/pagination.js';
 import { identitiesOf } from '../viewsets/bulk.js';
 import { declaresSerializer } from '../viewsets/action-output.js';
+import type { BodyKeys } from '../viewsets/definition.js';
 import type { Endpoint } from '../viewsets/endpoints.js';
 import { overrides } from '../viewsets/overrides.js';
 import { parentColumns } from '../viewsets/parents.js';
 import type { Resource } from '../viewsets/resource.js';
-import { arrayOf, TEXT } from './components.js';
+import { arrayOf, objectOf, TEXT } from './components.js';
 import { inQuery, type Operation, type OperationBuilder, type Parameter } from './operation.js';
 
 function filterParameter(filter: FieldFilter): Parameter {
@@ -27,29 +31,29 @@ function filterParameter(filter: FieldFilter): Parameter {
 
 function listParameters(
   { fieldFilters, filters, search, sortables, paginator }: ListQuery,
-  { options }: Resource,
+  { options, runtime: { parameterNames } }: Resource,
 ): Parameter[] {
   const names = (paths: readonly { path: { name: string } }[]): string =>
     paths.map(({ path }) => path.name).join(', ');
   const others = [
     ...filters.flatMap(({ parameters = [] }) => parameters),
     ...(search.length
-      ? [{ name: 'search', description: `Terms to find in: ${names(search)}.`, schema: TEXT }]
+      ? [{ name: parameterNames.search, description: `Terms to find in: ${names(search)}.`, schema: TEXT }]
       : []),
     ...(sortables.length
       ? [
           {
-            name: 'ordering',
+            name: parameterNames.ordering,
             description: `Any of ${names(sortables)}, with commas between them. A minus reverses one.`,
             schema: TEXT,
           },
         ]
       : []),
-    ...(paginator?.parameters ?? []),
+    ...parametersOf(paginator, parameterNames),
     ...(options.export?.length
       ? [
           {
-            name: 'format',
+            name: parameterNames.format,
             // As media types of the response, these would make every typed client's page `Page | string`.
             description: 'Streams the whole list as a file, in place of a page of JSON.',
             schema: { ...TEXT, enum: options.export },
@@ -73,6 +77,17 @@ function pathParameters(resource: Resource, route: Route): Parameter[] {
   }));
 }
 
+/** A body under its key, if it has one. */
+const under = (name: string | undefined, schema: JsonSchema): JsonSchema =>
+  name === undefined ? schema : objectOf([{ name, schema, required: true }]);
+
+/** A list in a response, with its key and its count. */
+function listBody({ many, count }: BodyKeys, item: JsonSchema): JsonSchema {
+  if (many === undefined) return arrayOf(item);
+  const length = count === undefined ? [] : [{ name: count, schema: { type: 'integer' }, required: true }];
+  return objectOf([{ name: many, schema: arrayOf(item), required: true }, ...length]);
+}
+
 function requestBody(
   builder: OperationBuilder,
   resource: Resource,
@@ -81,6 +96,7 @@ function requestBody(
   plan: Plan,
 ): Operation['requestBody'] {
   const rules = bodyRules(route.handler, resource.controller);
+  const keys = resource.bodyKeys;
   const supplied = parentColumns(resource.parents());
   const role = { name: supplied.length ? 'InParent' : '', supplied };
   if (bulk) {
@@ -92,47 +108,55 @@ function requestBody(
       name: action === 'destroy' ? 'Key' : 'Item',
     });
     const [only, more] = resource.urlParts().filter(({ name }) => resource.detailParams.includes(name));
-    return builder.body(
-      plan,
-      arrayOf(action === 'destroy' && only && !more ? { anyOf: [only.codec.schema, item] } : item),
-      rules,
-      true,
-    );
+    const list = arrayOf(action === 'destroy' && only && !more ? { anyOf: [only.codec.schema, item] } : item);
+    return builder.body(plan, under(keys.many, list), rules, true);
   }
   const takesBody =
     method !== 'GET' &&
     method !== 'DELETE' &&
+    !own(resource.options.toggles, action) &&
     (!resource.extraActions.has(action) || declaresSerializer(resource, action));
   if (!takesBody || !plan.fields.some(({ writable }) => writable)) return undefined;
   const differsOnPut = method === 'PUT' && plan.fields.some((field) => field.createOnly && field.required);
   const one = builder.schemas.input(
     plan,
-    method === 'PATCH',
+    method === 'PATCH' || (action === 'update' && resource.options.put === 'partial'),
     differsOnPut ? { ...role, name: `${role.name}Update`, updates: true } : role,
   );
-  const body = builder.body(plan, one, rules);
-  if (action !== 'create' || !resource.options.bulk) return body;
-  const content = Object.keys(body.content as object).map(
-    (type) => [type, { schema: type.includes('json') ? { anyOf: [one, arrayOf(one)] } : one }] as const,
+  const takesList = action === 'create' && resource.options.bulk;
+  const asJson = takesList
+    ? { anyOf: [under(keys.one, one), under(keys.many, arrayOf(one))] }
+    : under(keys.one, one);
+  return builder.body(plan, one, rules, false, asJson);
+}
+
+/** Whether an action answers as `list` does. One with a DTO of its own does so if it calls `getList`. */
+function answersAsList(resource: Resource, endpoint: Endpoint, plan: Plan): boolean {
+  const { action } = endpoint;
+  if (!resource.extraActions.get(action)?.many) return action === 'list';
+  return (
+    !declaresSerializer(resource, action) || (plan.model === resource.model && listsRows(resource, endpoint))
   );
-  return { ...body, content: Object.fromEntries(content) };
 }
 
 function resultSchema(
   builder: OperationBuilder,
   resource: Resource,
-  { action, bulk }: Endpoint,
+  endpoint: Endpoint,
   plan: Plan,
 ): JsonSchema {
+  const { action, bulk } = endpoint;
   const extra = resource.extraActions.get(action);
   if (extra && !declaresSerializer(resource, action) && !extra.many) return {};
-  const one = builder.schemas.output(plan);
-  if (action === 'list' || (extra?.many && !declaresSerializer(resource, action))) {
+  const keys = resource.bodyKeys;
+  const item = builder.schemas.output(plan);
+  const [one, list] = [under(keys.one, item), listBody(keys, item)];
+  if (answersAsList(resource, endpoint, plan)) {
     const { paginator } = resource.listQuery(plan);
-    return paginator ? builder.page(plan, paginator) : arrayOf(one);
+    return paginator ? builder.page(plan, paginator, keys) : list;
   }
-  if (action === 'create' && resource.options.bulk) return { anyOf: [one, arrayOf(one)] };
-  return bulk || extra?.many ? arrayOf(one) : one;
+  if (action === 'create' && resource.options.bulk) return { anyOf: [one, list] };
+  return bulk || extra?.many ? list : one;
 }
 
 /** Whether a built-in write can be a 403 whatever the viewset's permissions say: by a scope, a field's rule or a policy. */
@@ -161,7 +185,8 @@ export function viewSetOperation(
   const { options, extraActions } = resource;
   const plan = resource.planOf(resource.dtoFor(action), action);
   const extra = extraActions.get(action);
-  const lists = action === 'list' || (!!extra?.many && !declaresSerializer(resource, action));
+  const lists = answersAsList(resource, endpoint, plan);
+  const isToggle = !!own(options.toggles, action);
   const hasTag = !!options.etag && detail && !extra;
   const header = method === 'GET' ? 'If-None-Match' : 'If-Match';
   const body = requestBody(builder, resource, route, endpoint, plan);
@@ -171,8 +196,11 @@ export function viewSetOperation(
   ];
   const errorStatuses = {
     400: status !== 204 || bulk,
-    401: !!resource.ruleFor(action),
-    403: !!resource.ruleFor(action) || (!extra && method !== 'GET' && mayRefuseWrite(resource, plan, action)),
+    401: !!resource.ruleFor(action) || isToggle || !!options.singleton,
+    403:
+      !!resource.ruleFor(action) ||
+      isToggle ||
+      (!extra && method !== 'GET' && mayRefuseWrite(resource, plan, action)),
     404: detail || lists || resource.parents().length > 0,
     409:
       action === 'destroy' ||

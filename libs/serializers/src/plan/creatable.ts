@@ -1,13 +1,14 @@
 import { DeclarationError, mapAll } from '../common/declaration-error.js';
 import { holderOf, isRequired } from '../schema/implied.js';
 import type { Model } from '../schema/model.js';
-import { columnsOf, type Plan, type RelationField } from './plan.js';
+import { filledColumns } from './dotted.js';
+import type { Plan, RelationField } from './plan.js';
 
 /** Refuses a DTO that is to create rows but has no way to fill one of their required columns. */
 export function checkCreatable(plan: Plan, known: readonly string[], place: string, fix: string): void {
   const { model } = plan;
   if (!model || plan.hooks.create.length || whyNotCreatable(model)) return;
-  const filled = new Set([...known, ...plan.fields.filter(({ writable }) => writable).flatMap(columnsOf)]);
+  const filled = new Set([...known, ...filledColumns(plan)]);
   const column = model.columns.find((candidate) => isRequired(candidate) && !filled.has(candidate.name));
   if (!column) return;
   const name = holderOf(column)?.name ?? column.name;

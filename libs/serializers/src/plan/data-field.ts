@@ -5,21 +5,27 @@ import type { FieldOptions } from '../fields/options.js';
 import { typeOptions } from '../fields/registry.js';
 import { isReadOnlyByPattern } from '../schema/implied.js';
 import type { Column, ModelField } from '../schema/model.js';
+import { planAggregateField } from './aggregate-field.js';
 import { computedSource, isComputed } from './computed.js';
 import { concealColumn, concealKey } from './conceal.js';
+import { checkDottedWrite } from './dotted.js';
 import { COMMON_OPTIONS, type FieldDraft } from './field-base.js';
 import { planObjectField, planReferenceField } from './object-field.js';
 import type { Field } from './plan.js';
 import { planRelationField } from './relation-field.js';
 import { type ResolvedPath, resolvePath } from './source.js';
+import { planTextRelation } from './text-relation.js';
 import { planValueField } from './value-field.js';
 
 /** Plans a field that has a source, which is any but a method or a link. */
 export function planDataField(draft: FieldDraft, given: FieldOptions, designType: unknown): Field {
   checkDeclared(draft, given);
   const { relation, ...source } = resolveSource(draft, given);
+  if (given.aggregate !== undefined) return planAggregateField(draft, { ...source, relation }, given);
+  if (relation && typeof given.format === 'function')
+    return planTextRelation(draft, source.via, relation, given);
   const { via, column, keys } = source;
-  const declared = readOnlyIfDerived(draft, given, column);
+  const declared = readOnlyIfMarker(draft, readOnlyIfDerived(draft, given, source), source);
   const stored = relation ?? (keys.length ? undefined : column);
   if (stored) checkAgainstPattern(draft, stored, declared);
   const merged = overAnnotation(stored?.options, declared, draft.place);
@@ -59,22 +65,45 @@ function resolveSource(
   return resolvePath(isUnmapped ? undefined : model, source ?? name, place);
 }
 
-/** A field whose value is derived, by a path or as the label of a choice, has nowhere to write. */
-function readOnlyIfDerived(draft: FieldDraft, given: FieldOptions, column: Column | undefined): FieldOptions {
-  const { model } = draft.declaration;
-  const { source } = given;
-  const hasPath =
-    !!source &&
-    (source === '*' || source.includes('.') || (!!model && isComputed(draft.runtime, model, source)));
-  if (!hasPath && !given.display) return given;
+/** A field whose value is derived, by a path or as the label of a choice, is read-only. A path can be told to write. */
+function readOnlyIfDerived(draft: FieldDraft, given: FieldOptions, path: ResolvedPath): FieldOptions {
+  const { runtime, declaration, place } = draft;
+  const { model } = declaration;
+  const { source = '' } = given;
+  const isWhole = source === '*' || (!!source && !!model && isComputed(runtime, model, source));
+  if (!isWhole && !source.includes('.') && !given.display) return given;
   if (given.readOnly === false || given.writeOnly) {
-    const cause = hasPath ? 'its source' : 'display';
-    throw new DeclarationError(
-      draft.place,
-      `${cause} makes it read-only. Take the input in a field of its own.`,
-    );
+    if (isWhole || given.display) {
+      const cause = given.display ? 'display' : 'its source';
+      throw new DeclarationError(place, `${cause} makes it read-only. Take the input in a field of its own.`);
+    }
+    if (model) checkDottedWrite(place, path, given);
+    return given;
   }
-  return { ...(given.display && siblingChoices(draft, column)), ...given, readOnly: true };
+  if (given.required && !given.display) {
+    runtime.report.warn({
+      kind: 'Options that cannot take effect',
+      place,
+      risk: 'is required, but its source makes it read-only, so its input is dropped.',
+      fix: "Add readOnly: false to write it, or remove 'required'.",
+    });
+  }
+  return { ...(given.display && siblingChoices(draft, path.column)), ...given, readOnly: true };
+}
+
+/** Only a delete sets the column that marks a row as deleted. */
+function readOnlyIfMarker(
+  { runtime, place }: FieldDraft,
+  given: FieldOptions,
+  { column }: ResolvedPath,
+): FieldOptions {
+  if (!column || runtime.softDelete.markerOf(column.model) !== column) return given;
+  if (given.readOnly === false || given.required || given.writeOnly || given.setOnCreate)
+    throw new DeclarationError(
+      place,
+      'marks deleted rows under softDelete, so it is read-only. Take no input for it.',
+    );
+  return { ...given, readOnly: true };
 }
 
 /** The generator's `readOnly` would have the input of a required field ignored. */

@@ -25,6 +25,7 @@ export function hooksByKind(hooks: readonly BoundHook[]): Plan['hooks'] {
     afterList: calls('afterList'),
     create: calls('create'),
     update: calls('update'),
+    delete: calls('delete'),
   };
 }
 

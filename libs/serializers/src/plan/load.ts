@@ -2,7 +2,7 @@ import { groupBy } from '../common/lists.js';
 import { must } from '../common/type-checks.js';
 import type { Row } from '../common/types.js';
 import type { WhereFunction } from '../database/conditions.js';
-import type { Model, Relation } from '../schema/model.js';
+import type { Column, Model, Relation } from '../schema/model.js';
 import type { Source } from './source.js';
 
 /** What to read of a model. Loads are immutable, and may share their branches. */
@@ -29,11 +29,18 @@ export interface RelationLoad {
   readonly window?: { readonly skip?: number | undefined; readonly take?: number | undefined } | undefined;
 }
 
-/** A count of the rows of a to-many relation. */
+/** What to work out of one column over some rows. */
+export interface Figure {
+  readonly aggregate: 'sum' | 'avg' | 'min' | 'max';
+  readonly column: Column;
+}
+
+/** A count of the rows of a to-many relation, or another figure over them. */
 export interface CountLoad {
   readonly slot: symbol;
   readonly relation: Relation;
   readonly where?: WhereFunction | undefined;
+  readonly figure?: Figure | undefined;
 }
 
 /** A row with the slots that loading adds. */

@@ -1,11 +1,13 @@
+import type { SerializerContext } from '../common/context.js';
 import { checkNames } from '../common/declaration-error.js';
+import type { Row } from '../common/types.js';
 import type { MethodOptions } from '../declare/registry.js';
 import { checkOptions } from '../fields/check-options.js';
 import type { Codec } from '../fields/codec.js';
 import { columnOptions } from '../fields/column-options.js';
 import type { JsonSchema } from '../fields/field-type.js';
 import { createCodec } from '../fields/registry.js';
-import { codecSettings } from '../runtime/runtime.js';
+import { codecSettings, withModuleFormat } from '../runtime/runtime.js';
 import { type Column, columnOf } from '../schema/model.js';
 import { type FieldDraft, planBase } from './field-base.js';
 import type { Load } from './load.js';
@@ -36,9 +38,12 @@ function columnFormats({ runtime, declaration, place }: FieldDraft, load: Load):
     const extra = column.model === declaration.model ? declaration.extra[column.name] : undefined;
     const options = columnOptions({ ...column, list: false }, { ...column.options, ...extra }, place);
     const { type, decimalPlaces } = options;
-    if (type === 'date' || type === 'time' || (type === 'decimal' && decimalPlaces !== undefined)) {
-      formats.set(column, createCodec({ type, decimalPlaces }, codecSettings(runtime, place)));
-    }
+    const shown = withModuleFormat(runtime, { type, decimalPlaces });
+    if (
+      shown.format ??
+      (type === 'date' || type === 'time' || (type === 'decimal' && decimalPlaces !== undefined))
+    )
+      formats.set(column, createCodec(shown, codecSettings(runtime, place)));
   }
   return formats;
 }
@@ -54,11 +59,14 @@ export function planMethodField(
   checkNames(place, 'option', Object.keys(given), OPTIONS.split(' '));
   const { select, batch = false, ...options } = given;
   checkOptions(place, options);
-  const load = declaration.model && selectLoad(runtime, declaration.model, select, place);
-  const codec = createCodec(options, codecSettings(runtime, place));
+  const { model } = declaration;
+  const load = model && selectLoad(runtime, model, typeof select === 'function' ? undefined : select, place);
+  const codec = createCodec(withModuleFormat(runtime, options), codecSettings(runtime, place));
   const unformatted =
     options.type === undefined || (options.type === 'decimal' && options.decimalPlaces === undefined);
-  return {
+  const formatsOf = (selected: Load | undefined): Map<Column, Codec> =>
+    selected && unformatted && !options.format ? columnFormats(draft, selected) : new Map<Column, Codec>();
+  const field: MethodField = {
     ...planBase(draft, { ...options, readOnly: true }, {}),
     kind: 'method',
     call,
@@ -69,6 +77,12 @@ export function planMethodField(
         ? { ...codec, schema: RETURNS.get(designType) ?? codec.schema }
         : codec,
     nested: options.serializer && draft.planOf(options.serializer),
-    formats: load && unformatted && !options.format ? columnFormats(draft, load) : new Map(),
+    formats: formatsOf(load),
   };
+  if (typeof select !== 'function' || !model) return field;
+  const forRequest = async (ctx: SerializerContext): Promise<MethodField> => {
+    const selected = selectLoad(runtime, model, (await select(ctx)) as Row | undefined, place);
+    return { ...field, load: selected, formats: formatsOf(selected) };
+  };
+  return { ...field, forRequest };
 }

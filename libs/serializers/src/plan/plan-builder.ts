@@ -5,6 +5,7 @@ import { isDeclared, UniqueTogether } from '../declare/registry.js';
 import type { Runtime } from '../runtime/runtime.js';
 import type { Relation } from '../schema/model.js';
 import { checkOneWriter, spareFilledRelation } from './across-fields.js';
+import { checkDottedCreatable } from './dotted.js';
 import { type FieldDraft, planValidator } from './field-base.js';
 import { hasImpliedUrl, planField } from './field.js';
 import { type MergedDeclaration, methodCaller } from './gather.js';
@@ -49,7 +50,7 @@ export class PlanBuilder {
     const names = this.fieldNames();
     const hooks = this.bindHooks(names);
     const fields = this.planFields(names, hooks);
-    return Object.freeze({
+    const plan = Object.freeze({
       name,
       dto,
       model,
@@ -61,6 +62,11 @@ export class PlanBuilder {
       hooks: hooksByKind(hooks),
       afterLoad: model && mistakes.attempt(() => afterLoadOf(runtime, model, hooks)),
     });
+    if (!this.failedFields.size)
+      mistakes.attempt(() => {
+        checkDottedCreatable(plan);
+      });
+    return plan;
   }
 
   private checkDependencies(): void {

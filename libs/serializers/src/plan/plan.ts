@@ -3,7 +3,7 @@ import { DeclarationError } from '../common/declaration-error.js';
 import { isThenable } from '../common/type-checks.js';
 import type { Class, Row } from '../common/types.js';
 import type { Codec } from '../fields/codec.js';
-import type { FieldOptions } from '../fields/options.js';
+import type { Aggregate, FieldOptions } from '../fields/options.js';
 import type { Rule } from '../runtime/judge.js';
 import type { UniqueKey } from '../schema/description.js';
 import type { Column, Model, Relation } from '../schema/model.js';
@@ -15,6 +15,7 @@ export type Callback = (value: unknown, ctx: SerializerContext) => unknown;
 /** An `@AfterSerialize` method. */
 export type AfterHook = (output: unknown, row: unknown, ctx: SerializerContext) => unknown;
 type SaveHook = (data: Row, ctx: SerializerContext, save: (data?: Row) => Promise<Row>) => unknown;
+type DeleteHook = (row: Row, ctx: SerializerContext, remove: () => Promise<void>) => unknown;
 
 /** One value in a reference: a column of a key, a slug, or a parameter of a link. */
 export interface ReferencePart extends Source {
@@ -98,6 +99,8 @@ export interface RelationField extends FieldBase, Referring {
   readonly write: 'reference' | 'owned' | 'shared';
   /** What becomes of the rows that a write leaves out. `refuse` makes that a 400. */
   readonly onOmit: 'delete' | 'detach' | 'keep' | 'refuse';
+  /** Under `slug` with `allowCreate`: parses a slug that names no row yet, by the rules of its column. */
+  readonly newSlug?: Codec | undefined;
   /** Who may change its rows, from the option `permissions`. */
   readonly rule: Rule | undefined;
 }
@@ -113,11 +116,21 @@ export interface ObjectField extends FieldBase, Source {
   readonly nested: () => Plan;
 }
 
-/** A read-only field whose value a method of the DTO gives. */
+/** A read-only field whose value a function gives: a method of the DTO, or ours for an aggregate or a relation as text. */
 export interface MethodField extends FieldBase {
   readonly kind: 'method';
   readonly call: Callback;
   readonly batch: boolean;
+  /** Whether `call` is ours, and takes the loaded row as it is. */
+  readonly readsSlots?: boolean;
+  /** What the field works out, over the rows of `relation` at the end of `via`. */
+  readonly aggregate?: {
+    readonly name: Aggregate;
+    readonly via: readonly Relation[];
+    readonly relation: Relation;
+  };
+  /** Where `select` is a function: the field as it is for one request, with the load for what that selects. */
+  readonly forRequest?: ((ctx: SerializerContext) => Promise<MethodField>) | undefined;
   readonly load: Load | undefined;
   readonly codec: Codec;
   /** The formats of the columns that it loads, where they say more than the value does. */
@@ -173,6 +186,7 @@ export interface Plan {
     readonly afterList: readonly AfterHook[];
     readonly create: readonly SaveHook[];
     readonly update: readonly SaveHook[];
+    readonly delete: readonly DeleteHook[];
   };
   /** What the `@AfterSerialize` hooks read. */
   readonly afterLoad: Load | undefined;

@@ -69,7 +69,9 @@ export class Planner implements NestedPlans {
       const merged = gather(dto, mistakes);
       // After a mistake in `exclude` or in an option's name, it is not known which fields were meant to be shown.
       const declaration = mistakes.errors.length ? { ...merged, implicit: new Set<string>() } : merged;
-      return this.build({ name, dto, declaration, interop }, mistakes);
+      // A class that a function makes and returns may have no name, and OpenAPI needs one.
+      const shownAs = name || (declaration.model?.name ?? 'Serializer');
+      return this.build({ name: shownAs, dto, declaration, interop }, mistakes);
     });
   }
 

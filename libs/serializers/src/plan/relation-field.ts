@@ -3,11 +3,13 @@ import { DeclarationError } from '../common/declaration-error.js';
 import { checkOptions } from '../fields/check-options.js';
 import type { DtoThunk, FieldOptions } from '../fields/options.js';
 import { COUNT_OPTIONS } from '../fields/registry.js';
+import { must } from '../common/type-checks.js';
 import { ruleOf } from '../runtime/judge.js';
 import { acceptsNull, isReadOnlyByPattern, isRequiredRelation } from '../schema/implied.js';
 import type { Model, Relation } from '../schema/model.js';
 import { COMMON_OPTIONS, type FieldDraft, planBase } from './field-base.js';
 import type { Plan, RelationField } from './plan.js';
+import { planNewSlug } from './new-slug.js';
 import { planReference } from './reference.js';
 import { resolveOrder } from './source.js';
 
@@ -83,6 +85,7 @@ function checkRelationOptions(place: string, given: FieldOptions, many: boolean)
     ...ANY_RELATION,
     ...listOptions,
     ...(given.serializer ? NESTED : []),
+    ...(given.slug === undefined ? [] : (['allowCreate'] as const)),
   ]);
   if (given.many !== undefined && given.many !== many) {
     throw new DeclarationError(
@@ -155,7 +158,8 @@ export function planRelationField(
   const nestsByDepth = declaration.depth > 0 && chosen === undefined;
   const linked = declaration.hyperlinked && !nestsByDepth && (chosen === undefined || chosen === expand);
   const write = writeMode(relation, given, place);
-  if (write !== 'shared' && (given.allowCreate || given.allowUpdate)) {
+  const createsBySlug = write === 'reference' && given.slug !== undefined && !!given.allowCreate;
+  if (write !== 'shared' && ((given.allowCreate && !createsBySlug) || given.allowUpdate)) {
     throw new DeclarationError(
       place,
       'allowCreate and allowUpdate are for shared rows that are written as objects. Remove them, or set owned: false.',
@@ -188,6 +192,8 @@ export function planRelationField(
       : serializer && nestedPlan(draft, target, serializer),
     expand: expand && nestedPlan(draft, target, expand),
     write,
+    newSlug:
+      createsBySlug && base.writable ? planNewSlug(runtime, target, must(given.slug), place) : undefined,
     onOmit: omission(draft, relation, write, given),
   });
 }

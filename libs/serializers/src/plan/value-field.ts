@@ -5,9 +5,16 @@ import { columnOptions } from '../fields/column-options.js';
 import { columnCodec } from '../fields/column.js';
 import type { FieldOptions, OptionName } from '../fields/options.js';
 import { createCodec, typeOptions } from '../fields/registry.js';
-import { codecSettings } from '../runtime/runtime.js';
+import { codecSettings, withModuleFormat } from '../runtime/runtime.js';
 import type { Column } from '../schema/model.js';
-import { COMMON_OPTIONS, type FieldDraft, impliedBy, planBase, planValidator } from './field-base.js';
+import {
+  COMMON_OPTIONS,
+  type FieldDraft,
+  type Implied,
+  impliedBy,
+  planBase,
+  planValidator,
+} from './field-base.js';
 import type { Callback, FieldBase, ValueField } from './plan.js';
 import type { Source } from './source.js';
 
@@ -23,9 +30,13 @@ export function planValueField(
   const column = source.keys.length ? undefined : source.column;
   const options = typedOptions(draft, source, given, designType);
   checkValueOptions(place, given, options, column);
-  const base = planBase(draft, options, impliedBy(column, given));
+  const base = planBase(draft, options, impliedAcross(source, impliedBy(column, given)));
   const settings = codecSettings(runtime, place);
-  const effective = { ...options, allowNull: base.allowNull, readOnly: !base.writable };
+  const effective = {
+    ...withModuleFormat(runtime, options),
+    allowNull: base.allowNull,
+    readOnly: !base.writable,
+  };
   const codec = column ? columnCodec(column, effective, settings) : createCodec(effective, settings);
   // This throws if the module has no storage.
   if (options.type === 'file' && column?.type === 'String') runtime.storage(place);
@@ -38,6 +49,10 @@ export function planValueField(
     itemValidators: itemValidators(draft, options),
   });
 }
+
+/** A value whose row may be missing is shown as null then, so input may be null too, or leave it out. */
+const impliedAcross = ({ via }: Source, implied: Implied): Implied =>
+  via.some(({ nullable }) => nullable) ? { ...implied, required: false, allowNull: true } : implied;
 
 /** The field's options with its type, which comes from its column, or else from its member. */
 function typedOptions(

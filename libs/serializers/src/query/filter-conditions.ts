@@ -66,6 +66,17 @@ export async function oneOf(
   return { where: await across(session, end.steps, equalsAny(end.column, values)) };
 }
 
+/** The rows that have none of the values. Unlike SQL's `<>`, it keeps those that have no value at all. */
+export async function noneOf(
+  session: Session,
+  target: FilterTarget,
+  values: readonly unknown[],
+): Promise<Criterion> {
+  const { steps, column } = await comparedColumn(session, target);
+  const hasValue = column.nullable ? [{ [column.name]: { not: null } }] : [];
+  return { where: await notAcross(session, steps, { AND: [equalsAny(column, values), ...hasValue] }) };
+}
+
 /** The condition that a path has no value, or has one. An empty list and a row out of scope count as none. */
 export async function nullCondition(
   session: Session,

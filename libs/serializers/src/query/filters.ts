@@ -20,6 +20,14 @@ export interface FieldFilter extends FilterTarget {
   readonly codec: Codec;
 }
 
+/** A filter under a name of the app's own. */
+export interface NamedFilter {
+  /** The path that it compares, such as `'tags.name'`. */
+  readonly source: string;
+  /** How it compares. The default is `exact`. */
+  readonly lookup?: Lookup;
+}
+
 /** Checks at start-up that a lookup suits a path, and makes the filter for the two. */
 export function planFilter(runtime: Runtime, path: QueryPath, lookup: Lookup, place: string): FieldFilter {
   const { target } = path.column ? { target: path.column.model } : must(path.steps.at(-1)).relation;
@@ -55,7 +63,7 @@ function parseValue(session: Session, { codec, column, path, rule }: FieldFilter
     );
     if (!(mended instanceof Failure)) value = mended;
   }
-  if (!(value instanceof Failure) || path.column || rule === LOOKUPS.isnull) return value;
+  if (!(value instanceof Failure) || path.column || (rule.codec && rule !== LOOKUPS.exact)) return value;
   // What is left is the key of a related row, which is refused in the words of a relation field.
   const isMalformed = must(path.steps.at(-1)).relation.list && value.value === undefined;
   return fail(isMalformed ? 'invalid_pk_value' : 'invalid_choice', {

@@ -16,8 +16,8 @@ import { orderBy, orderingText, type OrderTerm } from './ordering.js';
 import type { FetchOptions, Position, RowSource } from './row-source.js';
 
 /**
- * The rows of one request's list, for a view that has no key. Such rows may repeat, so their values are no position
- * to go on from. A row's position is its index in the list.
+ * The rows of one request's list, where their values are no position to go on from: in a view that has no key, whose
+ * rows may repeat, and in an order by a count, which Prisma cannot compare. A row's position is its index in the list.
  */
 export class KeylessRows implements RowSource {
   private readonly indexes = new WeakMap<Row, number>();

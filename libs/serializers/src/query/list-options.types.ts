@@ -1,6 +1,7 @@
 import type { Class } from '../common/types.js';
 import type { NamesOf, TypesOfDto } from '../declare/checks.types.js';
 import type { CheckedPath, ModelTypes } from '../schema/model.types.js';
+import type { NamedFilter } from './filters.js';
 import type { Filter } from './list-query.js';
 import type { Lookup } from './lookups.js';
 import type { Paginator } from './pagination.js';
@@ -49,12 +50,15 @@ export interface ListOptions<
   Searched extends string,
   Ordered extends string,
 > {
-  /** The lookups of each path: `{ 'author.username': ['exact', 'icontains'] }`. A list of paths means `exact`. */
+  /**
+   * The lookups of each path, as in `{ 'author.username': ['exact', 'icontains'] }`, or a parameter with a name of your
+   * own, as in `{ min_price: { source: 'price', lookup: 'gte' } }`. A list of paths means `exact`.
+   */
   readonly filter?:
     | {
         readonly [Path in Filtered]: Path extends PathOf<Dto, Path>
-          ? readonly Lookup[]
-          : `'${Path}' is not a path in ${ModelOf<Dto>['name']}`;
+          ? readonly Lookup[] | NamedFilter
+          : NamedFilter | `'${Path}' is not a path in ${ModelOf<Dto>['name']}`;
       }
     | readonly Checked<Dto, Filtered>[];
   /** Filters of the app's own, as objects or as injectable classes. */

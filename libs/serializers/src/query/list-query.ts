@@ -2,7 +2,7 @@ import type { SerializerContext } from '../common/context.js';
 import { DeclarationError } from '../common/declaration-error.js';
 import { errorTree, type PlacedError, ValidationError } from '../common/errors.js';
 import { toList } from '../common/lists.js';
-import { isList, must } from '../common/type-checks.js';
+import { must } from '../common/type-checks.js';
 import type { Class, MaybePromise } from '../common/types.js';
 import { allOf, checkCondition, type Condition, keepEmptyOr } from '../database/conditions.js';
 import { Failure } from '../fields/codec.js';
@@ -12,16 +12,17 @@ import type { Budget } from '../read/budget.js';
 import { instanceOf, type Runtime } from '../runtime/runtime.js';
 import type { Column, Model } from '../schema/model.js';
 import type { Where } from '../schema/model.types.js';
-import { queryValue } from '../session/context.js';
+import { parameterName, queryValue } from '../session/context.js';
 import type { Session } from '../session/session.js';
+import { aggregateNamed, planCountSortable } from './aggregates.js';
 import type { Criterion } from './criterion.js';
-import { applyFilter, type FieldFilter, planFilter } from './filters.js';
+import { applyFilter, type FieldFilter } from './filters.js';
 import { KeyedRows } from './keyed-rows.js';
 import { KeylessRows, tieBreakers } from './keyless-rows.js';
-import type { Lookup } from './lookups.js';
 import { keyTerms, type OrderTerm, planSortable, reachesHiddenRows, type Sortable } from './ordering.js';
 import type { Paginator, QueryParameter } from './pagination.js';
 import { isPathVisible, resolveQueryPath } from './paths.js';
+import { type FilterOption, planFilters } from './plan-filters.js';
 import type { RowSource } from './row-source.js';
 import { applySearch, planSearch, type SearchPath } from './search.js';
 
@@ -46,7 +47,7 @@ export interface Filter {
 
 /** `ListOptions` as the library reads them, without the types that check their paths. */
 export interface ListDefinition {
-  readonly filter?: Readonly<Record<string, readonly Lookup[] | undefined>> | readonly string[] | undefined;
+  readonly filter?: FilterOption | undefined;
   readonly filters?: readonly (Filter | Class<Filter>)[] | undefined;
   readonly search?: readonly string[] | undefined;
   readonly ordering?: readonly string[] | undefined;
@@ -78,16 +79,13 @@ export class ListQuery {
 
   constructor(runtime: Runtime, plans: readonly Plan[], definition: ListDefinition, place: string) {
     const { filter = {}, filters = [], search = [], ordering = [], defaultOrdering, pagination } = definition;
-    const sortable = (path: string): Sortable =>
-      planSortable(runtime, resolveQueryPath(runtime, plans, path, place, 'ordering'), place);
-    const lookups = isList(filter)
-      ? filter.map((path) => [path, ['exact']] as const)
-      : Object.entries(filter);
+    const sortable = (path: string): Sortable => {
+      const aggregate = aggregateNamed(plans, path);
+      if (aggregate) return planCountSortable(runtime, aggregate, place);
+      return planSortable(runtime, resolveQueryPath(runtime, plans, path, place, 'ordering'), place);
+    };
     this.model = must(plans[0]?.model);
-    this.fieldFilters = lookups.flatMap(([name, list]) => {
-      const path = resolveQueryPath(runtime, plans, name, place, 'filter');
-      return toList<Lookup>(list).map((lookup) => planFilter(runtime, path, lookup, place));
-    });
+    this.fieldFilters = planFilters(runtime, plans, filter, place);
     this.filters = filters.map((given) =>
       withMethod(instanceOf(runtime, given), 'where', 'a filter of your own', place),
     );
@@ -104,6 +102,28 @@ export class ListQuery {
     this.paginator = pagination
       ? withMethod(instanceOf(runtime, pagination), 'paginate', 'a paginator', place)
       : undefined;
+    this.checkCursor(place);
+    this.checkRenamed(runtime, place);
+  }
+
+  /** A cursor promises that no row is missed or repeated, and a count is no position to go on from. */
+  private checkCursor(place: string): void {
+    const counting = [...this.sortables, ...this.defaultOrder].find(({ counted }) => counted);
+    if (!counting || !this.paginator?.parameters?.some(({ name }) => name === 'cursor')) return;
+    throw new DeclarationError(
+      place,
+      `a cursor cannot go on from '${counting.path.name}', since Prisma cannot compare a count. Use pageNumber() or limitOffset().`,
+    );
+  }
+
+  private checkRenamed({ parameterNames }: Runtime, place: string): void {
+    for (const [builtIn, name] of Object.entries(parameterNames)) {
+      if (name !== builtIn && this.fieldFilters.some((filter) => filter.name === name))
+        throw new DeclarationError(
+          place,
+          `the filter '${name}' has the name that parameterNames gives to ${builtIn}. Rename one.`,
+        );
+    }
   }
 
   /** The rows within `scope` that the request asks for. */
@@ -119,8 +139,9 @@ export class ListQuery {
     const where = allOf(inScope, ...criteria.map((criterion) => criterion.where));
     const rechecks = criteria.flatMap(({ recheck }) => recheck ?? []);
     const terms = await this.order(session, inScope);
-    return this.lastColumns
-      ? new KeylessRows(session, load, where, rechecks, terms, this.lastColumns, budget)
+    const lastColumns = this.lastColumns ?? (terms.some(({ counted }) => counted) ? [] : undefined);
+    return lastColumns
+      ? new KeylessRows(session, load, where, rechecks, terms, lastColumns, budget)
       : new KeyedRows(session, load, where, rechecks, terms, budget);
   }
 
@@ -140,7 +161,8 @@ export class ListQuery {
         take(filter.name, await applyFilter(session, filter, given));
     }
     const text = queryValue(ctx, 'search');
-    if (text && this.search.length) take('search', await applySearch(session, this.model, this.search, text));
+    if (text && this.search.length)
+      take(parameterName(ctx, 'search'), await applySearch(session, this.model, this.search, text));
     if (errors.length) throw new ValidationError(errorTree(errors));
     return criteria;
   }
@@ -158,8 +180,8 @@ export class ListQuery {
     const chosen = asked.length
       ? asked
       : this.defaultOrder.filter(({ path }) => isPathVisible(path, session.ctx));
-    const chain = ({ steps, column }: Sortable): string =>
-      [...steps.map(({ relation }) => relation.name), column.name].join('.');
+    const chain = ({ steps, column, counted }: Sortable): string =>
+      [...steps.map(({ relation }) => relation.name), (counted ?? column).name].join('.');
     const terms = new Map<string, OrderTerm>();
     const seen = new Set<string>();
     for (const term of chosen) {

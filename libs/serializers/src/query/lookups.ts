@@ -1,9 +1,12 @@
 import { boolean } from '../fields/choices.js';
 import type { Codec, CodecSettings, Failure } from '../fields/codec.js';
+import { date } from '../fields/dates.js';
+import { integer } from '../fields/numbers.js';
 import type { Column } from '../schema/model.js';
 import type { Session } from '../session/session.js';
+import { hasDate, withinDay, withinYear } from './calendar.js';
 import type { Criterion } from './criterion.js';
-import { compared, type FilterTarget, nullCondition, oneOf } from './filter-conditions.js';
+import { compared, type FilterTarget, noneOf, nullCondition, oneOf } from './filter-conditions.js';
 import { isText, type TextComparison, textCriterion } from './text.js';
 
 /** All that the library knows of one lookup. Filters, OpenAPI and the browsable API read it from here. */
@@ -27,8 +30,16 @@ export interface LookupRule {
 }
 
 const isComparable = ({ list, type }: Column): boolean => !!list || type !== 'Json';
+const isScalar = ({ list, type }: Column): boolean => !list && type !== 'Json';
 const isOrdered = ({ list, type }: Column): boolean =>
   !list && !['Json', 'Boolean', 'Enum', 'Bytes'].includes(type);
+
+/** The zone in which a column's days begin. A date with no time is midnight in UTC, whatever the module's zone. */
+function zoneOf({ runtime }: Session, { path, column }: FilterTarget): string {
+  const isDay =
+    column.native?.[0] === 'Date' || (path.field?.options.type ?? column.options?.type) === 'date';
+  return isDay ? 'UTC' : runtime.timeZone;
+}
 
 function orderLookup(operator: 'gt' | 'gte' | 'lt' | 'lte', words: string): LookupRule {
   return {
@@ -63,6 +74,8 @@ const RULES = {
     words: '',
   },
   in: { suits: isComparable, takes: 'list', repeats: () => true, criterion: oneOf, words: 'is one of' },
+  not: { suits: isScalar, takes: 'one', criterion: noneOf, words: 'is not' },
+  not_in: { suits: isScalar, takes: 'list', repeats: () => true, criterion: noneOf, words: 'is none of' },
   isnull: {
     suits: () => true,
     takes: 'one',
@@ -82,6 +95,22 @@ const RULES = {
     criterion: (session, target, [gte, lte]) => compared(session, target, { gte, lte }),
     words: 'is between',
   },
+  date: {
+    suits: hasDate,
+    takes: 'one',
+    codec: (_, settings) => date({}, settings),
+    criterion: (session, target, [day]) =>
+      compared(session, target, withinDay(zoneOf(session, target), day as Date)),
+    words: 'is on the day',
+  },
+  year: {
+    suits: hasDate,
+    takes: 'one',
+    codec: (_, settings) => integer({ min: 1, max: 9999 }, settings),
+    criterion: (session, target, [year]) =>
+      compared(session, target, withinYear(zoneOf(session, target), Number(year))),
+    words: 'is in the year',
+  },
   iexact: textLookup({ part: 'whole', ignoresCase: true }, '(any case)'),
   contains: {
     ...containsText,
@@ -93,6 +122,8 @@ const RULES = {
   icontains: textLookup({ part: 'anywhere', ignoresCase: true }, 'contains (any case)'),
   startswith: textLookup({ part: 'start', ignoresCase: false }, 'starts with'),
   endswith: textLookup({ part: 'end', ignoresCase: false }, 'ends with'),
+  istartswith: textLookup({ part: 'start', ignoresCase: true }, 'starts with (any case)'),
+  iendswith: textLookup({ part: 'end', ignoresCase: true }, 'ends with (any case)'),
 } satisfies Record<string, LookupRule>;
 
 /** How a filter compares. It is the suffix of the query parameter, as in `?price__gte=5`, and `exact` has none. */

@@ -8,7 +8,7 @@ import { leastSelect } from '../database/keyless.js';
 import type { Codec } from '../fields/codec.js';
 import { comparisonCodec } from '../fields/column.js';
 import { codecSettings, type Runtime } from '../runtime/runtime.js';
-import { type Column, columnOf, type Model } from '../schema/model.js';
+import { type Column, columnOf, type Model, type Relation } from '../schema/model.js';
 import type { Session } from '../session/session.js';
 import { across, hasRelatedRow, isScoped, notAcross, withoutLastJoin } from './across.js';
 import type { PathStep, QueryPath } from './paths.js';
@@ -21,6 +21,8 @@ export interface Sortable {
   readonly column: Column;
   /** Reads the column's value back from a cursor. */
   readonly codec: Codec;
+  /** The to-many relation by whose number of rows it sorts, in place of the column. */
+  readonly counted?: Relation;
 }
 
 /** One term of an order, such as `-price`. */
@@ -102,6 +104,7 @@ export function orderBy(terms: readonly OrderTerm[], reverse: boolean): Row[] {
   return terms.map((term) => {
     const { column } = term;
     const sort = term.descending === reverse ? 'asc' : 'desc';
+    if (term.counted) return { [term.counted.name]: { _count: sort } };
     const placesNulls = column.nullable && dialectOf(column.model).nullsLast;
     return nestUnder(relationNames(term), {
       [column.name]: placesNulls ? { sort, nulls: sort === 'asc' ? 'first' : 'last' } : sort,

@@ -1,10 +1,11 @@
 import type { SerializerContext } from '../common/context.js';
 import { checkNames, DeclarationError } from '../common/declaration-error.js';
 import { BuiltInError } from '../common/errors.js';
+import type { ParameterName, ParameterNames } from '../common/parameters.js';
 import { isList, isRecord } from '../common/type-checks.js';
 import type { Row } from '../common/types.js';
 import type { JsonSchema } from '../fields/field-type.js';
-import { queryValue } from '../session/context.js';
+import { queryValue, withParameters } from '../session/context.js';
 import type { Position, RowSource } from './row-source.js';
 
 /** One page of a list. Its `results` are serialized, and anything beside them, such as `next`, is sent as it is. */
@@ -58,13 +59,33 @@ const LINK = { anyOf: [{ type: 'string', format: 'uri' }, { type: 'null' }] };
 const LINKS = { next: LINK, previous: LINK };
 const COUNTED = { count: { type: 'integer' }, ...LINKS };
 
-const integerParameter = (name: string, description: string, minimum: number): QueryParameter => ({
-  name,
-  description,
-  schema: { type: 'integer', minimum },
-});
+/** The parameters of our own paginators, which follow the module's `parameterNames`. An app's paginator names its own. */
+const builtIn = new WeakSet<QueryParameter>();
 
-function wholeNumber(ctx: SerializerContext, name: string): number | undefined {
+function builtInParameter(
+  name: ParameterName,
+  description: string,
+  schema: QueryParameter['schema'],
+): QueryParameter {
+  const parameter = { name, description, schema };
+  builtIn.add(parameter);
+  return parameter;
+}
+
+const integerParameter = (name: ParameterName, description: string, minimum: number): QueryParameter =>
+  builtInParameter(name, description, { type: 'integer', minimum });
+
+/** A paginator's parameters, under the names that they have in an app. */
+export function parametersOf(
+  paginator: { readonly parameters?: readonly object[] } | undefined,
+  names: ParameterNames,
+): QueryParameter[] {
+  return ((paginator?.parameters ?? []) as QueryParameter[]).map((parameter) =>
+    builtIn.has(parameter) ? { ...parameter, name: names[parameter.name as ParameterName] } : parameter,
+  );
+}
+
+function wholeNumber(ctx: SerializerContext, name: ParameterName): number | undefined {
   const text = queryValue(ctx, name)?.trim();
   return text && /^\+?\d+$/.test(text) ? Number(text) : undefined;
 }
@@ -75,7 +96,7 @@ function wholeNumber(ctx: SerializerContext, name: string): number | undefined {
  */
 function pageSizeReader(
   paginator: string,
-  parameter: string,
+  parameter: ParameterName,
   options: PageOptions,
 ): (rows: RowSource, ctx: SerializerContext) => number {
   checkNames(`${paginator}()`, 'option', Object.keys(options), ['size', 'maxSize']);
@@ -131,8 +152,8 @@ export function pageNumber(options: PageOptions = {}): Paginator {
       if (!results.length && page > 1) throw new BuiltInError(404, 'not_found.page');
       return {
         count,
-        next: page * size < count ? ctx.withQuery({ page: page + 1 }) : null,
-        previous: page > 1 ? ctx.withQuery({ page: page > 2 ? page - 1 : null }) : null,
+        next: page * size < count ? withParameters(ctx, { page: page + 1 }) : null,
+        previous: page > 1 ? withParameters(ctx, { page: page > 2 ? page - 1 : null }) : null,
         results,
       };
     },
@@ -159,9 +180,9 @@ export function limitOffset(options: PageOptions = {}): Paginator {
       const { results, count } = await countedPage(rows, offset, limit);
       return {
         count,
-        next: offset + limit < count ? ctx.withQuery({ limit, offset: offset + limit }) : null,
+        next: offset + limit < count ? withParameters(ctx, { limit, offset: offset + limit }) : null,
         previous:
-          offset > 0 ? ctx.withQuery({ limit, offset: offset > limit ? offset - limit : null }) : null,
+          offset > 0 ? withParameters(ctx, { limit, offset: offset > limit ? offset - limit : null }) : null,
         results,
       };
     },
@@ -210,11 +231,7 @@ export function cursor(options: PageOptions = {}): Paginator {
   const sizeOf = pageSizeReader('cursor', 'page_size', options);
   return {
     parameters: [
-      {
-        name: 'cursor',
-        description: 'From the link to the next or previous page.',
-        schema: { type: 'string' },
-      },
+      builtInParameter('cursor', 'From the link to the next or previous page.', { type: 'string' }),
       integerParameter('page_size', 'Rows on a page.', 1),
     ],
     properties: LINKS,
@@ -237,7 +254,7 @@ export function cursor(options: PageOptions = {}): Paginator {
           r: backwards || undefined,
           i: inclusive || undefined,
         };
-        return ctx.withQuery({ cursor: Buffer.from(JSON.stringify(next)).toString('base64url') });
+        return withParameters(ctx, { cursor: Buffer.from(JSON.stringify(next)).toString('base64url') });
       };
       const [first, last] = [page[0], page.at(-1)];
       const onward = last && found.length > size ? link(rows.positionOf(last), !!from?.r) : null;

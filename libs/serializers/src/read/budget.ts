@@ -58,7 +58,7 @@ const mostShown = ({ load }: Projection, rows: readonly unknown[]): number =>
 
 /** Whether the request's query string, and not the app, has expanded a relation of this projection. */
 export const isExpandedByClient = (session: Session, projection: Projection): boolean =>
-  projection.expands && !!shapeFromQuery(session.ctx.query);
+  projection.expands && !!shapeFromQuery(session);
 
 /** Whether the response may tell of a write that is stored already, so that an error would mislead the client. */
 export function followsWrite(session: Session): boolean {

@@ -66,7 +66,7 @@ export class Completer {
       ...load.relations.map((branch) => () => this.addRelation(load, branch, rows, given)),
       ...load.counts.map((count) => async () => {
         const { relation, slot } = count;
-        const trusted = !count.where && !this.session.runtime.scopeOf(relation.target);
+        const trusted = !count.where && !count.figure && !this.session.runtime.scopeOf(relation.target);
         for (const row of rows)
           row[slot] = trusted && isRecord(row._count) ? row._count[relation.name] : undefined;
         await this.fetcher.count(

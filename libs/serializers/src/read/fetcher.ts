@@ -6,12 +6,20 @@ import type { Condition } from '../database/conditions.js';
 import { dialectOf } from '../database/dialect.js';
 import { keyOf } from '../database/keys.js';
 import type { ReadArgs } from '../database/sender.js';
-import type { CountLoad, Load, LoadedRow, RelationLoad } from '../plan/load.js';
+import {
+  columnLoad,
+  type CountLoad,
+  type Figure,
+  type Load,
+  type LoadedRow,
+  type RelationLoad,
+} from '../plan/load.js';
 import type { Relation } from '../schema/model.js';
 import { joinValues } from '../schema/relations.js';
 import type { Session } from '../session/session.js';
 import type { Budget, Slots } from './budget.js';
 import { hasComputed, plainRows, withComputed } from './computed.js';
+import { figureOf, groupedParts, type Part } from './figures.js';
 import { ListReader } from './list-reader.js';
 import { hasManyLinks, listSizes, lookAtLinks, noteLinks, sum } from './list-sizes.js';
 import {
@@ -143,11 +151,30 @@ export class Fetcher {
     });
   }
 
-  /** Counts one relation for all the parents, and stores each one's number on it. */
-  async count({ slot, relation, where: own }: CountLoad, parents: readonly LoadedRow[]): Promise<void> {
-    const where = await this.session.scopeWhere(relation.target, own);
-    const sizes = await listSizes(this.session, relation, parents, where);
-    parents.forEach((parent, index) => (parent[slot] = sizes[index]));
+  /** Counts one relation for all the parents, or works out another figure, and stores each one's on it. */
+  async count(count: CountLoad, parents: readonly LoadedRow[]): Promise<void> {
+    const { slot, relation, figure } = count;
+    const where = await this.session.scopeWhere(relation.target, count.where);
+    const values = figure
+      ? (await this.parts(count, figure, parents, where)).map((parts) => figureOf(figure, parts))
+      : await listSizes(this.session, relation, parents, where);
+    parents.forEach((parent, index) => (parent[slot] = values[index]));
+  }
+
+  /** Prisma cannot group a many-to-many by its parents, so there the column is read of each row. */
+  private async parts(
+    { slot, relation, where: own }: CountLoad,
+    figure: Figure,
+    parents: readonly Row[],
+    where: Condition | undefined,
+  ): Promise<Part[][]> {
+    if (relation.side !== 'manyToMany') return groupedParts(this.session, relation, figure, parents, where);
+    const { name } = figure.column;
+    const lists = await this.related(
+      { slot, relation, where: own, load: columnLoad(relation.target, [name]) },
+      parents,
+    );
+    return lists.map((rows) => rows.map((row) => ({ value: row[name], count: 1 })));
   }
 
   /** Sends one query, or several where there may be more rows than one should read. */

@@ -1,4 +1,4 @@
-import { lazy } from '../common/cache.js';
+import { cached, lazy } from '../common/cache.js';
 import type { SerializerContext } from '../common/context.js';
 import { toList } from '../common/lists.js';
 import { pick } from '../common/properties.js';
@@ -69,8 +69,24 @@ function formatResult(field: MethodField, result: unknown, row: Row, ctx: Serial
 
 /** The output of a `@MethodField`, whose method may be async or take a batch. */
 export function methodProperty(field: MethodField, inner: (() => Projection) | undefined): OutputProperty {
+  const set = methodSetter(field, inner);
+  if (!field.forRequest) return { key: field.wire, set };
+  const setters = new WeakMap<MethodField, Setter>();
+  return {
+    key: field.wire,
+    set(output, row, rendering) {
+      rendering.whenSelected(field, row, (selecting, loaded) => {
+        cached(setters, selecting, () => methodSetter(selecting, inner))(output, loaded, rendering);
+      });
+    },
+  };
+}
+
+type Setter = (output: Row, row: Row, rendering: Rendering) => void;
+
+function methodSetter(field: MethodField, inner: (() => Projection) | undefined): Setter {
   const { wire: key, load, call } = field;
-  const selects = load && (load.relations.length > 0 || load.counts.length > 0);
+  const selects = load && !field.readsSlots && (load.relations.length > 0 || load.counts.length > 0);
   const argument = (row: Row): Row => (selects ? withSelection(load, row, copyOf(row)) : row);
   const transform = field.transform?.output;
   const write = (output: Row, row: Row, rendering: Rendering, given: unknown): void => {
@@ -78,15 +94,12 @@ export function methodProperty(field: MethodField, inner: (() => Projection) | u
     if (inner) rendering.loadAndRenderInto(inner(), output, key, result ?? null);
     else output[key] = formatResult(field, result, row, rendering.ctx);
   };
-  return {
-    key,
-    set(output, row, rendering) {
-      const result = field.batch ? undefined : call(argument(row), rendering.ctx);
-      if (field.batch || isThenable(result)) {
-        const receive = write.bind(undefined, output, row, rendering);
-        if (field.batch) rendering.addToBatch(field, row, argument, receive);
-        else rendering.whenSettled(result, receive);
-      } else write(output, row, rendering, result);
-    },
+  return (output, row, rendering) => {
+    const result = field.batch ? undefined : call(argument(row), rendering.ctx);
+    if (field.batch || isThenable(result)) {
+      const receive = write.bind(undefined, output, row, rendering);
+      if (field.batch) rendering.addToBatch(field, row, argument, receive);
+      else rendering.whenSettled(result, receive);
+    } else write(output, row, rendering, result);
   };
 }

@@ -47,6 +47,8 @@ export interface Rendering {
   transformLater(depth: number, holder: Row, key: string, row: Row, call: AfterHook): void;
   /** Hands a result to `receive`: at once, or when it has come if it is a promise. */
   whenSettled(result: unknown, receive: (result: unknown) => void): void;
+  /** For a field whose `select` is a function: loads what that selects for all its rows together, and then hands each on. */
+  whenSelected(field: MethodField, row: Row, receive: (selecting: MethodField, loaded: Row) => void): void;
   /** Adds a row to the one call of a batch method. `argument` makes what the method is given for a row. */
   addToBatch(
     field: MethodField,

@@ -1,8 +1,9 @@
 import { cached } from '../common/cache.js';
 import type { SerializerContext } from '../common/context.js';
 import { DeclarationError } from '../common/declaration-error.js';
-import { toList } from '../common/lists.js';
-import { isList, isRecord, isThenable } from '../common/type-checks.js';
+import { groupBy, toList } from '../common/lists.js';
+import { pick } from '../common/properties.js';
+import { isList, isRecord, isThenable, must } from '../common/type-checks.js';
 import type { Row } from '../common/types.js';
 import { toWire } from '../fields/wire.js';
 import type { AfterHook, MethodField } from '../plan/plan.js';
@@ -23,6 +24,12 @@ interface Batch {
   /** Where each row's result goes. A row that is shown twice is passed once. */
   readonly receivers: Map<Row, ((result: unknown) => void)[]>;
   readonly argument: (row: Row) => Row;
+}
+
+/** A row that waits for what a field's `select` function will ask of it. */
+interface Selection {
+  readonly row: Row;
+  readonly receive: (selecting: MethodField, loaded: Row) => void;
 }
 
 /** A list that is still to be rendered into `outputs`, which is in its place already. */
@@ -53,6 +60,7 @@ class ResponseRendering implements Rendering {
   private readonly linkers = new Map<string, Linker>();
   private unloaded = new Map<Projection, (OutputSpot & { readonly value: unknown })[]>();
   private batches = new Map<MethodField, Batch>();
+  private selections = new Map<MethodField, Selection[]>();
   private readonly longLists: LongList[] = [];
   private waiting: PromiseLike<void>[] = [];
   private failure: { readonly error: unknown } | undefined;
@@ -130,6 +138,10 @@ class ResponseRendering implements Rendering {
     }
   }
 
+  whenSelected(field: MethodField, row: Row, receive: Selection['receive']): void {
+    cached(this.selections, field, () => []).push({ row, receive });
+  }
+
   addToBatch(
     field: MethodField,
     row: Row,
@@ -142,9 +154,16 @@ class ResponseRendering implements Rendering {
 
   /** Loads, awaits and calls batch methods until nothing is left, since each may add more. Then it runs the hooks. */
   async finish(): Promise<void> {
-    while (this.longLists.length || this.unloaded.size || this.batches.size || this.waiting.length) {
+    while (
+      this.longLists.length ||
+      this.unloaded.size ||
+      this.selections.size ||
+      this.batches.size ||
+      this.waiting.length
+    ) {
       if (this.longLists.length) await this.renderLongLists();
       else if (this.unloaded.size) await this.completeRows();
+      else if (this.selections.size) await this.loadSelections();
       else if (this.waiting.length) await Promise.all(this.waiting.splice(0));
       else await this.runBatches();
       if (this.failure) throw this.failure.error;
@@ -192,6 +211,24 @@ class ResponseRendering implements Rendering {
           rows === given ? value : isList(value) ? value.map(completed) : completed(value),
         );
         if (spots.length > 1 && this.session.shouldPause) await this.session.pause();
+      }
+    }
+  }
+
+  private async loadSelections(): Promise<void> {
+    const { selections, session } = this;
+    this.selections = new Map();
+    for (const [field, waiting] of selections) {
+      const selecting = await must(field.forRequest)(this.ctx);
+      const load = must(selecting.load);
+      const { columns } = must(field.load);
+      // Related rows that other fields have loaded are left behind, since they may be only a part of the list.
+      const places = groupBy(waiting, ({ row }) => row);
+      const rows = [...places.keys()].map((row) => pick(row, columns));
+      const loaded = await new Completer(session, this.budget).complete(load, rows);
+      for (const [index, same] of [...places.values()].entries()) {
+        for (const { receive } of same) receive(selecting, must(loaded[index]));
+        if (session.shouldPause) await session.pause();
       }
     }
   }

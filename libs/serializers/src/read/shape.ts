@@ -48,10 +48,17 @@ export class Shape {
 const PARAMETERS = ['expand', 'fields', 'omit'] as const;
 type Parameter = (typeof PARAMETERS)[number];
 
-/** The shape that a query string asks for, if it asks for any. */
-export function shapeFromQuery(query: URLSearchParams): ShapeOptions | undefined {
-  if (!PARAMETERS.some((name) => query.has(name))) return undefined;
-  return { fields: query.getAll('fields'), omit: query.getAll('omit'), expand: query.getAll('expand') };
+/** The shape that a request's query string asks for, if it asks for any. */
+export function shapeFromQuery({
+  ctx: { query },
+  runtime: { parameterNames: names },
+}: Session): ShapeOptions | undefined {
+  if (!PARAMETERS.some((name) => query.has(names[name]))) return undefined;
+  return {
+    fields: query.getAll(names.fields),
+    omit: query.getAll(names.omit),
+    expand: query.getAll(names.expand),
+  };
 }
 
 /** The paths of one option, sorted and without repeats, so that equal shapes share a projection. */
@@ -107,7 +114,7 @@ export function parseShape(
     for (const path of splitPaths(options[parameter])) {
       const message = addPath(shape, plan, parameter, path, isShown, expandDepth);
       if (message && errors.length < maxErrors)
-        errors.push({ path: [parameter], detail: session.say(message) });
+        errors.push({ path: [session.runtime.parameterNames[parameter]], detail: session.say(message) });
     }
   }
   if (errors.length) throw new ValidationError(errorTree(errors));

@@ -39,6 +39,10 @@ export function ruleOf(
 export const looksAtRows = (rule: Rule | undefined): boolean =>
   rule instanceof Combination ? rule.operands.some(looksAtRows) : !!rule?.hasObjectPermission;
 
+/** Whether any permission in the rule looks at rows alone, and so allows everything where there is no row. */
+export const needsRow = (rule: Rule): boolean =>
+  rule instanceof Combination ? rule.operands.some(needsRow) : !rule.hasPermission;
+
 /** A rule is `open` while it needs a row to decide. If that counted as granted, `not(IsOwner)` would refuse everyone. */
 type Verdict = 'granted' | 'open' | { readonly deniedBy: Permission };
 
@@ -66,7 +70,7 @@ export class Judge {
       : new BuiltInError(401, 'not_authenticated');
     throw message
       ? new ApiError(denial.statusCode, message, code ?? denial.code)
-      : Object.assign(denial, code && { code });
+      : Object.assign(denial, code && { code, errorCode: code });
   }
 
   private async verdict(rule: Rule, row: Row | undefined): Promise<Verdict> {

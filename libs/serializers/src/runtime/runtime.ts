@@ -1,12 +1,16 @@
 import type { Limits } from '../common/limits.js';
 import type { Translator } from '../common/messages.js';
+import type { ParameterNames } from '../common/parameters.js';
+import { own } from '../common/properties.js';
 import type { Report } from '../common/report.js';
 import type { Class } from '../common/types.js';
 import type { WhereFunction } from '../database/conditions.js';
 import type { PrismaSetup } from '../database/setup.js';
 import type { CodecSettings } from '../fields/codec.js';
+import type { FieldOptions, Formats } from '../fields/options.js';
 import type { FileStorage } from '../fields/upload.js';
 import type { Model } from '../schema/model.js';
+import type { SoftDelete } from './soft-delete.js';
 import type { RouteSignature, Web } from './web.js';
 
 /**
@@ -18,6 +22,10 @@ export interface Runtime {
   readonly limits: Readonly<Limits>;
   /** Whether the app has set a limit itself, and not left it at its default. */
   setsLimit(name: keyof Limits): boolean;
+  readonly parameterNames: ParameterNames;
+  /** The `format` of each type, for a field that has none of its own. */
+  readonly formats: Formats;
+  readonly softDelete: SoftDelete;
   readonly translator: Translator;
   readonly web: Web;
   /** Takes the warnings and errors about the app's declarations. */
@@ -28,7 +36,7 @@ export interface Runtime {
   readonly prisma: PrismaSetup;
   /** The one instance of a class of the app's, with its dependencies injected. */
   instantiate<T>(type: Class<T>): T;
-  /** The entry for a model in the module's `scopes`. */
+  /** What bounds a model's rows everywhere: its entry in the module's `scopes`, and that they are not deleted. */
   scopeOf(model: Model): WhereFunction | undefined;
   /** The module's file storage. If there is none, the error names `place` as the declaration that needs it. */
   storage(place: string): FileStorage;
@@ -41,6 +49,17 @@ export interface Runtime {
 /** What field types need of the module's options. Their errors name `place`. */
 export function codecSettings(runtime: Runtime, place: string): CodecSettings {
   return { place, timeZone: runtime.timeZone, limits: runtime.limits, storage: () => runtime.storage(place) };
+}
+
+/** A field's options, with the module's format for its type where it has none of its own. So it is for a list's items. */
+export function withModuleFormat(runtime: Runtime, options: FieldOptions): FieldOptions {
+  const { type, format, child } = options;
+  if (child) return { ...options, child: withModuleFormat(runtime, child) };
+  const common =
+    format === undefined && typeof type === 'string'
+      ? own<string | undefined>({ ...runtime.formats }, type)
+      : undefined;
+  return common === undefined ? options : { ...options, format: common };
 }
 
 /** An option that takes an object or its class, as the object. */

@@ -5,6 +5,7 @@ import { must } from '../common/type-checks.js';
 import type { ColumnValues } from '../common/types.js';
 import { columnsOf, type Plan } from '../plan/plan.js';
 import type { Session } from '../session/session.js';
+import { hasDottedValues } from './dotted-writes.js';
 import type { Change } from './write.js';
 
 const writeOnlyColumns = new WeakMap<Plan, ReadonlySet<string>>();
@@ -52,13 +53,20 @@ export function changedValues(plan: Plan, change: Change, instance: ColumnValues
 /** Whether a write is sure to change nothing: it has no relations, and the stored row has all its values. */
 export function isUnchangedRow(plan: Plan, change: Change): boolean {
   const { instance, relations } = change;
-  return !!instance && !relations.size && !Object.keys(changedValues(plan, change, instance)).length;
+  return (
+    !!instance &&
+    !relations.size &&
+    !hasDottedValues(plan, change) &&
+    !Object.keys(changedValues(plan, change, instance)).length
+  );
 }
 
 /** Whether an update has to lock its row beforehand, where otherwise its own UPDATE is early enough. */
 export function needsLock(plan: Plan, change: Change): boolean {
   const { instance, relations, fresh } = change;
   if (!instance || change.locked) return false;
+  // Two requests must not both find that a dotted source has no row yet.
+  if (hasDottedValues(plan, change)) return true;
   // The instance may be out of date. Leaving out a value by its word could store a mix of two requests.
   if (!fresh && repeatedNames(plan, change, instance).length) return true;
   // Two replacements of one parent's children must not mix either. Those of a many-to-many are read before the UPDATE.

@@ -8,8 +8,9 @@ import { keyOf, sameValue } from '../database/keys.js';
 import type { Relation } from '../schema/model.js';
 import { isSet, joinValues, sharersOf } from '../schema/relations.js';
 import type { Session } from '../session/session.js';
-import { rethrowAsProtected, rethrowAtRelation, saveError } from './errors.js';
+import { rethrowAtRelation, saveError } from './errors.js';
 import { keepInScope } from './keep-in-scope.js';
+import { removeRows, runDeleteHooks } from './remove-rows.js';
 import type { SentRelation } from './sent-relations.js';
 import type { Change } from './write.js';
 
@@ -46,13 +47,22 @@ export function checkParentKey(
 
 /** Deletes or detaches the rows that were left out of a relation, as its `onOmit` says. */
 export async function removeOmitted(
-  { database }: Session,
-  { relation, onOmit }: WrittenRelation,
+  session: Session,
+  { relation, onOmit, nested }: WrittenRelation,
   rows: readonly ColumnValues[],
 ): Promise<void> {
-  if (onOmit === 'delete') await database.deleteAll(relation.target, rows).catch(rethrowAsProtected);
-  else if (onOmit === 'detach' && relation.side === 'reverse')
-    await database.updateAll(relation.target, rows, nullKey(relation.back));
+  const { database, runtime } = session;
+  const { target, side } = relation;
+  if (onOmit === 'detach' && side === 'reverse')
+    await database.updateAll(target, rows, nullKey(relation.back));
+  if (onOmit !== 'delete' || !rows.length) return;
+  const plan = nested?.();
+  const needsWhole = !!plan?.hooks.delete.length || !!runtime.softDelete.markerOf(target);
+  // Those of a many-to-many were read by their keys alone.
+  const whole =
+    needsWhole && side === 'manyToMany' ? await database.findByKeys(target, target.key, rows) : rows;
+  if (!plan?.hooks.delete.length) return removeRows(session, target, whole);
+  for (const row of whole) await runDeleteHooks(session, plan, row, () => removeRows(session, target, [row]));
 }
 
 /** What has to be added and removed for each parent's related rows to go from `stored` to `wanted`. */

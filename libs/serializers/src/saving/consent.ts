@@ -33,6 +33,11 @@ async function askField(
   for (const row of rows) await judge.check(row);
 }
 
+/** Call it before a field creates rows that no nested DTO describes. */
+export async function askBeforeCreating(session: Session, { rule }: WrittenRelation): Promise<void> {
+  if (rule) await session.once(rule, () => new Judge(rule, session.ctx)).check();
+}
+
 /** The watch for a nested row, which asks the field before that row or anything in it changes. */
 export function watchOf(
   session: Session,

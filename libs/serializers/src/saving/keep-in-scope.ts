@@ -23,7 +23,10 @@ export async function keepInScope(
     const inside = await database.findByKeys(model, model.key, rows, { select, where });
     if (inside.length === new Set(rows.map((row) => rowId(model, row))).size) return;
     // A row that a later step deleted has left no scope.
-    const present = await database.findByKeys(model, model.key, rows, { select });
+    const present = await database.findByKeys(model, model.key, rows, {
+      select,
+      where: session.runtime.softDelete.liveWhere(model),
+    });
     if (present.length > inside.length) throw new BuiltInError(403, 'out_of_scope');
   };
   const frame = database.transactions.current;

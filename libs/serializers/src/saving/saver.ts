@@ -1,11 +1,18 @@
 import { storedChildren } from '../changes/children.js';
 import { mayMismatch } from '../changes/mismatch.js';
-import { asRow, needsConsent, writesNested, type WrittenRelation } from '../changes/written-relation.js';
+import {
+  asRow,
+  needsConsent,
+  slugColumnOf,
+  writesNested,
+  type WrittenRelation,
+} from '../changes/written-relation.js';
 import { cached } from '../common/cache.js';
 import { DeclarationError } from '../common/declaration-error.js';
 import { regroup } from '../common/lists.js';
 import { isRecord, must } from '../common/type-checks.js';
 import type { ColumnValues, FieldData, Row } from '../common/types.js';
+import { dottedParts } from '../plan/dotted.js';
 import type { Plan } from '../plan/plan.js';
 import type { Relation } from '../schema/model.js';
 import { foreignKey, hasTwin } from '../schema/relations.js';
@@ -21,7 +28,9 @@ import {
   removeOmitted,
 } from './connections.js';
 import { beforeConnecting, relatedChanges } from './consent.js';
+import { dottedWrites } from './dotted-writes.js';
 import { rethrowAt } from './errors.js';
+import { despiteRivals, findOrCreateBySlug, mayHaveRivals } from './find-or-create.js';
 import { holdWithin } from './hold.js';
 import { keepInScope } from './keep-in-scope.js';
 import { checkMismatches } from './late-checks.js';
@@ -39,6 +48,12 @@ function dataForHooks({ data, fixed }: Write): FieldData {
   const columns: Row | undefined = fixed;
   return { ...data, ...columns };
 }
+
+/** A row as a change will leave it, as far as is known before it is written. */
+const storedWith = ({ instance, locked, values }: Change): ColumnValues => ({
+  ...(locked ?? instance),
+  ...values,
+});
 
 /** For each parent, the nested rows that were saved for its to-one relations. */
 type SavedTargets = Map<Change, Map<Relation, ColumnValues>>;
@@ -141,11 +156,13 @@ export class Saver {
       if (written.relation.side === 'manyToMany')
         dropped.set(written, await this.saveManyToMany(written, sent));
     }
+    await this.saveDotted(plan, 'forward', changes, (index) => storedWith(must(changes[index])));
     if (mayMismatch(plan))
       for (const change of changes) checkMismatches(session, plan, change, targets.get(change));
 
     const results = await writeRows(session, plan, changes);
-    if (!relations.size) return results.map(({ row }) => row);
+    if (!relations.size && !dottedParts(plan).size) return results.map(({ row }) => row);
+    await this.saveDotted(plan, 'reverse', changes, (index) => must(results[index]).row);
     const rows = new Map(changes.map((change, index) => [change, must(results[index]).row]));
     for (const [written, omitted] of dropped) await removeOmitted(session, written, omitted);
 
@@ -271,21 +288,44 @@ export class Saver {
     sent: readonly SentRelation[],
   ): Promise<ColumnValues[][]> {
     const { relation } = written;
+    if (slugColumnOf(written)) return findOrCreateBySlug(this.session, written, sent);
     const items = sent.map((each) => each.items);
     if (!writesNested(written))
       return items.map((list) => list.map((item) => asRow(item, relation.target.key, relation)));
     const rows = new Map<FieldData, ColumnValues>();
     const all = (await this.session.map(sent, (each) => nestedItems(this.session, written, each))).flat();
     for (const round of roundsOf(written, all)) {
-      const { toSave, unchanged } = await sharedWrites(this.session, written, round);
-      const saved = await this.saveNested(written, toSave);
-      toSave.forEach(({ data }, index) => rows.set(data, must(saved[index])));
-      for (const { data, instance } of unchanged) rows.set(data, must(instance));
+      const saveRound = async (): Promise<void> => {
+        const { toSave, unchanged } = await sharedWrites(this.session, written, round);
+        const saved = await this.saveNested(written, toSave);
+        toSave.forEach(({ data }, index) => rows.set(data, must(saved[index])));
+        for (const { data, instance } of unchanged) rows.set(data, must(instance));
+      };
+      await (mayHaveRivals(written) ? despiteRivals(this.session, saveRound) : saveRound());
     }
     return regroup(
       all.map(({ data }) => must(rows.get(data))),
       items,
     );
+  }
+
+  /** Saves what dotted sources write through the relations of one side. A parent gets the key of a row that it is to point at. */
+  private async saveDotted(
+    plan: Plan,
+    side: Relation['side'],
+    changes: readonly Change[],
+    rowAt: (index: number) => ColumnValues,
+  ): Promise<void> {
+    for (const [relation, part] of dottedParts(plan)) {
+      if (relation.side !== side) continue;
+      const parents = new Map(changes.map((change, index) => [change, rowAt(index)]));
+      const writes = await dottedWrites(this.session, relation, part, parents);
+      const rows = await this.saveAll(part, [...writes.values()]);
+      if (side === 'reverse') continue;
+      [...writes].forEach(([{ values }, { instance }], index) => {
+        if (!instance) Object.assign(values, foreignKey(relation, must(rows[index])));
+      });
+    }
   }
 
   /** Goes one level down. The rows have to end up within the relation's own `where`. */

@@ -1,4 +1,9 @@
-import { needsConsent, writesNested, type WrittenRelation } from '../changes/written-relation.js';
+import {
+  needsConsent,
+  slugColumnOf,
+  writesNested,
+  type WrittenRelation,
+} from '../changes/written-relation.js';
 import { chunks, groupBy } from '../common/lists.js';
 import { pick } from '../common/properties.js';
 import { must } from '../common/type-checks.js';
@@ -10,6 +15,7 @@ import type { Model } from '../schema/model.js';
 import type { Session } from '../session/session.js';
 import { MAX_BATCH, updateEach } from './batched-updates.js';
 import { changedValues, needsLock } from './changed-values.js';
+import { hasDottedValues } from './dotted-writes.js';
 import { rethrowAtField, rethrowAtRelation } from './errors.js';
 import { hasUploads, storeUploads } from './files.js';
 import { checkRequired, checkUnenforcedRules } from './late-checks.js';
@@ -24,11 +30,15 @@ export function isOneStatement(session: Session, plan: Plan, writes: readonly Wr
   if (session.runtime.setsLimit('transactionTime') && plan.model.provider !== 'sqlite') return false;
   const change = changeOf(session, plan, write);
   const onlySetsKey = (written: WrittenRelation): boolean =>
-    written.relation.side === 'forward' && !writesNested(written) && !needsConsent(written);
+    written.relation.side === 'forward' &&
+    !writesNested(written) &&
+    !needsConsent(written) &&
+    !slugColumnOf(written);
   return (
     !saveHooksOf(plan, write).length &&
     [...change.relations.keys()].every(onlySetsKey) &&
     !hasUploads(change.values) &&
+    !hasDottedValues(plan, write) &&
     !needsLock(plan, change)
   );
 }

@@ -204,7 +204,7 @@ export class Serializer<Dto extends Class> implements StandardSchema<Input<Dto>>
     where: Where<ModelOf<Dto>> = {},
   ): Promise<Page<Loaded<Dto>> | Loaded<Dto>[]> {
     return this.call({ context }, async (session, plan) => {
-      const shape = shapeFromQuery(session.ctx.query);
+      const shape = shapeFromQuery(session);
       const load = this.load(session, plan, shape);
       const query = cached(this.queries, options, () => {
         const place = `${plan.name}.list()`;

@@ -1,6 +1,7 @@
 import type { AuthUser, Db, HttpRequest, RouteParams, SerializerContext } from '../common/context.js';
 import { DeclarationError } from '../common/declaration-error.js';
 import { BuiltInError } from '../common/errors.js';
+import { DEFAULT_PARAMETERS, type ParameterName } from '../common/parameters.js';
 import { own } from '../common/properties.js';
 import type { FieldData, Row } from '../common/types.js';
 import type { Database } from '../database/database.js';
@@ -27,7 +28,7 @@ export class Context implements SerializerContext {
   readonly instance: Row | undefined = undefined;
   readonly partial: boolean = false;
   readonly request: HttpRequest | undefined;
-  private readonly [SESSION]: ContextOwner;
+  readonly [SESSION]: ContextOwner;
   private readonly [GIVEN]: Given;
 
   constructor(
@@ -144,9 +145,24 @@ export function inputContext(
   }) as SerializerContext;
 }
 
-/** A query parameter. As in DRF, of repeats the last counts. */
-export const queryValue = (ctx: SerializerContext, name: string): string | undefined =>
-  ctx.query.getAll(name).at(-1);
+/** The name that a built-in query parameter has in the app of this `ctx`. */
+export const parameterName = (ctx: SerializerContext, name: ParameterName): string =>
+  ((ctx as Partial<Context>)[SESSION]?.runtime.parameterNames ?? DEFAULT_PARAMETERS)[name];
+
+/** A built-in query parameter. As in DRF, of repeats the last counts. */
+export const queryValue = (ctx: SerializerContext, name: ParameterName): string | undefined =>
+  ctx.query.getAll(parameterName(ctx, name)).at(-1);
+
+/** The link to this request with some built-in query parameters changed. */
+export function withParameters(
+  ctx: SerializerContext,
+  changes: Readonly<Partial<Record<ParameterName, string | number | null>>>,
+): string {
+  const entries = Object.entries(changes).map(
+    ([name, value]) => [parameterName(ctx, name as ParameterName), value] as const,
+  );
+  return ctx.withQuery(Object.fromEntries(entries));
+}
 
 /**
  * The signed-in user, which the app's guard has put on the request. Where there is none, the answer is a 401.

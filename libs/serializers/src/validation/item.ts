@@ -45,6 +45,8 @@ export interface ItemGroup {
   readonly depth: number;
   /** The relation by which their parents hold them. */
   readonly relation?: Relation | undefined;
+  /** Gives those of the items that were to create a shared row which another request has created since they were matched. */
+  readonly overtaken?: ((items: readonly Item[]) => Promise<readonly Item[]>) | undefined;
   /** The rows of their model that the same write deletes. An item may take a unique value of theirs. */
   readonly deleted?: (() => Promise<readonly ColumnValues[]>) | undefined;
   /** The rows of their model that the same write takes from their parent, and keeps. */

@@ -150,7 +150,17 @@ async function sharedItems(
     if (!mayWrite) validation.failObject(child, whyUnmatched(field, input, keys[index]));
     return mayWrite;
   });
-  return { items, repeats };
+  const keyByItem = new Map(childrenOf(families).map((child, index) => [child, keys[index]]));
+  const overtaken = async (clashing: readonly Item[]): Promise<Item[]> => {
+    const fresh = clashing.filter(({ instance }) => !instance);
+    const now = await matchShared(
+      validation.session,
+      field,
+      fresh.map((item) => keyByItem.get(item)),
+    );
+    return fresh.filter((_, index) => now[index]?.row);
+  };
+  return { items, repeats, overtaken: allowCreate ? overtaken : undefined };
 }
 
 /** The error for an item that names no shared row, and may not create one. */

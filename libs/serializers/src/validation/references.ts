@@ -131,7 +131,12 @@ export async function resolveReferences(
     if (values instanceof Failure) return values;
     const [row, another] = found[next++] ?? [];
     if (another) return fail('ambiguous', { model: target.name, input: quote(inputs[index]) });
-    return row ?? notFound(target, inputs[index]);
+    if (row) return row;
+    const { newSlug } = field.kind === 'relation' ? field : {};
+    if (!newSlug) return notFound(target, inputs[index]);
+    // Until saving has created the row, its slug stands for it.
+    const value = newSlug.parse(inputs[index], session.ctx, false);
+    return value instanceof Failure ? value : { [must(options.slug)]: value };
   });
 }
 

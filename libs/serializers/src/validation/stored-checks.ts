@@ -107,7 +107,7 @@ async function checkForeignKey(
 
 async function checkUnique(
   validation: Validation,
-  { plan, relation, deleted, detached = [] }: ItemGroup,
+  { plan, relation, deleted, detached = [], overtaken }: ItemGroup,
   rule: UniqueRule,
   candidates: readonly ItemCandidate[],
 ): Promise<void> {
@@ -126,7 +126,10 @@ async function checkUnique(
     claims: validation.claims(),
     leaving,
   });
-  for (const { item } of colliding) {
+  const clashing = colliding.map(({ item }) => item);
+  // Saving will find the row that such an item names.
+  const excused = new Set(clashing.length ? await overtaken?.(clashing) : []);
+  for (const item of clashing.filter((each) => !excused.has(each))) {
     const failure = new Failure([uniqueMessage(model, rule)]);
     if (field) validation.failField(item, field, failure);
     else validation.failObject(item, failure);

@@ -17,9 +17,11 @@ import { toOutput } from '../serializer/output.js';
 import type { Serializer } from '../serializer/serializer.js';
 import { Session } from '../session/session.js';
 import type { InputOptions } from '../validation/validate.js';
+import type { BodyKeys } from './definition.js';
 import { type Getter, overrides, overridesGetter, RunningOverrides } from './overrides.js';
 import { type Ancestry, resolveParents } from './parents.js';
 import type { Resource } from './resource.js';
+import { unwrapBody } from './unwrap-body.js';
 
 /** The methods of a viewset that its actions call. An app may override any of them. */
 export interface ViewSetMethods {
@@ -96,7 +98,7 @@ export class ActionCall {
   });
   /** What the response shows. It throws the 400 for a wrong `?fields=`, `?omit=` or `?expand=`. */
   readonly projection = lazy((): Projection =>
-    this.resource.runtime.projections.get(this.plan(), this.session, shapeFromQuery(this.ctx.query)),
+    this.resource.runtime.projections.get(this.plan(), this.session, shapeFromQuery(this.session)),
   );
   /** The parents in the URL. It throws the 404 for one that is missing. */
   readonly ancestry = lazy(async (): Promise<Ancestry> => {
@@ -166,9 +168,16 @@ export class ActionCall {
     return { model: resource.model, rows, where: await this.where(), recheck };
   }
 
-  /** The parsed body. It is read only once, however often this is called. */
-  readBody(): Promise<unknown> {
-    return this.resource.runtime.bodies.read(must(this.ctx.request), this.plan(), this.exchange?.rules ?? {});
+  /** The parsed body, without the key around it. It is read only once, however often this is called. */
+  async readBody(): Promise<unknown> {
+    const { resource, ctx, exchange } = this;
+    const body = await resource.runtime.bodies.read(must(ctx.request), this.plan(), exchange?.rules ?? {});
+    return resource.options.bodyKey ? unwrapBody(this, body) : body;
+  }
+
+  /** The keys around this call's bodies. The browsable API's own requests have none, as they have no envelope. */
+  get bodyKeys(): BodyKeys {
+    return this.exchange?.responder.isFromPage(this.session) ? {} : this.resource.bodyKeys;
   }
 
   /** The output for a row, a list or a page that has all that the projection loads. */

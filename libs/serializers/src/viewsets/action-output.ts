@@ -1,4 +1,5 @@
 import { StreamableFile } from '@nestjs/common';
+import { own } from '../common/properties.js';
 import { isList, isRecord } from '../common/type-checks.js';
 import type { Row } from '../common/types.js';
 import { SERIALIZE } from '../nest/metadata-keys.js';
@@ -9,8 +10,9 @@ import { overrides } from './overrides.js';
 import type { Resource } from './resource.js';
 import { withoutSecrets } from './secrets.js';
 
-/** Whether an action names its own DTO, in `@Action` or by `@Serialize`. */
-export function declaresSerializer({ extraActions, controller }: Resource, action: string): boolean {
+/** Whether an action names its own DTO, in `@Action` or by `@Serialize`. A toggle counts, since it gives the viewset's. */
+export function declaresSerializer({ extraActions, controller, options }: Resource, action: string): boolean {
+  if (own(options.toggles, action)) return true;
   const method = (controller.prototype as Row)[action];
   return !!(extraActions.get(action)?.serializer ?? (typeof method === 'function' && SERIALIZE.get(method)));
 }

@@ -35,7 +35,8 @@ export async function create(call: ActionCall): Promise<object> {
 }
 
 /** PUT and PATCH on a row, and PATCH on the list. */
-export async function update(call: ActionCall, partial: boolean): Promise<object> {
+export async function update(call: ActionCall, isPatch: boolean): Promise<object> {
+  const partial = isPatch || call.resource.options.put === 'partial';
   const extra = keptParents(await call.ancestry());
   if (call.exchange?.bulk)
     return validateAndSave(call, { many: true, partial, extra, ...(await rowsToUpdate(call)) });

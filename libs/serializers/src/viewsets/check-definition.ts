@@ -1,12 +1,13 @@
-import { checkNames, DeclarationError } from '../common/declaration-error.js';
+import { checkNames, DeclarationError, mapAll } from '../common/declaration-error.js';
 import { toList } from '../common/lists.js';
 import type { Report } from '../common/report.js';
 import { isList, isPlainObject, isRecord } from '../common/type-checks.js';
-import type { Class } from '../common/types.js';
+import type { Class, Row } from '../common/types.js';
 import { LIST_OPTIONS } from '../query/list-query.js';
 import { holderOf } from '../schema/implied.js';
 import { columnOf, type Model } from '../schema/model.js';
 import { type ActionOptions, type Definition, extraActions, OWN_OPTIONS } from './definition.js';
+import { toggleOf, togglePath } from './toggle-path.js';
 
 // The checks of a viewset's options that need no provider. Each adds to the report, so that none hides the next.
 
@@ -34,6 +35,59 @@ export function checkDefinition(
     });
   if (options.bulk && options.bulk !== true && !isList(options.bulk.skips))
     report.error(new DeclarationError(place, "bulk is true, or { skips: ['getObject'] }."));
+  for (const check of [checkSingleton, checkWireFormat, checkToggles])
+    report.attempt(() => {
+      check(place, options, model, extraActions);
+    });
+}
+
+type Options = Definition['options'];
+
+function checkSingleton(place: string, options: Options): void {
+  const { singleton, actions = [] } = options;
+  if (singleton === undefined) return;
+  if (typeof singleton !== 'function')
+    throw new DeclarationError(
+      place,
+      'singleton takes a function of ctx, as in (ctx) => ({ id: currentUser(ctx).id }).',
+    );
+  const idle = ['lookup', 'bulk', 'export', ...LIST_OPTIONS].find((name) => (options as Row)[name]);
+  if (idle ?? actions.includes('list'))
+    throw new DeclarationError(
+      place,
+      `a singleton has no list and no key in its URL. Remove '${idle ?? 'list'}'.`,
+    );
+}
+
+function checkWireFormat(place: string, { bodyKey = {}, put = 'whole' }: Options): void {
+  checkNames(place, 'value of put:', [put], ['whole', 'partial']);
+  const keys = isRecord(bodyKey) ? bodyKey : { one: bodyKey };
+  checkNames(place, 'key in bodyKey:', Object.keys(keys), ['one', 'many', 'count']);
+  if (!Object.values(keys).every((key) => key === undefined || (typeof key === 'string' && key !== '')))
+    throw new DeclarationError(
+      place,
+      "bodyKey is a name, or { one: 'article', many: 'articles', count: 'total' }.",
+    );
+  if (keys.count !== undefined && (keys.many === undefined || keys.many === keys.count))
+    throw new DeclarationError(
+      place,
+      "the count in bodyKey stands beside a list's own key. Give many a name of its own.",
+    );
+}
+
+function checkToggles(
+  place: string,
+  { toggles = {} }: Options,
+  model: Model,
+  extraActions: readonly string[],
+): void {
+  mapAll(Object.entries(toggles), ([name, given]) => {
+    const toggle = toggleOf(given);
+    if (!extraActions.includes(name))
+      throw new DeclarationError(place, `a viewset has a method named '${name}' already. Rename the toggle.`);
+    checkNames(`${place}.${name}`, 'option', Object.keys(toggle), ['source', 'permissions', 'caller']);
+    togglePath(model, toggle.source, `${place}.${name}`);
+  });
 }
 
 const ACTION_OPTIONS = ['detail', 'method', 'path', 'serializer', 'many', 'permissions', 'skipsGetObject'];

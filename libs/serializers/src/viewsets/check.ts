@@ -2,6 +2,7 @@ import { checkNames, mapAll } from '../common/declaration-error.js';
 import { pick } from '../common/properties.js';
 import { isList, isRecord } from '../common/type-checks.js';
 import type { Row } from '../common/types.js';
+import { PERMISSIONS } from '../nest/metadata-keys.js';
 import { checkRawUpload } from '../nest/serializer.pipe.js';
 import { checkCreatable, checkNestedCreatable } from '../plan/creatable.js';
 import { warnOfIgnoredColumns, warnOfInputRisks, warnOfUnlistedColumns } from '../plan/input-risks.js';
@@ -41,6 +42,7 @@ export function checkDtos(resource: Resource): void {
 
 /** Makes the permissions of each action, with their dependencies. */
 export function checkPermissions(resource: Resource): void {
+  if (PERMISSIONS.isUsed) resource.checkPermissionsAgree();
   mapAll(['metadata', ...allActions(resource)], (action) => resource.ruleFor(action));
 }
 

@@ -1,11 +1,12 @@
 import { cached } from '../common/cache.js';
+import type { SerializerContext } from '../common/context.js';
 import type { PermissionOption } from '../common/permission.js';
-import type { Class } from '../common/types.js';
+import type { Class, MaybePromise } from '../common/types.js';
 import { lineage } from '../declare/registry.js';
 import { MetadataKey } from '../nest/metadata-keys.js';
 import type { Checked, ListOptions, ModelOf } from '../query/list-options.types.js';
 import type { ListDefinition } from '../query/list-query.js';
-import type { ColumnName } from '../schema/model.types.js';
+import type { ColumnName, Where } from '../schema/model.types.js';
 
 export const READ_ACTIONS = ['list', 'retrieve'] as const;
 export const ACTIONS = ['list', 'create', 'retrieve', 'update', 'partialUpdate', 'destroy'] as const;
@@ -14,7 +15,27 @@ export type ActionName = (typeof ACTIONS)[number];
 export type ExportFormat = 'csv' | 'ndjson';
 type Permissions = readonly PermissionOption[];
 
-interface OwnOptions<Action extends string, Column extends string, Parent> {
+/** The keys around a viewset's bodies. One that is left out stays as it is without the option. */
+export interface BodyKeys {
+  /** The key of one object, in a request and in a response. */
+  readonly one?: string;
+  /** The key of a list. On a page it takes the place of `results`. */
+  readonly many?: string;
+  /** The key of a list's length, beside `many`. On a page it takes the place of `count`. */
+  readonly count?: string;
+}
+
+/** A pair of routes with which callers join a row and leave it, as in following or liking. */
+export interface Toggle {
+  /** A many-to-many to the callers' model, or the way to it through a model that joins the two, as `'likes.user'` is. */
+  readonly source: string;
+  /** Who may call the two routes, in place of the viewset's `permissions`. A caller always has to be signed in. */
+  readonly permissions?: Permissions;
+  /** Gives an object with the key of the caller's row. The default is `currentUser`. */
+  readonly caller?: (ctx: SerializerContext) => MaybePromise<object>;
+}
+
+interface OwnOptions<Action extends string, Column extends string, Parent, Condition = Where> {
   /** The start of its routes' names, as `post` is in `post-list` and `post-detail`. The default is the model's name in camelCase. */
   readonly name?: string;
   /** The column, or columns, whose values name a row in its URL, such as `'slug'`. The default is the primary key. */
@@ -47,6 +68,28 @@ interface OwnOptions<Action extends string, Column extends string, Parent> {
   readonly etag?: boolean;
   /** The formats in which `?format=` streams the whole filtered list: `['csv', 'ndjson']`. */
   readonly export?: readonly ExportFormat[];
+  /**
+   * Serves the one row that meets this Prisma `where`, at the controller's own path and with no list.
+   *
+   * @example
+   * class MeDto extends ModelSerializer(models.User, { fields: ['username', 'email'] }) {}
+   *
+   * @Controller('me')
+   * class MeController extends ModelViewSet(MeDto, {
+   *   singleton: (ctx) => ({ id: currentUser(ctx).id }),
+   *   actions: ['retrieve', 'update'],
+   * }) {}
+   */
+  readonly singleton?: (ctx: SerializerContext) => MaybePromise<Condition>;
+  /**
+   * For each name, a POST below a row's URL that joins the caller with the row, and a DELETE that parts them. Both answer
+   * with the row. `{ like: 'fans' }` serves `/posts/:id/like` through the relation `fans`.
+   */
+  readonly toggles?: Readonly<Record<string, string | Toggle>>;
+  /** Puts bodies under a key, in and out, as in `{ one: 'article', many: 'articles', count: 'articlesCount' }`. A string is `one` and `many`. */
+  readonly bodyKey?: string | BodyKeys;
+  /** With `'partial'`, a PUT may leave any field out, as a PATCH may. The default is `'whole'`. */
+  readonly put?: 'whole' | 'partial';
 }
 
 /** The options of `ModelViewSet`. The type parameters after `Action` are the paths that were given, for checking. */
@@ -61,7 +104,8 @@ export type ViewSetOptions<
   OwnOptions<
     Action,
     string extends ModelOf<Dto>['name'] ? string : ColumnName<ModelOf<Dto>>,
-    Checked<Dto, Parent>
+    Checked<Dto, Parent>,
+    Where<ModelOf<Dto>>
   >;
 
 export const OWN_OPTIONS = [
@@ -74,6 +118,10 @@ export const OWN_OPTIONS = [
   'bulk',
   'etag',
   'export',
+  'singleton',
+  'toggles',
+  'bodyKey',
+  'put',
 ];
 
 /** What `ModelViewSet` was called with. Its types are plain, since the compiler has checked the call already. */

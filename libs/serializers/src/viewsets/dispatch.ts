@@ -10,6 +10,7 @@ import type { Endpoint } from './endpoints.js';
 import { etagOf, isNotModified } from './etag.js';
 import { metadata } from './metadata.js';
 import { allowedMethods } from './unrouted.js';
+import { wrapBody } from './wrap-body.js';
 
 /** An endpoint as it was mounted on a controller. */
 export interface Mounting {
@@ -39,6 +40,9 @@ export async function dispatch(
     rules: rules(),
     bulk,
   });
+  const send = (body: unknown): unknown =>
+    responder.result(session, response, wrapBody(call, action, body), body);
+  const rethrow = (error: unknown): never => responder.rethrow(session, error);
   try {
     if (action === 'metadata') {
       call.setHeader('Allow', allowedMethods(resources, request));
@@ -59,9 +63,8 @@ export async function dispatch(
       ? act()
       : session.database.afterCommit.expectingWrite(act));
     if (isObservable(result)) {
-      const answer = async (value: unknown): Promise<unknown> =>
-        responder.result(session, response, await outputOf(call, action, value));
-      return result.pipe(concatMap(answer), catchError(responder.rethrow));
+      const answer = async (value: unknown): Promise<unknown> => send(await outputOf(call, action, value));
+      return result.pipe(concatMap(answer), catchError(rethrow));
     }
     const body = await outputOf(call, action, result);
     if (call.state !== undefined) {
@@ -72,8 +75,8 @@ export async function dispatch(
         return undefined;
       }
     }
-    return await responder.result(session, response, body);
+    return await send(body);
   } catch (error) {
-    return responder.rethrow(error);
+    return rethrow(error);
   }
 }

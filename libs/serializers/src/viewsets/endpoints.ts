@@ -60,7 +60,7 @@ export function endpointsOf(
       action,
       operation: index ? action + each.charAt(0).toUpperCase() + each.slice(1).toLowerCase() : action,
       method: each.toUpperCase() as Endpoint['method'],
-      path: detail ? `${detailPath}/${path.replace(/^\//, '')}` : path,
+      path: detail && detailPath ? `${detailPath}/${path.replace(/^\//, '')}` : path,
       routeName: `${name}-${action}`,
       detail,
       bulk: false,
@@ -74,12 +74,13 @@ export function endpointsOf(
     bulk: false,
     status: 200,
     ...entry,
-    path: entry.detail ? detailPath : '/',
+    path: entry.detail && detailPath ? detailPath : '/',
     routeName: `${name}-${entry.detail ? 'detail' : 'list'}`,
   }));
   const metadata = described(standard);
   // Where there is a create and no list, a browser gets its form with the 405, and only behind the viewset's guards.
-  const needsForm = browsable && actions.includes('create') && !actions.includes('list');
+  const needsForm =
+    browsable && actions.includes('create') && !actions.includes('list') && !options.singleton;
   const form = needsForm
     ? metadata.slice(0, 1).map((entry) => ({ ...entry, operation: 'form', method: 'GET' as const }))
     : [];

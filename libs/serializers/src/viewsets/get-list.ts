@@ -38,7 +38,8 @@ export async function findList(call: ActionCall, where: Where = {}): Promise<obj
 
 /** The export that `?format=` asks for, if any. A filter on a column named `format` has the parameter to itself. */
 function exportFormatOf({ resource, ctx }: ActionCall, query: ListQuery): ExportFormat | undefined {
-  if (query.fieldFilters.some(({ name }) => name === 'format')) return undefined;
+  if (query.fieldFilters.some(({ name }) => name === resource.runtime.parameterNames.format))
+    return undefined;
   const asked = queryValue(ctx, 'format') ?? '';
   const format = resource.options.export?.find((offered) => offered === asked);
   if (!format && !PLAIN_FORMATS.includes(asked))

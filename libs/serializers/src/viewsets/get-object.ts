@@ -3,7 +3,7 @@ import { BuiltInError } from '../common/errors.js';
 import { quote } from '../common/messages.js';
 import { isRecord, must } from '../common/type-checks.js';
 import type { ColumnValues } from '../common/types.js';
-import { allOf } from '../database/conditions.js';
+import { allOf, checkCondition, keepEmptyOr } from '../database/conditions.js';
 import { keyOf } from '../database/keys.js';
 import { rowId, rowWhere } from '../database/row-identity.js';
 import { Failure } from '../fields/codec.js';
@@ -24,12 +24,7 @@ const withAllColumns = new WeakMap<Load, Load>();
 export async function getObject(call: ActionCall, load?: Load): Promise<ColumnValues> {
   if (!call.usesOverride('getObject')) return findObject(call, load);
   const row = await fromOverride(call);
-  if (load)
-    return must(
-      (
-        await new Completer(call.session, budgetOfCall(call.session, call.projection())).complete(load, [row])
-      )[0],
-    );
+  if (load) return completed(call, load, row);
   // Related rows that the override has loaded would be out of date after a write.
   const { fields } = call.resource.model;
   return (call.row = Object.fromEntries(
@@ -37,9 +32,22 @@ export async function getObject(call: ActionCall, load?: Load): Promise<ColumnVa
   ));
 }
 
-/** What `getObject` does unless it is overridden: it finds the row that the URL names. */
+/** A row with all that a load needs, within the limit on the call's response. */
+export async function completed(call: ActionCall, load: Load, row: ColumnValues): Promise<ColumnValues> {
+  const { session } = call;
+  return must(
+    (await new Completer(session, budgetOfCall(session, call.projection())).complete(load, [row]))[0],
+  );
+}
+
+/** What `getObject` does unless it is overridden: it finds the row that the URL names, or the `singleton`. */
 export async function findObject(call: ActionCall, load?: Load): Promise<ColumnValues> {
   const { resource, ctx } = call;
+  const { singleton } = resource.options;
+  if (singleton) {
+    const where = checkCondition(await singleton(ctx), `The singleton of ${resource.controller.name}`);
+    return findPermitted(call, keepEmptyOr(resource.model, where), load);
+  }
   const values: ColumnValues = {};
   for (const { name, codec } of resource.urlParts()) {
     values[name] = codec.parse(ctx.params[name], ctx, false);

@@ -1,5 +1,4 @@
 import { HttpException } from '@nestjs/common';
-import { ApiError } from '../common/errors.js';
 import { humanize } from '../common/names.js';
 import type { Row } from '../common/types.js';
 import { choicesOf } from '../fields/choices.js';
@@ -25,7 +24,7 @@ export function knownFields(call: ActionCall, plan: Plan): Field[] {
 }
 
 /** Describes the fields under DRF's names, which its clients read. It never lists the rows that a relation could take. */
-function describeFields(call: ActionCall, plan: Plan, outer: readonly Plan[]): Row {
+function describeFields(call: ActionCall, plan: Plan, outer: readonly Plan[], isPartial = false): Row {
   const entries = knownFields(call, plan).map((field) => {
     const { helpText, minLength, maxLength, min, max, maxDigits, decimalPlaces, choices, display } =
       field.options;
@@ -38,7 +37,7 @@ function describeFields(call: ActionCall, plan: Plan, outer: readonly Plan[]): R
     const isReference = !nested && field.kind !== 'value';
     const info = schemaOf({
       type: isReference ? 'field' : nested ? (many ? 'list' : 'nested object') : typeName(field),
-      required: field.required && !(field.createOnly && call.row),
+      required: field.required && !isPartial && !(field.createOnly && call.row),
       read_only: !isSentByClient(field),
       write_only: !field.readable || undefined,
       allow_null: field.allowNull || undefined,
@@ -76,9 +75,7 @@ async function attempt(
     await (detail ? getObject(other) : other.ancestry());
     return other;
   } catch (error) {
-    const status =
-      error instanceof HttpException ? error.getStatus() : error instanceof ApiError && error.statusCode;
-    if (status && status < 500) return undefined;
+    if (error instanceof HttpException && error.getStatus() < 500) return undefined;
     throw error;
   }
 }
@@ -93,16 +90,18 @@ export async function permitted(call: ActionCall, action: string): Promise<Actio
 export async function metadata(call: ActionCall, endpoint: Endpoint): Promise<object> {
   const { name, model, options, extraActions, controller, detailParams } = call.resource;
   const detail = detailParams.every((param) => param in call.ctx.params);
-  const describes = endpoint.describes?.filter((other) => other.detail === detail) ?? [];
+  const describes =
+    endpoint.describes?.filter((other) => other.detail === detail || !detailParams.length) ?? [];
   // As in DRF, PATCH is left out where it would repeat PUT.
   const hasPut = describes.some(({ method }) => method === 'PUT');
   const writes = describes.filter(
     ({ method, bulk }) => !bulk && (method === 'POST' || method === (hasPut ? 'PUT' : 'PATCH')),
   );
   const actions: Row = {};
-  for (const { action, method } of writes) {
-    const other = await attempt(call, action, method, detail);
-    if (other) actions[method] = describeFields(other, other.plan(), []);
+  for (const { action, method, detail: hasRow } of writes) {
+    const other = await attempt(call, action, method, hasRow);
+    const isPartial = method === 'PUT' && action === 'update' && options.put === 'partial';
+    if (other) actions[method] = describeFields(other, other.plan(), [], isPartial);
   }
   const extra = describes.find(({ action }) => extraActions.has(action))?.action;
   const handlers = writes.map(({ action }) => (controller.prototype as Row)[action] as object);

@@ -13,9 +13,9 @@ import { RouteParamtypes } from '@nestjs/common/enums/route-paramtypes.enum.js';
 import { MetadataScanner } from '@nestjs/core';
 import { lazy } from '../common/cache.js';
 import { DeclarationError } from '../common/declaration-error.js';
-import type { Row } from '../common/types.js';
+import type { Class, Row } from '../common/types.js';
 import { argumentsOf } from '../nest/inputs.js';
-import { metadataList, MOUNTED } from '../nest/metadata-keys.js';
+import { metadataList, MOUNTED, PERMISSIONS } from '../nest/metadata-keys.js';
 import { SerializerInterceptor } from '../nest/serializer.interceptor.js';
 import { bodyRules } from '../nest/serializer.pipe.js';
 import { trackOverrides } from './call-of.js';
@@ -30,6 +30,20 @@ import { SecretInterceptor } from './secret.interceptor.js';
 function addPermissionGuard(handler: object): void {
   const others = metadataList(GUARDS_METADATA, handler).filter((guard) => guard !== PermissionGuard);
   Reflect.defineMetadata(GUARDS_METADATA, [...others, PermissionGuard], handler);
+}
+
+/** Moves the guard of a controller's `@Permissions` behind every other, where a decorator could not put it. */
+export function guardLast(controller: Class): void {
+  const prototype = controller.prototype as Row;
+  const ofClass = metadataList(GUARDS_METADATA, controller);
+  if (ofClass.includes(PermissionGuard)) {
+    const others = ofClass.filter((guard) => guard !== PermissionGuard);
+    Reflect.defineMetadata(GUARDS_METADATA, others, controller);
+  }
+  for (const key of new MetadataScanner().getAllMethodNames(prototype)) {
+    const handler = prototype[key] as object;
+    if (PERMISSIONS.get(handler, controller)) addPermissionGuard(handler);
+  }
 }
 
 /** Gives a viewset's handler that has a route decorator of Nest's the permissions and the care for secrets of an action. */

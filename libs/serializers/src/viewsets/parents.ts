@@ -103,6 +103,10 @@ export function keptParents({ extra }: Ancestry): FieldData | undefined {
   return extra && Object.fromEntries(Object.entries(extra).filter(([, value]) => !isList(value)));
 }
 
+/** The 404 for a parent in the path. An envelope is told its model. */
+const notFound = (relation: Relation | undefined): BuiltInError =>
+  new BuiltInError(404, 'not_found', relation && { model: relation.target.name });
+
 /** Finds the parents that the URL names. One that is missing or out of scope is a 404, and a name that fits several is a 409. */
 export async function resolveParents(session: Session, parents: readonly Parent[]): Promise<Ancestry> {
   const conditions: Condition[] = [];
@@ -111,7 +115,7 @@ export async function resolveParents(session: Session, parents: readonly Parent[
     const parts: Condition[] = [];
     for (const { param, via, column, codec } of group) {
       const value = codec.parse(session.ctx.params[param], session.ctx, false);
-      if (value instanceof Failure) throw new BuiltInError(404, 'not_found');
+      if (value instanceof Failure) throw notFound(relation);
       const steps = via.slice(1).map((step) => ({ relation: step, where: undefined }));
       parts.push(await across(session, steps, { [column.name]: value }));
     }
@@ -124,7 +128,7 @@ export async function resolveParents(session: Session, parents: readonly Parent[
       where: allOf(...parts, await session.scopeWhere(relation.target)),
       take: 2,
     });
-    if (!row) throw new BuiltInError(404, 'not_found');
+    if (!row) throw notFound(relation);
     if (another) {
       const named = pick(
         session.ctx.params,

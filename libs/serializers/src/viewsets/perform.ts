@@ -3,8 +3,10 @@ import { DeclarationError } from '../common/declaration-error.js';
 import { isRecord, must } from '../common/type-checks.js';
 import type { ColumnValues, FieldData } from '../common/types.js';
 import type { Condition } from '../database/conditions.js';
+import type { Plan } from '../plan/plan.js';
 import { rethrowAsProtected, rethrowAt } from '../saving/errors.js';
 import { holdWithin } from '../saving/hold.js';
+import { removeRows, runDeleteHooks } from '../saving/remove-rows.js';
 import { Saver } from '../saving/saver.js';
 import { type Write, writesOf } from '../saving/write.js';
 import { inputContext } from '../session/context.js';
@@ -63,13 +65,35 @@ export async function saveRow(
 
 /** What `performDestroy` does unless it is overridden. */
 export async function deleteRow(
-  { session, resource }: ActionCall,
+  call: ActionCall,
   row: ColumnValues,
   ctx: SerializerContext<unknown>,
 ): Promise<void> {
   const within = row === ctx.instance ? uncheckedScopes.get(ctx) : undefined;
-  await session.database.write(async () => {
-    if (within) await holdWithin(session, resource.model, row, within);
-    await session.database.delete(resource.model, row).catch(rethrowAsProtected);
-  });
+  await call.session.database.write(() => deleteThroughHooks(call, row, within));
+}
+
+/** Deletes one row through the DTO's `@OnDelete` hooks. `within` are the scopes that have yet to be checked under its lock. */
+export function deleteThroughHooks(
+  call: ActionCall,
+  row: ColumnValues,
+  within: Condition | undefined,
+): Promise<void> {
+  const { session, resource, exchange } = call;
+  const { model } = resource;
+  const remove = async (): Promise<void> => {
+    if (within) await holdWithin(session, model, row, within);
+    // Unlike `delete`, this does not mind a row that has gone along with an earlier one of the same request.
+    if (exchange?.bulk || session.runtime.softDelete.markerOf(model)) await removeRows(session, model, [row]);
+    else await session.database.delete(model, row).catch(rethrowAsProtected);
+  };
+  return runDeleteHooks(session, deletingPlan(call), row, remove);
+}
+
+/** The plan whose hooks a delete calls. An `@Action` that deletes may have a DTO of something else. */
+export function deletingPlan(call: ActionCall): Plan {
+  const { resource } = call;
+  return call.plan().model?.name === resource.model.name
+    ? call.plan()
+    : resource.planOf(resource.dtoFor('destroy'), undefined);
 }

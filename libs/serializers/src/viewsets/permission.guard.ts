@@ -1,8 +1,9 @@
 import { type CanActivate, type ExecutionContext, Inject, Injectable } from '@nestjs/common';
+import { Judge } from '../runtime/judge.js';
 import { judgeOf } from './action-call.js';
 import { Resources } from './resources.js';
 
-/** The last guard of every route of a viewset: the app's own have set `request.user` by then. */
+/** The last guard of every route of a viewset or under `@Permissions`: the app's own have set `request.user` by then. */
 @Injectable()
 export class PermissionGuard implements CanActivate {
   constructor(@Inject(Resources) private readonly resources: Resources) {}
@@ -11,8 +12,10 @@ export class PermissionGuard implements CanActivate {
     const { resources } = this;
     const resource = resources.byController.get(context.getClass());
     const session = resources.runtime.sessionOf(context);
-    resources.screen?.(session);
-    const judge = resource && judgeOf(resource, session);
-    return judge?.check().then(() => true, resources.responder.rethrow) ?? true;
+    if (resource) resources.screen?.(session);
+    const rule = resource ? undefined : resources.ruleOfHandler(context.getClass(), context.getHandler());
+    const judge = resource ? judgeOf(resource, session) : rule && new Judge(rule, session.ctx);
+    const refuse = (error: unknown): never => resources.responder.rethrow(session, error);
+    return judge?.check().then(() => true, refuse) ?? true;
   }
 }

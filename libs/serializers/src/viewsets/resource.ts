@@ -6,7 +6,7 @@ import type { PermissionOption } from '../common/permission.js';
 import { own } from '../common/properties.js';
 import { isPlainObject } from '../common/type-checks.js';
 import type { Class, Row } from '../common/types.js';
-import { SERIALIZE } from '../nest/metadata-keys.js';
+import { PERMISSIONS, SERIALIZE } from '../nest/metadata-keys.js';
 import { pathsOf, type Route } from '../nest/routing/route-table.js';
 import { paramsOf } from '../nest/routing/template.js';
 import type { NestRuntime } from '../nest/runtime.js';
@@ -20,7 +20,7 @@ import { type Rule, ruleOf } from '../runtime/judge.js';
 import type { RouteSignature } from '../runtime/web.js';
 import { columnOf, type Model } from '../schema/model.js';
 import { checkDefinition, checkedExtraActions, detailParamsOf } from './check-definition.js';
-import type { ActionOptions, Definition } from './definition.js';
+import type { ActionOptions, BodyKeys, Definition } from './definition.js';
 import { overrides } from './overrides.js';
 import { type Parent, planParents } from './parents.js';
 import { servableActions } from './servable.js';
@@ -53,6 +53,7 @@ export class Resource {
   readonly model: Model;
   private readonly dto: Class;
   readonly options: Definition['options'];
+  readonly bodyKeys: BodyKeys;
   /** The built-in actions that it serves. */
   readonly actions: readonly string[];
   readonly extraActions: ReadonlyMap<string, ActionOptions>;
@@ -85,7 +86,11 @@ export class Resource {
     this.model = model;
     this.dto = dto;
     this.options = options;
-    this.name = options.name ?? lowerFirst(model.name);
+    // A singleton usually stands beside the viewset that has the model's name, and links lead to that.
+    this.name =
+      options.name ?? lowerFirst(options.singleton ? place.replace(/(?<=.)Controller$/, '') : model.name);
+    const { bodyKey = {} } = options;
+    this.bodyKeys = typeof bodyKey === 'string' ? { one: bodyKey, many: bodyKey } : bodyKey;
     this.extraActions = checkedExtraActions(report, controller, definition);
     checkDefinition(report, place, definition, model, [...this.extraActions.keys()]);
     const { permissions } = options;
@@ -93,8 +98,11 @@ export class Resource {
 
     // Something stands in for what is wrong, so that the viewset keeps its routes and links to them are no errors too.
     const lookup = toList(options.lookup).filter((name) => model.fields.get(name)?.kind === 'column');
-    this.urlColumns = lookup.length ? lookup : model.key;
-    const wanted = (options.actions ?? offered).filter((action) => offered.some((name) => name === action));
+    this.urlColumns = options.singleton ? [] : lookup.length ? lookup : model.key;
+    const usual = options.singleton
+      ? offered.filter((action) => action !== 'list' && action !== 'create')
+      : offered;
+    const wanted = (options.actions ?? usual).filter((action) => offered.some((name) => name === action));
     this.actions = servableActions(this, wanted);
     const params = paramsOf(pathsOf(controller)[0] ?? '');
     this.detailParams =
@@ -117,7 +125,7 @@ export class Resource {
     const hasDetailRoute =
       this.actions.some((action) => action !== 'list' && action !== 'create') ||
       [...this.extraActions.values()].some(({ detail }) => detail);
-    if (!hasDetailRoute) return [];
+    if (!hasDetailRoute || this.options.singleton) return [];
     if (!this.urlColumns.length) {
       throw new DeclarationError(
         controller.name,
@@ -131,12 +139,12 @@ export class Resource {
     });
   }
 
-  /** Whether the module, the viewset or one of its actions declares any permissions. */
+  /** Whether the module, the viewset or one of its actions may declare any permissions. */
   get hasPermissions(): boolean {
     const declared = [this.options, ...this.extraActions.values()].some(
       ({ permissions }) => permissions !== undefined,
     );
-    return declared || this.defaults.permissions.length !== 0;
+    return declared || PERMISSIONS.isUsed || this.defaults.permissions.length !== 0;
   }
 
   /** The DTO of an action, where `serializerFor` is not overridden. */
@@ -174,16 +182,39 @@ export class Resource {
 
   /** The nearest list of permissions for an action. It is undefined where nobody has declared one. */
   permissionsFor(action: string): readonly PermissionOption[] | undefined {
-    const byAction = this.permissions;
+    const ofAction = (name: string): readonly PermissionOption[] | undefined =>
+      this.decorated(name) ?? this.extraActions.get(name)?.permissions ?? own(this.permissions, name);
     // PATCH must not be a way around what was said of PUT, nor the other way round.
-    const twin = own({ update: byAction.partialUpdate, partialUpdate: byAction.update }, action);
+    const twin = own({ update: 'partialUpdate', partialUpdate: 'update' }, action);
     return (
-      this.extraActions.get(action)?.permissions ??
-      own(byAction, action) ??
-      twin ??
-      byAction.default ??
+      ofAction(action) ??
+      (twin === undefined ? undefined : ofAction(twin)) ??
+      PERMISSIONS.get(this.controller) ??
+      this.permissions.default ??
       (this.defaults.permissions.length ? this.defaults.permissions : undefined)
     );
+  }
+
+  /** What `@Permissions` says of an action's method. */
+  private decorated(action: string): readonly PermissionOption[] | undefined {
+    const method = (this.controller.prototype as Row)[action];
+    return typeof method === 'function' ? PERMISSIONS.get(method) : undefined;
+  }
+
+  /** Refuses `@Permissions` where an option speaks of the same thing, since only one of the two would hold. */
+  checkPermissionsAgree(): void {
+    const { controller, permissions, extraActions, actions } = this;
+    const isSaidTwice = (action: string): boolean =>
+      !!this.decorated(action) && !!(extraActions.get(action)?.permissions ?? own(permissions, action));
+    const places = [
+      ...(PERMISSIONS.get(controller) && permissions.default ? [controller.name] : []),
+      ...[...actions, ...extraActions.keys()]
+        .filter(isSaidTwice)
+        .map((action) => `${controller.name}.${action}`),
+    ];
+    mapAll(places, (place) => {
+      throw new DeclarationError(place, 'has both @Permissions and the option permissions. Remove one.');
+    });
   }
 
   /** The permissions of an action as one rule. It is undefined where anyone may call the action. */

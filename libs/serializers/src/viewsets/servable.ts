@@ -20,7 +20,7 @@ const WRITERS: Readonly<
     methods: ['partialUpdate', 'performUpdate', 'serializerFor', 'getSerializer'],
     hook: 'update',
   },
-  destroy: { methods: ['destroy', 'performDestroy'] },
+  destroy: { methods: ['destroy', 'performDestroy'], hook: 'delete' },
 };
 
 /** What is known of a viewset before its actions are settled. */
@@ -29,6 +29,7 @@ interface Viewset {
   readonly controller: Class;
   readonly model: Model;
   readonly urlColumns: readonly string[];
+  readonly options: { readonly singleton?: unknown };
   dtoFor(action: string): Class;
 }
 
@@ -53,7 +54,7 @@ function obstacleTo(viewset: Viewset, action: string): string | undefined {
   const { model, urlColumns } = viewset;
   if (action === 'list') return undefined;
   const keyless = model.key.length ? undefined : `${model.name} has no key`;
-  if (action === 'retrieve') return urlColumns.length ? undefined : keyless;
+  if (action === 'retrieve') return urlColumns.length || viewset.options.singleton ? undefined : keyless;
   if (keyless) {
     // The library finds a row again by its key once it is written, so only a whole action of the app's can do without.
     const hasUrl = action === 'create' || urlColumns.length > 0;

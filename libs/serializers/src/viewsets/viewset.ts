@@ -7,24 +7,28 @@ import { RouteErrorFilter } from '../nest/error.filter.js';
 import type { ModelOf } from '../query/list-options.types.js';
 import type { Where } from '../schema/model.types.js';
 import type { Serializer } from '../serializer/serializer.js';
-import type { GetDataOptions } from './action-call.js';
+import type { GetDataOptions, ViewSetMethods } from './action-call.js';
 import { create, destroy, list, retrieve, update } from './actions.js';
 import { callOf, RESOURCES, resourcesOf } from './call-of.js';
 import {
+  Action,
   type ActionName,
   ACTIONS,
   type Definition,
   DEFINITION,
   READ_ACTIONS,
+  type Toggle,
   type ViewSetOptions,
 } from './definition.js';
 import { readData } from './get-data.js';
 import { findList } from './get-list.js';
-import { findObject } from './get-object.js';
+import { completed, findObject, getObject } from './get-object.js';
 import { markAsDefaults } from './overrides.js';
 import { deleteRow, saveRow } from './perform.js';
 import { PermissionGuard } from './permission.guard.js';
 import { Resources } from './resources.js';
+import { toggleOf } from './toggle-path.js';
+import { setToggle } from './toggles.js';
 
 /**
  * What a class made by `ReadOnlyModelViewSet(Dto)` extends. Each action returns its output, for an override to amend.
@@ -134,9 +138,28 @@ const anchor = { value: (): void => undefined };
 Object.defineProperty(ReadOnlyViewSet.prototype, '(guards)', anchor);
 UseGuards(PermissionGuard)(ReadOnlyViewSet.prototype, '(guards)', anchor);
 
+/** Gives a viewset the action of one of its `toggles`. */
+function addToggle(type: Class, name: string, { permissions }: Toggle): void {
+  async function toggle(this: ViewSetMethods, ctx: SerializerContext): Promise<object> {
+    const call = callOf(this, ctx);
+    const { load } = call.projection();
+    const row = await getObject(call);
+    await setToggle(call, name, row, ctx.request?.method !== 'DELETE');
+    return call.output(await completed(call, must(load), row));
+  }
+  const descriptor = { value: toggle, configurable: true, writable: true };
+  Object.defineProperty(type.prototype, name, descriptor);
+  const options = { detail: true, method: ['post', 'delete'] as const, ...(permissions && { permissions }) };
+  Action(options)(type.prototype as object, name, descriptor);
+}
+
 function define(base: Class, definition: Definition): new () => never {
   const type = class extends (base as new () => object) {};
   DEFINITION.set(type, definition);
+  for (const [name, given] of Object.entries(definition.options.toggles ?? {})) {
+    // The start-up checks report a name that is taken.
+    if (!(name in type.prototype)) addToggle(type, name, toggleOf(given));
+  }
   return type as new () => never;
 }
 
