@@ -11,7 +11,7 @@ import { isConcealed } from '../runtime/columns.js';
 import { codecSettings, withModuleFormat } from '../runtime/runtime.js';
 import type { Column } from '../schema/model.js';
 import { type FieldDraft, planBase } from './field-base.js';
-import { columnLoad, type CountLoad, type LoadedRow, through } from './load.js';
+import { columnLoad, type CountLoad, through } from './load.js';
 import type { MethodField } from './plan.js';
 import type { ResolvedPath } from './source.js';
 

@@ -9,7 +9,7 @@ import type { FieldOptions, OptionName } from '../fields/options.js';
 import { isConcealed } from '../runtime/columns.js';
 import type { Relation } from '../schema/model.js';
 import { type FieldDraft, planBase } from './field-base.js';
-import { columnLoad, type LoadedRow, relationLoad, through } from './load.js';
+import { columnLoad, relationLoad, through } from './load.js';
 import type { MethodField } from './plan.js';
 import { resolveOrder } from './source.js';
 
