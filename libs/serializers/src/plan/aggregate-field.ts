@@ -1,6 +1,6 @@
 import { DeclarationError } from '../common/declaration-error.js';
 import { valueAt } from '../common/properties.js';
-import { isRecord, must } from '../common/type-checks.js';
+import { must } from '../common/type-checks.js';
 import { checkOptions } from '../fields/check-options.js';
 import type { Codec } from '../fields/codec.js';
 import { columnOptions } from '../fields/column-options.js';
@@ -11,7 +11,7 @@ import { isConcealed } from '../runtime/columns.js';
 import { codecSettings, withModuleFormat } from '../runtime/runtime.js';
 import type { Column } from '../schema/model.js';
 import { type FieldDraft, planBase } from './field-base.js';
-import { columnLoad, type CountLoad, through } from './load.js';
+import { columnLoad, type CountLoad, type LoadedRow, through } from './load.js';
 import type { MethodField } from './plan.js';
 import type { ResolvedPath } from './source.js';
 
@@ -112,8 +112,8 @@ export function planAggregateField(draft: FieldDraft, path: ResolvedPath, given:
     aggregate: { name: aggregate, via, relation },
     readsSlots: true,
     call(row) {
-      const holder = valueAt(row, keys);
-      if (!isRecord(holder)) return null;
+      const holder = valueAt(row, keys) as LoadedRow | null | undefined;
+      if (!holder) return null;
       const value = holder[slot];
       return aggregate === 'exists' ? Number(value) > 0 : value;
     },

@@ -1,7 +1,7 @@
 import type { SerializerContext } from '../common/context.js';
 import { DeclarationError } from '../common/declaration-error.js';
 import { pick, valueAt } from '../common/properties.js';
-import { isList, isRecord } from '../common/type-checks.js';
+import { isList } from '../common/type-checks.js';
 import type { Row } from '../common/types.js';
 import { checkOptions } from '../fields/check-options.js';
 import { untyped } from '../fields/containers.js';
@@ -9,7 +9,7 @@ import type { FieldOptions, OptionName } from '../fields/options.js';
 import { isConcealed } from '../runtime/columns.js';
 import type { Relation } from '../schema/model.js';
 import { type FieldDraft, planBase } from './field-base.js';
-import { columnLoad, relationLoad, through } from './load.js';
+import { columnLoad, type LoadedRow, relationLoad, through } from './load.js';
 import type { MethodField } from './plan.js';
 import { resolveOrder } from './source.js';
 
@@ -65,8 +65,8 @@ export function planTextRelation(
     kind: 'method',
     readsSlots: true,
     call(row, ctx) {
-      const holder = valueAt(row, keys);
-      const value = isRecord(holder) ? holder[slot] : undefined;
+      const holder = valueAt(row, keys) as LoadedRow | null | undefined;
+      const value = holder?.[slot];
       const textOf = (related: unknown): string => String(format(pick(related as Row, columns), ctx));
       return isList(value) ? value.map(textOf) : value && textOf(value);
     },
