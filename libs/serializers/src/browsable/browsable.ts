@@ -1,6 +1,7 @@
 import { humanize } from '../common/names.js';
 import { own } from '../common/properties.js';
-import { headerOf, JSON_TYPE, type PlatformRequest, rawResponse, splitUrl } from '../nest/http.js';
+import { prefersHtml } from '../nest/accept.js';
+import { headerOf, type PlatformRequest, rawResponse, splitUrl } from '../nest/http.js';
 import type { Presenter } from '../nest/responder.js';
 import type { Route } from '../nest/routing/route-table.js';
 import { withParameters } from '../session/context.js';
@@ -36,14 +37,6 @@ const HEADERS = {
   'Cache-Control': 'no-store',
 };
 
-function prefersHtml(accept = ''): boolean {
-  const weightOf = (type: string): number => {
-    const wish = accept.split(',').find((each) => each.trim().startsWith(type));
-    return wish === undefined ? 0 : Number(/;\s*q=([\d.]+)/.exec(wish)?.[1] ?? 1);
-  };
-  return weightOf('text/html') > weightOf(JSON_TYPE);
-}
-
 /** Gives a browser a page where other clients get JSON. */
 export class Browsable implements Presenter {
   constructor(private readonly resources: Resources) {
@@ -57,6 +50,13 @@ export class Browsable implements Presenter {
     return ctx.request?.headers['x-browsable'] !== undefined;
   }
 
+  wantsPage({ ctx: { request } }: Session): boolean {
+    if (request?.method !== 'GET') return false;
+    const { format: name } = this.resources.runtime.parameterNames;
+    const format = new URLSearchParams(splitUrl(request).query).get(name);
+    return format ? format === 'api' : prefersHtml(headerOf(request, 'accept'));
+  }
+
   page(
     session: Session,
     response: object,
@@ -66,10 +66,9 @@ export class Browsable implements Presenter {
     const { runtime, responder } = this.resources;
     const { request } = session.ctx;
     if (request?.method !== 'GET') return undefined;
-    const { path, query } = splitUrl(request);
     responder.vary(response, 'Accept');
-    const format = new URLSearchParams(query).get(runtime.parameterNames.format);
-    if (format ? format !== 'api' : !prefersHtml(headerOf(request, 'accept'))) return undefined;
+    if (!this.wantsPage(session)) return undefined;
+    const { path } = splitUrl(request);
     const route = runtime
       .table()
       .match('GET', path)

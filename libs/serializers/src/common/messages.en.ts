@@ -18,6 +18,7 @@ export const ENGLISH = {
   'invalid.number': 'Send a number, with a dot before any decimals and no thousands separators.',
   'invalid.boolean': 'Send true or false.',
   'invalid.date': 'Send a real date as YYYY-MM-DD.',
+  'invalid.format': 'Send a real value in the format {format}, such as {example}.',
   'invalid.time': 'Send a time as hh:mm or hh:mm:ss.',
   'invalid.datetime': 'Send a real date and time as YYYY-MM-DDThh:mm:ss, with an optional offset.',
   'invalid.duration': 'Send a duration as [days ][[hh:]mm:]ss, or in ISO 8601 such as P1DT2H.',

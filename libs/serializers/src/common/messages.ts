@@ -1,3 +1,4 @@
+import { closest, wishesIn, writingOf } from './locales.js';
 import { ENGLISH, type MessageKey } from './messages.en.js';
 import { CHINESE } from './messages.zh.js';
 import { own } from './properties.js';
@@ -28,20 +29,16 @@ export type FieldMessages = Readonly<Record<string, string | Readonly<Record<str
 
 const BUILT_IN: Messages = { en: ENGLISH, zh: CHINESE };
 const codeOf = (key: string): string => key.split('.', 1)[0] ?? key;
-const languageOf = (locale: string): string => locale.toLowerCase().split(/[-_]/, 1)[0] ?? locale;
 const BUILT_IN_CODES = new Set(Object.keys(ENGLISH).map(codeOf));
 
-/** The entry for the locale itself, or else for its language in any region. */
-function closest(locale: string, available: readonly string[]): string | undefined {
-  return (
-    available.find((other) => other.toLowerCase() === locale.toLowerCase()) ??
-    available.find((other) => languageOf(other) === languageOf(locale))
-  );
-}
-
+/** The entry that is closest to a locale. One in another script does not replace built-in messages in the right one. */
 function entryFor<T>(locale: string, byLocale: Readonly<Record<string, T>>): T | undefined {
   const key = closest(locale, Object.keys(byLocale));
-  return key === undefined ? undefined : byLocale[key];
+  if (key === undefined) return undefined;
+  if (key === locale || byLocale === BUILT_IN) return byLocale[key];
+  const writing = writingOf(locale);
+  const isBuiltIn = Object.keys(BUILT_IN).some((builtIn) => writingOf(builtIn) === writing);
+  return isBuiltIn && writingOf(key) !== writing ? undefined : byLocale[key];
 }
 
 /** Puts messages in a caller's language, from the built-in catalogues and the module's `messages`. */
@@ -57,15 +54,7 @@ export class Translator {
 
   /** The best language on offer for an Accept-Language header. */
   negotiate(header: string | undefined): string {
-    const wishes = (header ?? '')
-      .split(',', 20)
-      .map((wish) => {
-        const [tag = '', quality = 'q=1'] = wish.split(';').map((part) => part.trim());
-        return { tag, weight: Number(quality.slice(2)) };
-      })
-      .filter(({ weight }) => weight > 0)
-      .sort((a, b) => b.weight - a.weight);
-    for (const { tag } of wishes) {
+    for (const tag of wishesIn(header)) {
       const locale = closest(tag, this.locales);
       if (locale) return locale;
     }

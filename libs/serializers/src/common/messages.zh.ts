@@ -20,6 +20,7 @@ export const CHINESE: Readonly<Record<MessageKey, string>> = {
   'invalid.number': '请提供数字，小数点用“.”，不要加千位分隔符。',
   'invalid.boolean': '请提供 true 或 false。',
   'invalid.date': '请按 YYYY-MM-DD 提供真实存在的日期。',
+  'invalid.format': '请按 {format} 格式提供有效的值，例如 {example}。',
   'invalid.time': '请按 hh:mm 或 hh:mm:ss 提供时间。',
   'invalid.datetime': '请按 YYYY-MM-DDThh:mm:ss 提供真实存在的日期和时间，可附带时区偏移。',
   'invalid.duration': '请按 [天数 ][[hh:]mm:]ss 或 ISO 8601（如 P1DT2H）提供时长。',

@@ -89,7 +89,7 @@ const WORDS = new Map<unknown, boolean | null>([
 export const boolean: CodecFactory<boolean | null> = ({ allowNull }) => ({
   parse(input) {
     if (typeof input === 'boolean') return input;
-    const value = WORDS.get(input);
+    const value = WORDS.get(typeof input === 'string' ? input.trim() : input);
     return value === null && allowNull ? null : (value ?? fail('invalid.boolean'));
   },
   format: (value) => WORDS.get(value) ?? Boolean(value),

@@ -30,7 +30,9 @@ const monthName = (length?: number): Directive => {
   return {
     matches: names.join('|'),
     write: (wall) => must(names[wall.getUTCMonth()]),
-    read: (text) => ({ month: String(names.indexOf(text) + 1) }),
+    read: (text) => ({
+      month: String(names.findIndex((name) => name.toLowerCase() === text.toLowerCase()) + 1),
+    }),
   };
 };
 
@@ -60,7 +62,7 @@ const DIRECTIVES: Readonly<Record<string, Directive>> = {
   '%p': {
     matches: 'AM|PM',
     write: (wall) => (wall.getUTCHours() < 12 ? 'AM' : 'PM'),
-    read: (half) => ({ half }),
+    read: (half) => ({ half: half.toUpperCase() }),
   },
   '%z': {
     matches: 'Z|[+-]\\d\\d:?\\d\\d',
@@ -79,6 +81,7 @@ const DIRECTIVES: Readonly<Record<string, Directive>> = {
 
 /** Reads and writes dates in a `format` such as `%d/%m/%Y`. */
 export interface DatePattern {
+  readonly source: string;
   write(time: number, offset: number): string;
   /** Reads back what `write` wrote, so that a client can return what it was given. */
   read(text: string): Parts | undefined;
@@ -98,8 +101,9 @@ export function datePattern(pattern: unknown, place: string): DatePattern | unde
   const source = pattern.replace(/%.|[^\w\s]/g, (token) =>
     token.length === 2 ? `(${directive(token).matches})` : `\\${token}`,
   );
-  const expression = new RegExp(`^${source}$`);
+  const expression = new RegExp(`^${source.trim().replace(/ +/g, '\\s+')}$`, 'i');
   return {
+    source: pattern,
     write: (time, offset) =>
       pattern.replace(/%./g, (token) => directive(token).write(new Date(time + offset), offset)),
     read(text) {
@@ -107,8 +111,11 @@ export function datePattern(pattern: unknown, place: string): DatePattern | unde
       if (!found) return undefined;
       const parts: Parts = {};
       used.forEach((token, index) => Object.assign(parts, directive(token).read?.(found[index + 1] ?? '')));
-      if (parts.half) parts.hour = String((Number(parts.hour) % 12) + (parts.half === 'PM' ? 12 : 0));
-      return parts;
+      const hour = Number(parts.hour);
+      if (!parts.half) return parts;
+      // An hour past 12 is of the 24-hour clock, which only PM can agree with.
+      if (hour > 12) return parts.half === 'PM' ? parts : undefined;
+      return { ...parts, hour: String((hour % 12) + (parts.half === 'PM' ? 12 : 0)) };
     },
   };
 }

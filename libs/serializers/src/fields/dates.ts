@@ -8,14 +8,26 @@ import type { FieldOptions } from './options.js';
 
 const DAY = '(?<year>\\d{4})-(?<month>\\d\\d?)-(?<day>\\d\\d?)';
 const CLOCK = '(?<hour>\\d\\d?):(?<minute>\\d\\d?)(?::(?<second>\\d\\d?)(?:[.,](?<fraction>\\d{1,12}))?)?';
-const ISO_DATE = new RegExp(`^${DAY}$`);
+/** JavaScript has no date without a time, so a client's `Date` arrives as midnight UTC. */
+const ISO_DATE = new RegExp(`^${DAY}(?:T00:00:00(?:\\.0+)?(?:Z|\\+00:00))?$`);
 const ISO_TIME = new RegExp(`^${CLOCK}(?:Z|[+-]00:?00)?$`);
 const ISO_DATETIME = new RegExp(`^${DAY}[T ]${CLOCK}(?<zone>Z|[+-]\\d\\d(?::?\\d\\d)?)?$`);
 
 type Parts = Readonly<Partial<Record<string, string>>>;
 
 function readParts(input: unknown, iso: RegExp, pattern: DatePattern | undefined): Parts | undefined {
-  return typeof input === 'string' ? (pattern?.read(input) ?? iso.exec(input)?.groups) : undefined;
+  if (typeof input !== 'string') return undefined;
+  const text = input.trim();
+  return pattern?.read(text) ?? iso.exec(text)?.groups;
+}
+
+const EXAMPLE = Date.UTC(2030, 11, 31, 13, 30);
+
+/** The failure for text that cannot be read. It names the field's own format, where it has one. */
+function unreadable(kind: 'date' | 'time' | 'datetime', pattern: DatePattern | undefined): Failure {
+  return pattern
+    ? fail('invalid.format', { format: pattern.source, example: pattern.write(EXAMPLE, 0) })
+    : fail(`invalid.${kind}`);
 }
 
 function wallTime(parts: Parts | undefined): number | undefined {
@@ -62,7 +74,7 @@ export const date: CodecFactory<Date> = (options, { place }) => {
     read(input) {
       if (isValidDate(input)) return input;
       const time = wallTime(readParts(input, ISO_DATE, pattern));
-      return time === undefined ? fail('invalid.date') : new Date(time);
+      return time === undefined ? unreadable('date', pattern) : new Date(time);
     },
     write: (value) => pattern?.write(value.getTime(), 0) ?? isoString(value).slice(0, -14),
     keywords: pattern ? undefined : { format: 'date' },
@@ -78,7 +90,7 @@ export const datetime: CodecFactory<Date> = (options, { place, timeZone }) => {
       const parts = readParts(input, ISO_DATETIME, pattern);
       const wall = wallTime(parts);
       const offset = parts?.zone === undefined ? 0 : offsetOf(parts.zone);
-      if (wall === undefined || offset === undefined) return fail('invalid.datetime');
+      if (wall === undefined || offset === undefined) return unreadable('datetime', pattern);
       const time = parts?.zone === undefined ? fromWallClock(timeZone, wall) : wall - offset;
       if (time === undefined) return fail('make_aware', { zone: timeZone });
       const value = new Date(time);
@@ -102,7 +114,7 @@ export const time: CodecFactory<string> = (options, { place }) => {
       if (isValidDate(input)) return clock(input);
       const parts = readParts(input, ISO_TIME, pattern);
       const wall = wallTime(parts);
-      return wall === undefined ? fail('invalid.time') : clock(new Date(wall), parts?.fraction);
+      return wall === undefined ? unreadable('time', pattern) : clock(new Date(wall), parts?.fraction);
     },
     write: (value) => pattern?.write(timeAsDate(value).getTime(), 0) ?? value,
     // JSON Schema's format `time` requires an offset, which a time of day does not have.

@@ -137,7 +137,10 @@ export const uuid: CodecFactory<string> = ({ format, allowBlank }, { place }) =>
       const isCounter = typeof input === 'number' && Number.isSafeInteger(input) && input >= 0;
       const text = isCounter ? input.toString(16).padStart(32, '0') : input;
       if (typeof text !== 'string' || text.length > 64) return fail('invalid.uuid');
-      const hex = text.replace(/^(?:urn:)?(?:uuid:)?\{?|\}$|-/g, '').toLowerCase();
+      const hex = text
+        .trim()
+        .replace(/^(?:urn:)?(?:uuid:)?\{?|\}$|-/g, '')
+        .toLowerCase();
       if (!/^[\da-f]{32}$/.test(hex)) return fail('invalid.uuid');
       return hex.replace(/^(.{8})(.{4})(.{4})(.{4})/, '$1-$2-$3-$4-');
     },

@@ -5,6 +5,7 @@ import type { RouteInput } from '../nest/inputs.js';
 import { SERIALIZE } from '../nest/metadata-keys.js';
 import type { Route } from '../nest/routing/route-table.js';
 import { checkRawUpload } from '../nest/serializer.pipe.js';
+import { warnOfUnvalidated } from '../nest/unvalidated.js';
 import { warnOfInputRisks } from '../plan/input-risks.js';
 import { findManyLinks } from '../read/list-sizes.js';
 import { ruleOf } from '../runtime/judge.js';
@@ -41,6 +42,8 @@ export const CHECKS: readonly ((app: App) => void)[] = [
   eachViewSet(checkBulkOverrides),
   checkHandlers,
   checkHandlerPermissions,
+  checkPlainParameters,
+  checkRoutesHaveClient,
   checkServiceDtos,
   checkFollowingScopes,
   // These go by the models that the checks above have planned.
@@ -119,6 +122,16 @@ function checkHandlerPermissions({ resources, inputs }: App): void {
   mapAll(plain, ({ controller, handler }) =>
     resources.ruleOfHandler(controller, handler as { name: string }),
   );
+}
+
+/** Only the DTOs of routes have been planned so far. One that a provider uses may never need a query. */
+function checkRoutesHaveClient({ resources: { runtime } }: App): void {
+  if (runtime.options.prisma !== undefined) return;
+  mapAll(runtime.planner.soundPlans, ({ model, name }) => model && runtime.prisma.options.client(name));
+}
+
+function checkPlainParameters({ resources, inputs }: App): void {
+  for (const route of inputs.keys()) warnOfUnvalidated(resources.runtime.report, route);
 }
 
 /** Plans the DTOs that providers have passed to `Serializers.of()` so far. */

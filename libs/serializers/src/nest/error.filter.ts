@@ -1,6 +1,7 @@
-import { type ArgumentsHost, Catch, type ExceptionFilter, HttpException, Inject } from '@nestjs/common';
+import { type ArgumentsHost, Catch, type ExceptionFilter, HttpException } from '@nestjs/common';
 import { ApiError } from '../common/errors.js';
 import { Responder } from './responder.js';
+import { FromModule, required } from './without-module.js';
 
 /** Nothing throws this. */
 class NoError extends Error {}
@@ -15,19 +16,28 @@ class IdleFilter implements ExceptionFilter {
 /** Answers our own errors, on any route of the app. */
 @Catch(ApiError)
 export class ApiErrorFilter implements ExceptionFilter {
-  constructor(@Inject(Responder) private readonly responder: Responder) {
+  constructor(@FromModule(Responder) private readonly responder: Responder | undefined) {
     // A filter cannot pass an error on to the next, and decorators have placed this one before any option was known.
     // Nest asks an instance's prototype what it catches.
-    if (!responder.handlesErrors) Object.setPrototypeOf(this, IdleFilter.prototype);
+    if (responder?.handlesErrors === false) Object.setPrototypeOf(this, IdleFilter.prototype);
+  }
+
+  onModuleInit(): void {
+    required(this.responder);
   }
 
   async catch(error: HttpException, host: ArgumentsHost): Promise<void> {
     if (host.getType() !== 'http') throw error;
     const http = host.switchToHttp();
-    await this.responder.fail(http.getRequest(), http.getResponse(), error);
+    await required(this.responder).fail(http.getRequest(), http.getResponse(), error);
   }
 }
 
 /** Answers Nest's exceptions too, such as a guard's, on the routes that use the library. */
 @Catch(HttpException)
-export class RouteErrorFilter extends ApiErrorFilter {}
+export class RouteErrorFilter extends ApiErrorFilter {
+  // Nest does not see that an inherited parameter is optional.
+  constructor(@FromModule(Responder) responder: Responder | undefined) {
+    super(responder);
+  }
+}

@@ -19,6 +19,8 @@ export interface Presenter {
     body: unknown,
     withoutEnvelope: unknown,
   ): Promise<string> | undefined;
+  /** Whether the request asks for a page. */
+  wantsPage(session: Session): boolean;
   /** Whether the request comes from such a page, which has no use for an envelope. */
   isFromPage(session: Session): boolean;
 }

@@ -160,7 +160,8 @@ export class NestRuntime implements Runtime {
   }
 
   omitted(model: Model, place: string): ReadonlySet<string> {
-    return this.prisma.omitted(model, place);
+    // Without a client, a DTO can still do all that needs no query.
+    return this.options.prisma === undefined ? new Set() : this.prisma.omitted(model, place);
   }
 
   route(name: string, place: string): RouteSignature {
@@ -222,7 +223,10 @@ export class NestRuntime implements Runtime {
       );
     const client = typeof prisma === 'object' ? prisma : this.injector.get(prisma, PLACE);
     if (!isClient(client))
-      throw new DeclarationError(PLACE, "the provider that 'prisma' names is not a Prisma client.");
+      throw new DeclarationError(
+        PLACE,
+        "the provider that 'prisma' names is not a Prisma client. A mock will not do, since the library makes queries and transactions of its own. In a test, give it a real client on a test database.",
+      );
     return (this.client = client);
   }
 }

@@ -2,7 +2,6 @@ import {
   applyDecorators,
   type CallHandler,
   type ExecutionContext,
-  Inject,
   Injectable,
   type NestInterceptor,
   StreamableFile,
@@ -17,6 +16,7 @@ import { RouteErrorFilter } from './error.filter.js';
 import { MOUNTED, SERIALIZE, type SerializeOptions } from './metadata-keys.js';
 import { Responder } from './responder.js';
 import { NestRuntime } from './runtime.js';
+import { FromModule, required } from './without-module.js';
 
 /**
  * Serializes what a handler returns with the DTO of its `@Serialize`, and puts it in the module's envelope.
@@ -35,9 +35,14 @@ export class SerializerInterceptor implements NestInterceptor {
 
   /** @internal */
   constructor(
-    @Inject(NestRuntime) private readonly runtime: NestRuntime,
-    @Inject(Responder) private readonly responder: Responder,
+    @FromModule(NestRuntime) private readonly runtime: NestRuntime,
+    @FromModule(Responder) private readonly responder: Responder,
   ) {}
+
+  /** @internal */
+  onModuleInit(): void {
+    required(this.runtime);
+  }
 
   /** Nest calls this for each request. */
   intercept(context: ExecutionContext, next: CallHandler): Observable<unknown> {

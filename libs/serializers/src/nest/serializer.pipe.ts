@@ -1,7 +1,6 @@
 import {
   createParamDecorator,
   type ExecutionContext,
-  Inject,
   Injectable,
   type PipeTransform,
   type Type,
@@ -16,6 +15,7 @@ import type { BodyRules } from './body/bodies.js';
 import { nestPairs } from './body/form.js';
 import { ACCEPTS, MetadataKey, RAW_UPLOAD } from './metadata-keys.js';
 import { NestRuntime } from './runtime.js';
+import { FromModule, required } from './without-module.js';
 import { UseResponder } from './serializer.interceptor.js';
 
 /** The options of `@ValidBody` and `SerializerPipe`. */
@@ -77,14 +77,18 @@ export function checkRawUpload(handler: object, { fields }: Plan, place: string)
 export function SerializerPipe(dto: Class, options: PipeOptions = {}): Type<PipeTransform> {
   @Injectable()
   class DtoPipe implements PipeTransform {
-    constructor(@Inject(NestRuntime) private readonly runtime: NestRuntime) {
-      runtime.report.attempt(() => {
+    constructor(@FromModule(NestRuntime) private readonly runtime: NestRuntime | undefined) {
+      runtime?.report.attempt(() => {
         checkNames(DtoPipe.name, 'option', Object.keys(options), ['partial', 'many']);
       });
     }
 
+    onModuleInit(): void {
+      required(this.runtime);
+    }
+
     async transform(value: unknown): Promise<unknown> {
-      const { runtime } = this;
+      const runtime = required(this.runtime);
       const plan = runtime.planner.plan(dto);
       const { context, source } = value instanceof PendingInput ? value.open() : {};
       const session = context ? runtime.sessionOf(context) : Session.open(runtime);
@@ -137,7 +141,11 @@ export function ValidQuery(dto: Class, options?: Pick<PipeOptions, 'partial'>): 
 
 @Injectable()
 class ContextPipe implements PipeTransform {
-  constructor(@Inject(NestRuntime) private readonly runtime: NestRuntime) {}
+  constructor(@FromModule(NestRuntime) private readonly runtime: NestRuntime) {}
+
+  onModuleInit(): void {
+    required(this.runtime);
+  }
 
   transform(pending: PendingInput): SerializerContext {
     return this.runtime.sessionOf(pending.open().context).ctx;

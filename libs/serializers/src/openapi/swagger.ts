@@ -1,6 +1,7 @@
 import { HTTP_CODE_METADATA } from '@nestjs/common/constants.js';
 import { groupBy } from '../common/lists.js';
 import type { Row } from '../common/types.js';
+import { isDeclared } from '../declare/registry.js';
 import type { JsonSchema } from '../fields/field-type.js';
 import { argumentsOf, type RouteInput } from '../nest/inputs.js';
 import { metadataList, PERMISSIONS, SERIALIZE } from '../nest/metadata-keys.js';
@@ -12,6 +13,7 @@ import { endpointOf } from '../viewsets/endpoints.js';
 import type { Resources } from '../viewsets/resources.js';
 import { Components, TEXT, toOpenApi } from './components.js';
 import { inputOperation, outputOperation } from './handler-operation.js';
+import { NamedDtos } from './named-dtos.js';
 import { type Operation, OperationBuilder, type Parameter } from './operation.js';
 import { DtoSchemas } from './schemas.js';
 import { viewSetOperation } from './viewset-operation.js';
@@ -26,7 +28,13 @@ const EXCLUDE_HANDLER = 'swagger/apiExcludeEndpoint';
 const EXCLUDE_CONTROLLER = 'swagger/apiExcludeController';
 
 /** For each metadata value that we wrote, what the app's own decorators had put there. */
-const originals = new WeakMap<object, unknown>();
+const originals = new WeakMap<object, object | undefined>();
+
+/** The metadata that the app's own decorators wrote. */
+function declaredOn(key: string, target: object): object | undefined {
+  const current = Reflect.getMetadata(key, target) as object | undefined;
+  return current && originals.has(current) ? originals.get(current) : current;
+}
 
 /** Replaces metadata with what `create` makes of the app's own. A second document starts from the app's own again. */
 function rewrite<T extends object>(
@@ -34,8 +42,7 @@ function rewrite<T extends object>(
   target: object,
   create: (declared: T | undefined) => T,
 ): void {
-  const current = Reflect.getMetadata(key, target) as T | undefined;
-  const declared = current && originals.has(current) ? (originals.get(current) as T | undefined) : current;
+  const declared = declaredOn(key, target) as T | undefined;
   const value = create(declared);
   originals.set(value, declared);
   Reflect.defineMetadata(key, value, target);
@@ -130,26 +137,34 @@ function documentStandardSchemas(
   });
 }
 
-function documentOperation({ handler, controller }: Route, operation: Operation): void {
-  const { summary = '', requestBody, parameters, responses } = operation;
+function documentSummary({ handler }: Route, { summary = '', requestBody }: Operation): void {
   rewrite<Row>(OPERATION, handler, (declared) => ({
     ...(requestBody && { requestBody }),
     ...declared,
     summary: declared?.summary === '' ? summary : (declared?.summary ?? summary),
   }));
-  // Swagger lets a handler's metadata win over its controller's, and ours must win over neither.
+}
+
+/** Swagger lets a handler's metadata win over its controller's, and ours must win over neither. */
+function documentExchange(
+  { handler, controller }: Route,
+  { parameters, responses }: Operation,
+  named: NamedDtos,
+): void {
   rewrite<object[]>(PARAMETERS, handler, (declared = []) => {
     const taken = [...declared, ...metadataList(PARAMETERS, controller)] as Row[];
     const isFree = (generated: Parameter): boolean =>
       !taken.some((other) => other.name === generated.name && other.in === generated.in);
-    return [...declared, ...parameters.filter(isFree)];
+    const own = (declared as Row[]).map((each) => (each.in === 'body' ? named.replace(each, 'input') : each));
+    return [...own, ...parameters.filter(isFree)];
   });
-  rewrite<Row>(RESPONSES, handler, (declared) =>
-    mergeResponses(responses, {
-      ...(Reflect.getMetadata(RESPONSES, controller) as Row | undefined),
-      ...declared,
-    }),
-  );
+  rewrite<Row>(RESPONSES, handler, (declared) => {
+    const given = { ...(Reflect.getMetadata(RESPONSES, controller) as Row | undefined), ...declared };
+    const entries = Object.entries(given).map(
+      ([status, each]) => [status, named.replace(each as Row, 'output')] as const,
+    );
+    return mergeResponses(responses, Object.fromEntries(entries));
+  });
 }
 
 function documentRoute(
@@ -166,13 +181,35 @@ function documentRoute(
   const inputs = all.filter(({ standard }) => !standard);
   const described: unknown[] = documentStandardSchemas(components, resources, route);
   const isOurs = endpoint ?? SERIALIZE.get(handler, controller) ?? API_ROOT.get(handler);
+  const named = new NamedDtos(resources.runtime, components);
   if (isOurs || inputs.length || PERMISSIONS.get(handler, controller)) {
     const operation = toOpenApi(operationOf(components, resources, route, inputs)) as Operation;
-    documentOperation(route, operation);
+    documentSummary(route, operation);
+    documentExchange(route, operation, named);
     described.push(operation);
-  }
-  const models = [...components.usedBy(described)].map(([name, schema]) => modelOf(name, toOpenApi(schema)));
-  if (models.length) rewrite<object[]>(MODELS, handler, (declared = []) => [...declared, ...models]);
+  } else if (namesDto(route)) documentExchange(route, { parameters: [], responses: {} }, named);
+  rewrite<object[]>(MODELS, controller, (declared = []) => named.withoutOurs(declared));
+  rewrite<object[]>(MODELS, handler, (declared = []) => {
+    const others = named.withoutOurs(declared);
+    const used = [...components.usedBy([described, named.used])];
+    for (const [name, schema] of used) describeClass(resources, name, schema);
+    return [...others, ...used.map(([name, schema]) => modelOf(name, toOpenApi(schema)))];
+  });
+}
+
+/** Whether the app's own decorators on a route give one of our DTOs as a `type`. */
+function namesDto({ handler, controller }: Route): boolean {
+  return [handler, controller].some((target) =>
+    [RESPONSES, PARAMETERS].some((key) =>
+      Object.values(declaredOn(key, target) ?? {}).some((each) => isDeclared((each as Row).type)),
+    ),
+  );
+}
+
+/** Swagger can still come to a DTO by itself, as through another class's `@ApiProperty`, and then overwrites its schema. */
+function describeClass({ runtime }: Resources, name: string, schema: JsonSchema): void {
+  for (const { dto } of runtime.planner.soundPlans)
+    if (dto?.name === name) Reflect.defineMetadata(EXTENSION, toOpenApi(schema), dto);
 }
 
 /**

@@ -71,7 +71,7 @@ export class PlanBuilder {
 
   private checkDependencies(): void {
     const { name, dto, declaration } = this.source;
-    // No field can be planned if the client is missing or lacks the model, so this ends the work.
+    // No field can be planned if the client lacks the model, so this ends the work.
     if (declaration.model) this.runtime.omitted(declaration.model, name);
     // The DTO is made even if it has no hooks, so that a dependency which cannot be had is reported at start-up.
     if (dto && isDeclared(dto)) this.mistakes.attempt(() => this.runtime.instantiate(dto));

@@ -6,6 +6,7 @@ import { type Codec, fail, Failure } from '../fields/codec.js';
 import { comparisonCodec } from '../fields/column.js';
 import { codecSettings, type Runtime } from '../runtime/runtime.js';
 import { columnOf } from '../schema/model.js';
+import { type QueryValues, splitList } from '../session/query-values.js';
 import type { Session } from '../session/session.js';
 import type { Criterion } from './criterion.js';
 import type { FilterTarget } from './filter-conditions.js';
@@ -73,24 +74,25 @@ function parseValue(session: Session, { codec, column, path, rule }: FieldFilter
 }
 
 /** The texts that a filter was given. As in DRF, an empty one is no filter, and of repeats the last counts. */
-function textsOf(filter: FieldFilter, given: readonly string[]): string[] {
+function textsOf(filter: FieldFilter, given: QueryValues): string[] {
   const { takes, repeats } = filter.rule;
-  const texts = repeats?.(filter) ? given : given.slice(-1);
-  const parts = takes === 'one' ? texts : texts.flatMap((text) => text.split(','));
-  return parts.map((text) => text.trim()).filter(Boolean);
+  const texts = given.areItems || repeats?.(filter) ? given.texts : given.texts.slice(-1);
+  const isWhole = given.areItems || takes === 'one';
+  return texts.flatMap((text) => (isWhole ? text.trim() : splitList(text))).filter(Boolean);
 }
 
 /** The rows that a filter keeps, given the values of its query parameter. Gives nothing if they are all empty. */
 export async function applyFilter(
   session: Session,
   filter: FieldFilter,
-  given: readonly string[],
+  given: QueryValues,
 ): Promise<Criterion | Failure | undefined> {
-  const { filterValues } = session.runtime.limits;
+  const { takes, repeats } = filter.rule;
+  const max = takes === 'one' && !repeats?.(filter) ? 1 : session.runtime.limits.filterValues;
   const texts = textsOf(filter, given);
   if (!texts.length) return undefined;
-  if (texts.length > filterValues) return fail('too_many_values', { max: filterValues });
-  if (filter.rule.takes === 'pair' && texts.length !== 2) return fail('invalid_values');
+  if (texts.length > max) return fail('too_many_values', { max });
+  if (takes === 'pair' && texts.length !== 2) return fail('invalid_values');
   const values = texts.map((text) => parseValue(session, filter, text));
   return values.find((value) => value instanceof Failure) ?? filter.rule.criterion(session, filter, values);
 }

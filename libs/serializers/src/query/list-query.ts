@@ -13,6 +13,7 @@ import { instanceOf, type Runtime } from '../runtime/runtime.js';
 import type { Column, Model } from '../schema/model.js';
 import type { Where } from '../schema/model.types.js';
 import { parameterName, queryValue } from '../session/context.js';
+import { queryValues } from '../session/query-values.js';
 import type { Session } from '../session/session.js';
 import { aggregateNamed, planCountSortable } from './aggregates.js';
 import type { Criterion } from './criterion.js';
@@ -156,8 +157,8 @@ export class ListQuery {
       else criteria.push(...toList(result));
     };
     for (const filter of this.fieldFilters) {
-      const given = ctx.query.getAll(filter.name);
-      if (given.length && isPathVisible(filter.path, ctx))
+      const given = queryValues(ctx.query, filter.name);
+      if (given.texts.length && isPathVisible(filter.path, ctx))
         take(filter.name, await applyFilter(session, filter, given));
     }
     const text = queryValue(ctx, 'search');
@@ -169,14 +170,17 @@ export class ListQuery {
 
   /** The terms to order by, which end with the key. As in DRF, a term that is not allowed is ignored. */
   private async order(session: Session, inScope: Condition | undefined): Promise<OrderTerm[]> {
-    const asked = (queryValue(session.ctx, 'ordering')?.split(',') ?? []).flatMap((given) => {
-      const term = given.trim();
-      const name = term.replace(/^-/, '').replaceAll('.', '__');
-      const sortable = this.sortables.find(({ path }) => path.name === name);
-      return sortable && isPathVisible(sortable.path, session.ctx)
-        ? [{ ...sortable, descending: term.startsWith('-') }]
-        : [];
-    });
+    const { texts } = queryValues(session.ctx.query, parameterName(session.ctx, 'ordering'));
+    const asked = texts
+      .flatMap((text) => text.split(','))
+      .flatMap((given) => {
+        const term = given.trim();
+        const name = term.replace(/^-/, '').replaceAll('.', '__');
+        const sortable = this.sortables.find(({ path }) => path.name === name);
+        return sortable && isPathVisible(sortable.path, session.ctx)
+          ? [{ ...sortable, descending: term.startsWith('-') }]
+          : [];
+      });
     const chosen = asked.length
       ? asked
       : this.defaultOrder.filter(({ path }) => isPathVisible(path, session.ctx));

@@ -4,6 +4,7 @@ import { comparisonCodec } from '../fields/column.js';
 import type { Plan } from '../plan/plan.js';
 import { codecSettings, type Runtime } from '../runtime/runtime.js';
 import type { Column, Model } from '../schema/model.js';
+import { splitTerms } from '../session/query-values.js';
 import type { Session } from '../session/session.js';
 import { across } from './across.js';
 import { anyCriterion, type Criterion } from './criterion.js';
@@ -53,7 +54,7 @@ export async function applySearch(
   text: string,
 ): Promise<Criterion[] | Failure> {
   const { searchTerms, termLength } = session.runtime.limits;
-  const terms = [...new Set(text.replaceAll('\0', '').split(/[\s,]+/))].filter(Boolean);
+  const terms = [...new Set(splitTerms(text.replaceAll('\0', '')))].filter(Boolean);
   if (terms.length > searchTerms) return fail('too_many_terms', { max: searchTerms });
   if (terms.some(({ length }) => length > termLength)) return fail('max_length', { max: termLength });
   const open = paths.filter(({ path }) => isPathVisible(path, session.ctx));

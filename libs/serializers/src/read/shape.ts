@@ -3,6 +3,7 @@ import { errorTree, type PlacedError, ValidationError } from '../common/errors.j
 import { toList } from '../common/lists.js';
 import { type Phrase, quote } from '../common/messages.js';
 import type { Field, Plan } from '../plan/plan.js';
+import { queryValues } from '../session/query-values.js';
 import type { Session } from '../session/session.js';
 
 type Names = string | readonly string[] | undefined;
@@ -53,12 +54,10 @@ export function shapeFromQuery({
   ctx: { query },
   runtime: { parameterNames: names },
 }: Session): ShapeOptions | undefined {
-  if (!PARAMETERS.some((name) => query.has(names[name]))) return undefined;
-  return {
-    fields: query.getAll(names.fields),
-    omit: query.getAll(names.omit),
-    expand: query.getAll(names.expand),
-  };
+  if (!query.size) return undefined;
+  const asked = (name: Parameter): readonly string[] => queryValues(query, names[name]).texts;
+  if (!PARAMETERS.some((name) => asked(name).length)) return undefined;
+  return { fields: asked('fields'), omit: asked('omit'), expand: asked('expand') };
 }
 
 /** The paths of one option, sorted and without repeats, so that equal shapes share a projection. */

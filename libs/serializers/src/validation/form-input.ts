@@ -1,6 +1,7 @@
 import { isDeeper } from '../common/depth.js';
-import { isList } from '../common/type-checks.js';
-import { fail } from '../fields/codec.js';
+import { isList, isPlainObject } from '../common/type-checks.js';
+import { fail, Failure } from '../fields/codec.js';
+import { Upload } from '../fields/upload.js';
 import type { Field } from '../plan/plan.js';
 import { takesObjects } from './input-field.js';
 
@@ -28,15 +29,39 @@ function parsedIfJson(given: unknown, nesting: number): unknown {
   return isDeeper(value, nesting) ? fail('max_depth', { max: nesting }) : value;
 }
 
+/** One nested object, which may be JSON text, or a part of JSON that `FormData` has made into a file. */
+function objectOf(given: unknown, nesting: number): unknown {
+  const isJsonPart = given instanceof Upload && given.contentType === 'application/json';
+  return parsedIfJson(isJsonPart ? new TextDecoder().decode(given.bytes) : given, nesting);
+}
+
+/** `chapters.0.title` names an item of a list. Only the field can tell that from the key of an object. */
+function listedIfNumbered(given: unknown): unknown {
+  if (!isPlainObject(given)) return given;
+  const keys = Object.keys(given);
+  return keys.length && keys.every((key) => /^\d{1,9}$/.test(key))
+    ? keys.sort((a, b) => Number(a) - Number(b)).map((key) => given[key])
+    : given;
+}
+
+/** A list of nested objects, which may come whole, or as one part for each. */
+function objectsOf(given: unknown, nesting: number): unknown {
+  const value = listedIfNumbered(objectOf(given, nesting));
+  if (!isList(value)) return value !== given && isPlainObject(value) ? [value] : value;
+  const items = value.map((item) => objectOf(item, nesting));
+  return items.find((item) => item instanceof Failure) ?? items;
+}
+
 /**
  * A form's value as JSON would have sent it, or a `Failure`. A form can neither say null nor leave a control out,
  * so its empty text stands for whichever of the two the field takes.
  */
 export function fromForm(field: Field, given: unknown, nesting: number): unknown {
   const { type, allowBlank } = field.options;
-  if (field.kind === 'value' ? type === 'list' : field.many) return parsedIfJson(given, nesting);
+  if (field.kind === 'value' ? type === 'list' : field.many)
+    return takesObjects(field) ? objectsOf(given, nesting) : listedIfNumbered(parsedIfJson(given, nesting));
   const isObject = type === 'dict' || takesObjects(field);
-  if (isObject && given !== '') return parsedIfJson(given, nesting);
+  if (isObject && given !== '') return objectOf(given, nesting);
   const input =
     isList(given) && type !== 'json' && (field.kind !== 'value' || type !== undefined) ? given.at(-1) : given;
   if (input !== '' || allowBlank) return input;

@@ -1,7 +1,8 @@
 import type { SerializerContext } from '../common/context.js';
 import { DeclarationError } from '../common/declaration-error.js';
-import { isRecord, must } from '../common/type-checks.js';
+import { isRecord } from '../common/type-checks.js';
 import type { Class } from '../common/types.js';
+import { required } from '../nest/without-module.js';
 import { Session } from '../session/session.js';
 import { ActionCall, callsOn, type ViewSetMethods } from './action-call.js';
 import { type Getter, GETTERS, overridesGetter } from './overrides.js';
@@ -12,7 +13,7 @@ export const RESOURCES = Symbol('resources');
 
 /** The viewsets of the app that this one belongs to. */
 export const resourcesOf = (viewset: object): Resources =>
-  must((viewset as { [RESOURCES]?: Resources })[RESOURCES]);
+  required((viewset as { [RESOURCES]?: Resources })[RESOURCES]);
 
 /** The call that a `ctx` stands for in a viewset. A `ctx` from elsewhere, such as a script, starts a new one. */
 export function callOf(viewset: object, ctx: SerializerContext<unknown> | undefined): ActionCall {

@@ -67,7 +67,8 @@ export async function dispatch(
       return result.pipe(concatMap(answer), catchError(rethrow));
     }
     const body = await outputOf(call, action, result);
-    if (call.state !== undefined) {
+    // The tag is that of the JSON, which a browser may hold for the same URL.
+    if (call.state !== undefined && !responder.presenter?.wantsPage(session)) {
       const etag = etagOf(call.state, body);
       call.setHeader('ETag', etag);
       if (isSafeMethod(request.method) && isNotModified(call, etag)) {

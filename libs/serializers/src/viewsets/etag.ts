@@ -79,8 +79,12 @@ export function isNotModified(call: ActionCall, etag: string): boolean {
   return !!tagsIn(call, 'if-none-match')?.some((tag) => tag === '*' || `"${tag}"` === etag);
 }
 
-/** Answers 412 unless the row is as the client saw it. Inside a transaction, it stays so until the commit. */
+/**
+ * Answers 412 unless the row is as the client saw it, and inside a transaction it stays so until the commit. A client
+ * that sends `If-None-Match: *` has seen no row, and means not to overwrite one.
+ */
 export async function checkIfMatch(call: ActionCall, row: ColumnValues): Promise<void> {
+  if (tagsIn(call, 'if-none-match')?.includes('*')) throw new BuiltInError(412, 'precondition_failed');
   const tags = tagsIn(call, 'if-match');
   if (!tags || tags.includes('*')) return;
   const { session, resource } = call;

@@ -1,4 +1,5 @@
-import { type CanActivate, type ExecutionContext, Inject, Injectable } from '@nestjs/common';
+import { type CanActivate, type ExecutionContext, Injectable } from '@nestjs/common';
+import { FromModule } from '../nest/without-module.js';
 import { Judge } from '../runtime/judge.js';
 import { judgeOf } from './action-call.js';
 import { Resources } from './resources.js';
@@ -6,7 +7,7 @@ import { Resources } from './resources.js';
 /** The last guard of every route of a viewset or under `@Permissions`: the app's own have set `request.user` by then. */
 @Injectable()
 export class PermissionGuard implements CanActivate {
-  constructor(@Inject(Resources) private readonly resources: Resources) {}
+  constructor(@FromModule(Resources) private readonly resources: Resources) {}
 
   canActivate(context: ExecutionContext): boolean | Promise<boolean> {
     const { resources } = this;

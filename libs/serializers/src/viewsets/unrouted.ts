@@ -37,11 +37,14 @@ export class Unrouted implements PlatformHooks {
   ) {}
 
   ownsBody(request: PlatformRequest): boolean {
-    return this.routesOf(request).some(
-      (route) =>
-        (MOUNTED.get(route.handler) && !isSafeMethod(route.method)) ??
-        this.inputs.get(route)?.some(({ source, standard }) => source === 'body' && !standard),
-    );
+    const { runtime } = this.resources;
+    const addresses = runtime.table().match(request.method, splitUrl(request).path);
+    const ours = addresses.filter(({ route }) => this.readsBody(route));
+    if (!ours.length || ours.length === addresses.length) return ours.length > 0;
+    // A route of the app's own may have the same path under another version.
+    const version = runtime.web.version(request);
+    const serving = addresses.filter((address) => address.version === version);
+    return !serving.length || serving.some((address) => ours.includes(address));
   }
 
   readEarly(request: PlatformRequest): Promise<unknown> | undefined {
@@ -70,6 +73,11 @@ export class Unrouted implements PlatformHooks {
       ? new BuiltInError(404, 'not_found.version', { name: quote(version) })
       : new BuiltInError(404, 'not_found');
     return responder.fail(request, response, error);
+  }
+
+  private readsBody(route: Route): boolean {
+    if (MOUNTED.get(route.handler)) return !isSafeMethod(route.method);
+    return !!this.inputs.get(route)?.some(({ source, standard }) => source === 'body' && !standard);
   }
 
   /** Whether a path is a viewset's or the API root's, by any method. */

@@ -1,9 +1,10 @@
-import { Inject, UseFilters, UseGuards } from '@nestjs/common';
+import { UseFilters, UseGuards } from '@nestjs/common';
 import type { SerializerContext } from '../common/context.js';
 import { must } from '../common/type-checks.js';
 import type { Class, ColumnValues, MaybePromise } from '../common/types.js';
 import type { Input, RowOf, SaveData } from '../declare/data.types.js';
 import { RouteErrorFilter } from '../nest/error.filter.js';
+import { FromModule } from '../nest/without-module.js';
 import type { ModelOf } from '../query/list-options.types.js';
 import type { Where } from '../schema/model.types.js';
 import type { Serializer } from '../serializer/serializer.js';
@@ -131,7 +132,7 @@ export abstract class ViewSet<Dto extends Class> extends ReadOnlyViewSet<Dto> {
 
 markAsDefaults(ReadOnlyViewSet);
 markAsDefaults(ViewSet);
-Inject(Resources)(ReadOnlyViewSet.prototype, RESOURCES);
+FromModule(Resources)(ReadOnlyViewSet.prototype, RESOURCES);
 UseFilters(RouteErrorFilter)(ReadOnlyViewSet);
 // Nest instantiates only the guards that it finds on some method before our routes are mounted, so an empty one has ours.
 const anchor = { value: (): void => undefined };

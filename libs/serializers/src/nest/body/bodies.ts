@@ -16,7 +16,7 @@ import {
   type PlatformRequest,
   rawRequest,
 } from '../http.js';
-import { hasBody, readBytes } from './bytes.js';
+import { hasBody, readBytes, within } from './bytes.js';
 import { nestBody, nestPairs, type Pair, parseUrlEncoded } from './form.js';
 import { parseJson } from './json.js';
 import { fileNameOf, parseMultipart } from './multipart.js';
@@ -128,22 +128,23 @@ export class Bodies {
     const header = headerOf(request, 'content-type') ?? '';
     const { type, charset } = mediaTypeOf(header);
     if (!hasBody(raw)) return request.body ?? {};
-    if (raw.readableEnded) return parsedElsewhere(request, type, nesting);
+    // A host such as a serverless platform, or Express's `raw` parser, has read the bytes and left them as the body.
+    const held = raw.readableEnded && Buffer.isBuffer(request.body) ? request.body : undefined;
+    if (raw.readableEnded && !held) return parsedElsewhere(request, type, nesting);
+    const read = async (max: number): Promise<Buffer> =>
+      held ? within(held, max) : await readBytes(raw, max);
     if (type === MULTIPART)
-      return nestBody(
-        await parseMultipart(await readBytes(raw, bodySize + uploads), header, bodySize),
-        this.limits,
-      );
-    if (rawField !== undefined) return rawUpload(request, rawField, await readBytes(raw, uploads));
+      return nestBody(await parseMultipart(await read(bodySize + uploads), header, bodySize), this.limits);
+    if (rawField !== undefined) return rawUpload(request, rawField, await read(uploads));
     if (!isJson(type) && type !== FORM) {
       // A chunked request may turn out to have no body at all.
-      if (!type && !(await readBytes(raw, bodySize)).length) return {};
+      if (!type && !(await read(bodySize)).length) return {};
       throw new BuiltInError(415, 'unsupported_media_type', {
         type: quote(type),
         accepted: BODY_TYPES.join(', '),
       });
     }
-    const bytes = (request.rawBody = await readBytes(raw, bodySize));
+    const bytes = (request.rawBody = await read(bodySize));
     return isJson(type)
       ? parseJson(bytes, charset, nesting)
       : nestBody(parseUrlEncoded(bytes, charset), this.limits);

@@ -17,6 +17,12 @@ export function hasBody({ headers }: IncomingMessage): boolean {
   return headers['transfer-encoding'] !== undefined || Number(headers['content-length']) > 0;
 }
 
+/** Gives bytes that were read elsewhere, if they are within the limit. */
+export function within(bytes: Buffer, max: number): Buffer {
+  if (bytes.length > max) throw new BuiltInError(413, 'payload_too_large', { max });
+  return bytes;
+}
+
 function collect(request: IncomingMessage, max: number): Promise<Buffer> {
   return new Promise((resolve, reject) => {
     const chunks: Buffer[] = [];

@@ -38,8 +38,9 @@ export function parseUrlEncoded(bytes: Buffer, charset: string | undefined): Ite
 type Key = string | number;
 type Node = Map<Key, Node> | Pair[1][];
 
-/** `a.b`, `a[b]`, `a[0]b`, `a[0].b` and `a[0][b]` nest. A trailing `[]` adds nothing. */
-function splitName(name: string, nesting: number): Key[] {
+/** `a.b`, `a[b]`, `a[0]b`, `a[0].b` and `a[0][b]` nest. A trailing `[]` adds nothing, nor does the `{}` that axios puts after JSON. */
+function splitName(given: string, nesting: number): Key[] {
+  const name = given.endsWith('{}') ? given.slice(0, -2) : given;
   if (!/[.[\]]/.test(name)) return [name];
   const keys: Key[] = [];
   for (const [whole, inner] of name.replace(/\[\]$/, '').matchAll(/\[([^[\]]+)\]|[^.[\]]+/g)) {

@@ -1,6 +1,7 @@
 import { type VersioningOptions, VersioningType } from '@nestjs/common';
 import { DeclarationError } from '../../common/declaration-error.js';
 import { toList } from '../../common/lists.js';
+import { acceptedParameter } from '../accept.js';
 import { headerOf, parameterOf, type PlatformRequest, splitUrl } from '../http.js';
 import type { RouteTable } from './route-table.js';
 
@@ -99,7 +100,7 @@ export function versionFromMediaType(
   },
 ): VersioningOptions {
   const { parameter = 'v' } = options;
-  return versioning(options, (request) => parameterOf(headerOf(request, 'accept') ?? '', parameter));
+  return versioning(options, (request) => acceptedParameter(headerOf(request, 'accept'), parameter));
 }
 
 /** The query parameter that holds the version, if the app uses `versionFromQuery`. */
