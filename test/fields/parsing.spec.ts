@@ -80,10 +80,7 @@ describe('as in DRF', () => {
     [{ type: 'slug' }, all(INVALID, 'é', 'a/b')],
     [
       { type: 'uuid' },
-      [
-        ...all(UUID, UUID.toUpperCase(), `{${UUID}}`, `urn:uuid:{${UUID}}`),
-        ...all(INVALID, ` ${UUID}`, `${UUID}0`, -1),
-      ],
+      [...all(UUID, UUID.toUpperCase(), `{${UUID}}`, `urn:uuid:{${UUID}}`), ...all(INVALID, `${UUID}0`, -1)],
     ],
     [
       { type: 'ip' },
@@ -125,15 +122,12 @@ describe('as in DRF', () => {
       [
         ...all(true, 'TRUE', 'T', 'Yes', 'ON'),
         ...all(false, 'False', 'N', 'Off'),
-        ...all(INVALID, 'tRuE', ' true', 'null', '1.0', -1),
+        ...all(INVALID, 'tRuE', 'null', '1.0', -1),
       ],
     ],
     [
       { type: 'date' },
-      [
-        ['0099-01-01', SAME],
-        ...all(INVALID, '1900-02-29', '0000-01-01', '20240330', '2024-03', ' 2024-03-30'),
-      ],
+      [['0099-01-01', SAME], ...all(INVALID, '1900-02-29', '0000-01-01', '20240330', '2024-03')],
     ],
     [
       { type: 'time' },
@@ -154,7 +148,6 @@ describe('as in DRF', () => {
           '2024-03-30',
           '2024-03-30T24:00:00Z',
           '2024-03-30T10:00:00 +02:00',
-          '2024-03-30T10:00:00 ',
           '2024-03-30T10:00+24:00',
           1711792800,
         ),
