@@ -28,6 +28,7 @@ const LAYERS = [
   'openapi',
   'browsable',
   'module',
+  'schematics',
 ];
 
 const layering = LAYERS.map((layer, index) => {

@@ -60,5 +60,7 @@ export function buildLibrary() {
     bundle('index.ts', 'dist/esm/index.js', 'esm');
     bundle('index.ts', 'dist/cjs/index.js', 'cjs');
     bundle('generator/bin.ts', 'dist/esm/generator/bin.js', 'esm');
+    bundle('schematics/index.ts', 'dist/cjs/schematics/index.js', 'cjs');
+    cpSync(at('libs/serializers/src/schematics/collection.json'), at('dist/cjs/schematics/collection.json'));
   });
 }

@@ -4,7 +4,12 @@ import { beforeAll, describe, expect, test } from '@jest/globals';
 import { at, root } from '../../../scripts/lib/steps.mjs';
 import { pack, readJson, run, SLOW, useFolder } from './host.js';
 
-const BUNDLES = ['dist/cjs/index.js', 'dist/esm/generator/bin.js', 'dist/esm/index.js'];
+const BUNDLES = [
+  'dist/cjs/index.js',
+  'dist/cjs/schematics/index.js',
+  'dist/esm/generator/bin.js',
+  'dist/esm/index.js',
+];
 
 const folder = useFolder();
 let tarball;
@@ -18,6 +23,7 @@ test('the tarball holds the built library, its generator, their maps, the README
       'package/LICENSE',
       'package/README.md',
       'package/dist/cjs/package.json',
+      'package/dist/cjs/schematics/collection.json',
       'package/package.json',
       ...BUNDLES.map((bundle) => `package/${bundle}.map`),
     ].sort(),

@@ -38,11 +38,14 @@ test(
       } else {
         const file = path.join(folder, /^\/\/ (\S+)\n/.exec(text)[1]);
         mkdirSync(path.dirname(file), { recursive: true });
-        writeFileSync(file, text);
+        // A listing in `typescript`, and not `ts`, shows what a command has written.
+        if (language === 'typescript')
+          expect(readFileSync(file, 'utf8')).toBe(`${text.replace(/.*\n/, '')}\n`);
+        else writeFileSync(file, text);
       }
     }
 
-    expect((await app.get('/', { accept: 'text/html' })).text).toMatch(/<html[^]*\/books/);
+    expect((await app.get('/books', { accept: 'text/html' })).text).toMatch(/<html[^]*Earthsea/);
     expect((await app.get('/docs')).text).toContain('swagger-ui');
     expect((await app.get('/docs-json')).body.components.schemas).toHaveProperty('AuthorDto');
   },

@@ -1,9 +1,8 @@
 import type { Report } from '../common/report.js';
 import { createsRows } from '../plan/creatable.js';
 import { type Field, isSentByClient, type RelationField, storedIn } from '../plan/plan.js';
-import { secrecyOf } from '../plan/secret-names.js';
+import { isServersOwn } from '../plan/servers-own.js';
 import { looksAtRows } from '../runtime/judge.js';
-import type { ModelField } from '../schema/model.js';
 import { relationsBehind, updatesRows, writersOf } from './crossings.js';
 import { admits, byDemands } from './demands.js';
 import type { AccessGraph, Entrance, Intake } from './graph.js';
@@ -37,20 +36,6 @@ function warnOfHiddenDefault(report: Report, field: Field): void {
     risk: 'takes its default again on every PUT, so a row that someone else sends back becomes theirs.',
     fix: "Use setOnCreate in place of type: 'hidden' and default, or add createOnly: false if each update is to set it.",
   });
-}
-
-const PRIVILEGE =
-  /^(?:is|has)?(?:(?:user|global|system)?roles?|(?:super|site|system)?admin(?:istrator)?|staff|superuser|moderator|permissions|privileges|accesslevel|(?:email|phone)?verified(?:at)?|approved|banned)$/;
-const RECORD =
-  /^(?:(?:date|time)?(?:created|inserted|updated|(?:last)?modified|deleted)(?:at|on|by|date|time)?|datejoined|lastlogin(?:at)?)$/;
-
-/** Whether a column or a relation is named like one that only the server should set. */
-function isServersOwn(stored: ModelField): boolean {
-  const name = stored.name.replaceAll('_', '').toLowerCase();
-  if (PRIVILEGE.test(name) || RECORD.test(name)) return true;
-  return (
-    stored.kind === 'column' && /hash|digest|salt/.test(name) && (name === 'hash' || !!secrecyOf(stored))
-  );
 }
 
 function warnOfImplicitInput(report: Report, field: Field): void {

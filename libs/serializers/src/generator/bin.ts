@@ -47,6 +47,9 @@ helper.generatorHandler({
     // Prisma shows what a generator prints to stdout, and keeps stderr for its own protocol.
     const models = applyPatterns(describeModels(dmmf.datamodel, schemaText), generator.config, console.log);
     const schema = { format: FORMAT, provider, relationMode: schemaText.relationMode, models };
+    // Our schematics ask for the models as plain data.
+    const description = process.env.NEST_SERIALIZERS_DESCRIPTION;
+    if (description) return writeFile(description, JSON.stringify(schema));
     const text = emitModels(schema, clientModule(output, otherGenerators));
     await mkdir(output, { recursive: true });
     await writeFile(path.join(output, 'index.ts'), text);
