@@ -2,6 +2,7 @@ import { cpus } from 'node:os';
 import { Logger } from '@nestjs/common';
 import { exporting } from './cases/export.js';
 import { create, lists, row } from './cases/http.js';
+import { largeReads } from './cases/large-reads.js';
 import { largeWrites } from './cases/large-writes.js';
 import { nestedReads } from './cases/nested-reads.js';
 import { nestedWrites } from './cases/nested-writes.js';
@@ -22,6 +23,7 @@ const CASES = {
   scaling,
   'nested-reads': nestedReads,
   'nested-writes': nestedWrites,
+  'large-reads': largeReads,
   'large-writes': largeWrites,
   export: exporting,
 };

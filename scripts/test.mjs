@@ -12,7 +12,6 @@ exclusively(() => {
   generateConduit(provider, `build/generated/${provider}/conduit`, previewFeatures);
 });
 
-const flags = ['--experimental-vm-modules', '--disable-warning=ExperimentalWarning'];
-run(process.execPath, [...flags, at('node_modules/jest/bin/jest.js'), ...process.argv.slice(2)], {
+run(process.execPath, [at('node_modules/vitest/vitest.mjs'), 'run', ...process.argv.slice(2)], {
   stdio: 'inherit',
 });

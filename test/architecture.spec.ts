@@ -1,6 +1,6 @@
 import { existsSync, readdirSync, readFileSync } from 'node:fs';
 import path from 'node:path';
-import { expect, test } from '@jest/globals';
+import { expect, test } from 'vitest';
 import { at } from '../scripts/lib/steps.mjs';
 
 const SOURCE = at('libs/serializers/src');

@@ -13,7 +13,7 @@ export class TaskDto extends ModelSerializer(models.Task, {
 class LabelDto extends ModelSerializer(models.Label, { fields: ['id'] }) {}
 
 @Controller('tasks')
-class TasksController extends ModelViewSet(TaskDto, { bulk: true }) {}
+class TasksController extends ModelViewSet(TaskDto, { bulk: true, search: ['title', 'comments.text'] }) {}
 
 @Controller('labels')
 class LabelsController extends ReadOnlyModelViewSet(LabelDto) {}

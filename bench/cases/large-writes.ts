@@ -1,45 +1,17 @@
 import assert from 'node:assert/strict';
-import { setTimeout as sleep } from 'node:timers/promises';
 import { connect } from '../database.js';
 import { print } from '../measure.js';
 import { startChild } from '../processes.js';
 import { type Comment, newComments, seedTasks, times, UPDATES } from '../tasks.js';
+import { type Outcome, sendBesideOthers } from '../waits.js';
 
 const TASKS = 1000;
 /** The comments or labels of each task: what users bring, and the most that the default limits admit. */
 const sizesFor = (url: string): number[] => [10, url.startsWith('file:') ? 14 : 59];
 
-interface Outcome {
-  readonly status: number;
-  readonly body: unknown;
-  /** The seconds that it took, and the longest that another client waited meanwhile. */
-  readonly text: string;
-}
-
-/** Sends a write, while another client reads one row again and again. */
-async function write(base: string, method: string, input: unknown): Promise<Outcome> {
-  const body = JSON.stringify(input);
-  const finished = new AbortController();
-  const keepReading = async (): Promise<number> => {
-    let longest = 0;
-    while (!finished.signal.aborted) {
-      const asked = performance.now();
-      await (await fetch(`${base}/labels/1`)).text();
-      longest = Math.max(longest, performance.now() - asked);
-      await sleep(20);
-    }
-    return longest;
-  };
-  const reading = keepReading();
-  const start = performance.now();
+function write(base: string, method: string, input: unknown): Promise<Outcome> {
   const headers = { 'content-type': 'application/json' };
-  const response = await fetch(`${base}/tasks`, { method, headers, body });
-  const answer = await response.text();
-  const seconds = (milliseconds: number): string => `${(milliseconds / 1000).toFixed(2)} s`;
-  const took = seconds(performance.now() - start);
-  finished.abort();
-  const text = `${response.status} in ${took} | others wait ${seconds(await reading)}`;
-  return { status: response.status, body: JSON.parse(answer), text };
+  return sendBesideOthers(base, '/tasks', { method, headers, body: JSON.stringify(input) });
 }
 
 /** Bulk writes of 1,000 rows with children, to a server whose heap has 512 MB. */

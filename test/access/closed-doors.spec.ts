@@ -1,4 +1,4 @@
-import { beforeAll, expect, test } from '@jest/globals';
+import { beforeAll, expect, test } from 'vitest';
 import { ModelSerializer, ModelViewSet, SerializerField } from 'nest-serializers';
 import { useApp } from '../support/app.js';
 import { codes as codesOf } from '../support/client.js';

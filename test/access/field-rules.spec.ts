@@ -1,4 +1,4 @@
-import { beforeEach, describe, expect, test } from '@jest/globals';
+import { beforeEach, describe, expect, test } from 'vitest';
 import { DocumentBuilder, SwaggerModule } from '@nestjs/swagger';
 import { currentUser, ModelSerializer, ModelViewSet, OnUpdate } from 'nest-serializers';
 import { startupError, useApp } from '../support/app.js';

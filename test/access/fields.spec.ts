@@ -1,4 +1,4 @@
-import { beforeAll, describe, expect, test } from '@jest/globals';
+import { beforeAll, describe, expect, test } from 'vitest';
 import { currentUser, cursor, ModelSerializer, ModelViewSet, ReadOnlyModelViewSet } from 'nest-serializers';
 import { startupError, useApp } from '../support/app.js';
 import { models, useDatabase } from '../support/database.js';

@@ -1,4 +1,4 @@
-import { beforeAll, beforeEach, describe, expect, test } from '@jest/globals';
+import { beforeAll, beforeEach, describe, expect, test } from 'vitest';
 import { Controller, Get, Inject, Injectable, Module, UseGuards } from '@nestjs/common';
 import {
   Action,

@@ -1,4 +1,4 @@
-import { beforeAll, describe, expect, test } from '@jest/globals';
+import { beforeAll, describe, expect, test } from 'vitest';
 import { ClassSerializerInterceptor, Controller, Get, Res, UseInterceptors } from '@nestjs/common';
 import { Exclude } from 'class-transformer';
 import { Action, ModelSerializer, ModelViewSet } from 'nest-serializers';

@@ -1,4 +1,4 @@
-import { beforeAll, describe, expect, test } from '@jest/globals';
+import { beforeAll, describe, expect, test } from 'vitest';
 import { useApp } from '../support/app.js';
 import { useDatabase } from '../support/database.js';
 import { as, idsOf, outcome } from '../viewsets/library.js';

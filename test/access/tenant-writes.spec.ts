@@ -1,4 +1,4 @@
-import { beforeAll, beforeEach, describe, expect, test } from '@jest/globals';
+import { beforeAll, beforeEach, describe, expect, test } from 'vitest';
 import { useApp } from '../support/app.js';
 import { useDatabase } from '../support/database.js';
 import { as, outcome } from '../viewsets/library.js';

@@ -1,5 +1,5 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import { beforeEach, describe, expect, test } from '@jest/globals';
+import { beforeEach, describe, expect, test } from 'vitest';
 import { Controller } from '@nestjs/common';
 import { ModelSerializer, ModelViewSet, Serializers } from 'nest-serializers';
 import { useApp } from '../support/app.js';

@@ -1,4 +1,4 @@
-import { expect, test } from '@jest/globals';
+import { expect, test } from 'vitest';
 import { Controller, Get } from '@nestjs/common';
 import { currentUser, IsAuthenticated, or, Serialize, Serializers } from 'nest-serializers';
 import { startApp } from '../support/app.js';

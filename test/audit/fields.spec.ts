@@ -1,4 +1,4 @@
-import { describe, expect, test } from '@jest/globals';
+import { describe, expect, test } from 'vitest';
 import { Controller, Put } from '@nestjs/common';
 import { currentUser, IsAuthenticatedOrReadOnly, ValidBody } from 'nest-serializers';
 import { dto, EDIT, IsAdmin, IsAuthor, OPEN, READ, serve, useDatabase } from './board.js';

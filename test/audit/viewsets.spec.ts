@@ -1,4 +1,4 @@
-import { describe, expect, test } from '@jest/globals';
+import { describe, expect, test } from 'vitest';
 import { Controller, Module } from '@nestjs/common';
 import { RouterModule } from '@nestjs/core';
 import { Action, ModelViewSet } from 'nest-serializers';

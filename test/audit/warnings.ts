@@ -1,4 +1,4 @@
-import { expect } from '@jest/globals';
+import { expect } from 'vitest';
 import { startupReport } from '../support/report.js';
 
 /** Gives the function that starts an app on `db`, and gives its warnings, each as one line. */

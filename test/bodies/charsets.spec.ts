@@ -1,4 +1,4 @@
-import { describe, expect, test } from '@jest/globals';
+import { describe, expect, test } from 'vitest';
 import iconv from 'iconv-lite';
 import { brotliCompressSync, deflateSync, gzipSync } from 'node:zlib';
 import { FORM, JSON_TYPE, MULTIPART, multipart, PLATFORMS, useEcho } from './support.js';

@@ -1,4 +1,4 @@
-import { beforeEach, expect, test } from '@jest/globals';
+import { beforeEach, expect, test } from 'vitest';
 import {
   ClsPluginTransactional,
   Propagation,
@@ -10,7 +10,7 @@ import { Module } from '@nestjs/common';
 import { NestFactory } from '@nestjs/core';
 import { OnCreate, Serializers, SerializersModule } from 'nest-serializers';
 import { ClsModule } from 'nestjs-cls';
-import { afterAll, beforeAll } from '@jest/globals';
+import { afterAll, beforeAll } from 'vitest';
 import { provider } from '../support/schema.js';
 import { BookDto, fail, shelf, titles } from './support.js';
 

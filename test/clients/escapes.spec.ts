@@ -1,4 +1,4 @@
-import { afterEach, beforeEach, describe, expect, test } from '@jest/globals';
+import { afterEach, beforeEach, describe, expect, test } from 'vitest';
 import { AllowAny } from 'nest-serializers';
 import { startApp } from '../support/app.js';
 import { provider } from '../support/schema.js';

@@ -1,4 +1,4 @@
-import { beforeEach, describe, expect, test } from '@jest/globals';
+import { beforeEach, describe, expect, test } from 'vitest';
 import { ModelSerializer } from 'nest-serializers';
 import { useApp } from '../support/app.js';
 import { loadSchema, provider } from '../support/schema.js';

@@ -1,4 +1,4 @@
-import { expect, jest, test } from '@jest/globals';
+import { expect, test, vi } from 'vitest';
 import { OnCreate } from 'nest-serializers';
 import { startApp } from '../support/app.js';
 import { TagDto, viewset } from './support.js';
@@ -6,7 +6,7 @@ import { TagDto, viewset } from './support.js';
 /** Answers every name with a function that has members of its own, as the deep mocks of Jest's libraries do. */
 function deepMock() {
   const members = new Map();
-  return new Proxy(jest.fn(), {
+  return new Proxy(vi.fn(), {
     get(target, name) {
       if (name in target || name === 'then' || typeof name === 'symbol') return target[name];
       if (!members.has(name)) members.set(name, deepMock());
@@ -15,7 +15,7 @@ function deepMock() {
   });
 }
 
-const plainMock = () => ({ $transaction: jest.fn(), tag: { findMany: jest.fn(), create: jest.fn() } });
+const plainMock = () => ({ $transaction: vi.fn(), tag: { findMany: vi.fn(), create: vi.fn() } });
 
 test.each([
   ['a plain mock', plainMock],

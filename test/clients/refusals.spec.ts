@@ -1,4 +1,4 @@
-import { afterAll, beforeAll, beforeEach, describe, expect, test } from '@jest/globals';
+import { afterAll, beforeAll, beforeEach, describe, expect, test } from 'vitest';
 import { ModelSerializer } from 'nest-serializers';
 import { adapterFor } from '../../src/database/adapter.js';
 import { startApp, useApp } from '../support/app.js';

@@ -1,4 +1,4 @@
-import { beforeEach, expect, test } from '@jest/globals';
+import { beforeEach, expect, test } from 'vitest';
 import { readReplicas } from '@prisma/extension-read-replicas';
 import { ModelSerializer, ValidateField } from 'nest-serializers';
 import { useApp } from '../support/app.js';

@@ -1,4 +1,4 @@
-import { afterAll, beforeAll, beforeEach, expect, test } from '@jest/globals';
+import { afterAll, beforeAll, beforeEach, expect, test } from 'vitest';
 import { currentUser, OnCreate, MethodField, Serializers } from 'nest-serializers';
 import { adapterFor } from '../../src/database/adapter.js';
 import { useApp } from '../support/app.js';

@@ -1,4 +1,4 @@
-import { beforeEach, describe, expect, test } from '@jest/globals';
+import { beforeEach, describe, expect, test } from 'vitest';
 import { currentUser, ModelSerializer, OnCreate, Serializers } from 'nest-serializers';
 import { startApp, startupError, useApp } from '../support/app.js';
 import { loadSchema } from '../support/schema.js';

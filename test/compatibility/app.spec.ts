@@ -2,7 +2,7 @@ import { execFileSync, fork } from 'node:child_process';
 import { once } from 'node:events';
 import { cpSync, mkdtempSync, readFileSync, rmSync } from 'node:fs';
 import path from 'node:path';
-import { afterAll, beforeAll, describe, expect, test } from '@jest/globals';
+import { afterAll, beforeAll, describe, expect, test } from 'vitest';
 import { emptyDatabase, provider } from '../support/empty-database.js';
 import { APP_OPTIONS, root, tsc, write } from '../types/compile.js';
 import { releases, restore } from './releases.js';

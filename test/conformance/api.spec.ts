@@ -1,4 +1,4 @@
-import { describe, expect, test } from '@jest/globals';
+import { describe, expect, test } from 'vitest';
 import { useDemo } from '../support/demo.js';
 import { asRecorded, exchanges, replay } from './replay.js';
 

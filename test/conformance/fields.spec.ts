@@ -1,5 +1,5 @@
 import { readFileSync } from 'node:fs';
-import { expect, test } from '@jest/globals';
+import { expect, test } from 'vitest';
 import { SerializerField } from 'nest-serializers';
 import { useApp } from '../support/app.js';
 

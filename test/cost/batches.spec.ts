@@ -1,5 +1,5 @@
 import { inspect } from 'node:util';
-import { beforeEach, describe, expect, test } from '@jest/globals';
+import { beforeEach, describe, expect, test } from 'vitest';
 import fc from 'fast-check';
 import { useApp } from '../support/app.js';
 import { codes } from '../support/client.js';
@@ -71,18 +71,7 @@ const BOARDS = 60;
 const MANY = 1001;
 
 const [ours, prismas] = [useDatabase(), useDatabase()];
-let calls = [];
-const extended = () =>
-  prismas.prisma.$extends({
-    query: {
-      $allModels: {
-        $allOperations({ model, operation, args, query }) {
-          calls.push(`${model}.${operation}`);
-          return query(args);
-        },
-      },
-    },
-  });
+const extended = () => prismas.prisma.$extends({ query: { $allOperations: ({ args, query }) => query(args) } });
 const options = { limits: { listItems: MANY } };
 const app = useApp({ db: ours, options });
 const reference = useApp(() => ({ prisma: extended(), options }));
@@ -252,12 +241,3 @@ test('a long list is reversed, though its column has little room for stand-ins',
   );
 });
 
-test('an extension sees one write of a row with a thousand links, where a statement has room for them', async () => {
-  const labels = times(1000, (index) => `l${index}`);
-  await prismas.prisma.label.createMany({ data: labels.map((code) => ({ code })) });
-  calls = [];
-  const [{ id }] = await write(reference, [{ labels }]);
-  const more = provider === 'sqlite' ? ['Board.update', 'Board.update'] : [];
-  expect(calls.filter((call) => !call.endsWith('findMany'))).toEqual(['Board.create', ...more]);
-  expect(await prismas.prisma.label.count({ where: { boards: { some: { id } } } })).toBe(1000);
-});

@@ -1,4 +1,4 @@
-import { describe, expect, test } from '@jest/globals';
+import { describe, expect, test } from 'vitest';
 import { Controller, Post } from '@nestjs/common';
 import { BeforeValidate, ValidBody } from 'nest-serializers';
 import { useApp } from '../support/app.js';

@@ -1,7 +1,7 @@
 import { once } from 'node:events';
 import { get } from 'node:http';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { beforeAll, beforeEach, describe, expect, test } from '@jest/globals';
+import { beforeAll, beforeEach, describe, expect, test } from 'vitest';
 import { Controller, Get } from '@nestjs/common';
 import { ModelSerializer, ReadOnlyModelViewSet, Serialize } from 'nest-serializers';
 import { useApp } from '../support/app.js';

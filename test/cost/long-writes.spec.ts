@@ -1,6 +1,6 @@
 import { request } from 'node:http';
 import { setImmediate } from 'node:timers/promises';
-import { describe, expect, test } from '@jest/globals';
+import { describe, expect, test } from 'vitest';
 import { Controller, Post } from '@nestjs/common';
 import { SerializerField, ValidBody } from 'nest-serializers';
 import { useApp } from '../support/app.js';

@@ -1,4 +1,4 @@
-import { expect, test } from '@jest/globals';
+import { expect, test } from 'vitest';
 import { useApp } from '../support/app.js';
 import { codes } from '../support/client.js';
 import { models } from '../support/database.js';

@@ -1,4 +1,4 @@
-import { beforeAll, describe, expect, test } from '@jest/globals';
+import { beforeAll, describe, expect, test } from 'vitest';
 import { Controller, Get, Post } from '@nestjs/common';
 import {
   MethodField,
@@ -98,7 +98,9 @@ describe('rows that are shared, under the default limit', () => {
   });
 
   test('so do the rows that a method gives', async () => {
-    expect(await app.get('/summaries?page_size=400&fields=home')).toMatchObject(refusal('home.tasks'));
+    // With both of its long lists, the one to be named would be whichever the database gave first.
+    for (const list of ['home.tasks', 'home.labels'])
+      expect(await app.get(`/summaries?page_size=400&fields=${list}`)).toMatchObject(refusal(list));
   });
 
   test("the app's own call is served", async () => {

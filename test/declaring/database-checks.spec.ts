@@ -1,4 +1,4 @@
-import { afterEach, expect, test } from '@jest/globals';
+import { afterEach, expect, test } from 'vitest';
 import { Injectable } from '@nestjs/common';
 import { DeclarationError } from '../../libs/serializers/src/common/declaration-error.js';
 import { DATABASE_CHECKS } from '../../libs/serializers/src/module/checks.js';

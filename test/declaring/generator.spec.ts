@@ -1,4 +1,4 @@
-import { describe, expect, test } from '@jest/globals';
+import { describe, expect, test } from 'vitest';
 import { readComment } from '../../libs/serializers/src/generator/annotation.js';
 import { describeModels } from '../../libs/serializers/src/generator/describe.js';
 import { models, provider } from '../support/database.js';

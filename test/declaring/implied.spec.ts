@@ -1,4 +1,4 @@
-import { describe, expect, test } from '@jest/globals';
+import { describe, expect, test } from 'vitest';
 import { defineModels, ModelSerializer } from 'nest-serializers';
 import { outcome, refused } from '../fields/outcome.js';
 import { useApp } from '../support/app.js';

@@ -1,4 +1,4 @@
-import { describe, expect, test } from '@jest/globals';
+import { describe, expect, test } from 'vitest';
 import { defineModels } from 'nest-serializers';
 import { describeModels } from '../../libs/serializers/src/generator/describe.js';
 import { applyPatterns } from '../../libs/serializers/src/generator/patterns.js';

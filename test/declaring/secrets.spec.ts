@@ -1,4 +1,4 @@
-import { describe, expect, test } from '@jest/globals';
+import { describe, expect, test } from 'vitest';
 import { defineModels } from 'nest-serializers';
 import { dtoOf } from '../output/library.js';
 import { provider, useDatabase } from '../support/database.js';

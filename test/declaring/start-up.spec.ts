@@ -1,4 +1,4 @@
-import { describe, expect, test } from '@jest/globals';
+import { describe, expect, test } from 'vitest';
 import { Controller, Inject, Injectable, Post, Scope } from '@nestjs/common';
 import {
   defineModels,

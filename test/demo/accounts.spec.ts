@@ -1,5 +1,5 @@
 import { readdirSync } from 'node:fs';
-import { beforeAll, describe, expect, test } from '@jest/globals';
+import { beforeAll, describe, expect, test } from 'vitest';
 import { PrismaService } from '../../src/database/prisma.service.js';
 import { useDemo } from '../support/demo.js';
 import { outcome } from '../viewsets/library.js';

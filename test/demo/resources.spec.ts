@@ -1,4 +1,4 @@
-import { beforeAll, describe, expect, test } from '@jest/globals';
+import { beforeAll, describe, expect, test } from 'vitest';
 import { useDemo } from '../support/demo.js';
 import { idsOf, outcome } from '../viewsets/library.js';
 import { signedIn } from './sign-in.js';

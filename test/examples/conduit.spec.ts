@@ -1,4 +1,4 @@
-import { afterAll, beforeAll, describe, expect, test } from '@jest/globals';
+import { afterAll, beforeAll, describe, expect, test } from 'vitest';
 import { Logger } from '@nestjs/common';
 import { createApp } from '../../examples/conduit/src/app.js';
 import { PrismaClient } from '../../examples/conduit/src/generated/client/client.js';

@@ -1,4 +1,4 @@
-import { expect, test } from '@jest/globals';
+import { expect, test } from 'vitest';
 import { cursor, MethodField, Upload } from 'nest-serializers';
 import { useApp } from '../support/app.js';
 import { codes } from '../support/client.js';

@@ -1,4 +1,4 @@
-import { describe, expect, test } from '@jest/globals';
+import { describe, expect, test } from 'vitest';
 import { Decimal } from '@prisma/client/runtime/client';
 import { SerializerField, ValidationError } from 'nest-serializers';
 import { useApp } from '../support/app.js';

@@ -1,4 +1,4 @@
-import { describe, expect, test } from '@jest/globals';
+import { describe, expect, test } from 'vitest';
 import { useApp } from '../support/app.js';
 import { dtoWith, outcome, refused } from './outcome.js';
 

@@ -1,4 +1,4 @@
-import { beforeEach, expect, test } from '@jest/globals';
+import { beforeEach, expect, test } from 'vitest';
 import axios from 'axios';
 import fc from 'fast-check';
 import { useApp } from '../support/app.js';

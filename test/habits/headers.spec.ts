@@ -1,5 +1,5 @@
 import { Body, Controller, Post } from '@nestjs/common';
-import { describe, expect, test } from '@jest/globals';
+import { describe, expect, test } from 'vitest';
 import express from 'express';
 import { ModelViewSet, versionFromHeader, versionFromMediaType } from 'nest-serializers';
 import { useApp } from '../support/app.js';

@@ -1,4 +1,4 @@
-import { expect, test } from '@jest/globals';
+import { expect, test } from 'vitest';
 import { SerializerField } from 'nest-serializers';
 import { useApp } from '../support/app.js';
 

@@ -1,4 +1,4 @@
-import { beforeEach, expect, test } from '@jest/globals';
+import { beforeEach, expect, test } from 'vitest';
 import { viewSetAt } from '../declaring/serving.js';
 import { dtoOf } from '../output/library.js';
 import { useApp } from '../support/app.js';

@@ -1,4 +1,4 @@
-import { beforeEach, expect, test } from '@jest/globals';
+import { beforeEach, expect, test } from 'vitest';
 import { ModelSerializer, ModelViewSet } from 'nest-serializers';
 import { useApp } from '../support/app.js';
 import { loadSchema, provider } from '../support/schema.js';

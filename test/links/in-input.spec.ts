@@ -1,4 +1,4 @@
-import { beforeEach, describe, expect, test } from '@jest/globals';
+import { beforeEach, describe, expect, test } from 'vitest';
 import { ModelSerializer, ModelViewSet, SerializerField } from 'nest-serializers';
 import { dtoOf, stockLibrary } from '../output/library.js';
 import { useApp } from '../support/app.js';

@@ -1,4 +1,4 @@
-import { beforeEach, describe, expect, test } from '@jest/globals';
+import { beforeEach, describe, expect, test } from 'vitest';
 import { VersioningType } from '@nestjs/common';
 import { RouterModule } from '@nestjs/core';
 import { useApp } from '../support/app.js';

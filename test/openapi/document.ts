@@ -1,4 +1,4 @@
-import { beforeAll } from '@jest/globals';
+import { beforeAll } from 'vitest';
 import { DocumentBuilder, SwaggerModule } from '@nestjs/swagger';
 import { useApp } from '../support/app.js';
 

@@ -1,4 +1,4 @@
-import { expect, test } from '@jest/globals';
+import { expect, test } from 'vitest';
 import { DocumentBuilder, SwaggerModule } from '@nestjs/swagger';
 import { ModelViewSet } from 'nest-serializers';
 import { BookDto, ChapterDto, models, shelf, signIn } from '../clients/support.js';

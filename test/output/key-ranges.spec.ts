@@ -1,4 +1,4 @@
-import { beforeAll, expect, test } from '@jest/globals';
+import { beforeAll, expect, test } from 'vitest';
 import { MethodField, ModelSerializer } from 'nest-serializers';
 import { useApp } from '../support/app.js';
 import { models, provider, useDatabase } from '../support/database.js';

@@ -1,4 +1,4 @@
-import { beforeAll, describe, expect, test } from '@jest/globals';
+import { beforeAll, describe, expect, test } from 'vitest';
 import { ModelSerializer, SerializerField } from 'nest-serializers';
 import { useApp } from '../support/app.js';
 import { models, useDatabase } from '../support/database.js';

@@ -1,4 +1,4 @@
-import { beforeAll, describe, expect, test } from '@jest/globals';
+import { beforeAll, describe, expect, test } from 'vitest';
 import { ClassSerializerInterceptor, Controller, Get } from '@nestjs/common';
 import { APP_INTERCEPTOR } from '@nestjs/core';
 import { MethodField, ModelSerializer, ModelViewSet, Serialize, SerializerField } from 'nest-serializers';

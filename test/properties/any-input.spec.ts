@@ -1,4 +1,4 @@
-import { expect, test } from '@jest/globals';
+import { expect, test } from 'vitest';
 import fc from 'fast-check';
 import { PrismaService } from '../../src/database/prisma.service.js';
 import { useDemo } from '../support/demo.js';
@@ -168,7 +168,7 @@ test('DELETE /comments deletes all that a list names, or names the items that ar
     const before = await prisma().comment.count();
     const { status, body } = await send('DELETE /comments', 204, [id, ...others]);
     statuses.add(status);
-    if (status === 400) return expect(['1', '2']).toEqual(expect.arrayContaining(Object.keys(body)));
+    if (status === 400) return void expect(['1', '2']).toEqual(expect.arrayContaining(Object.keys(body)));
     expect(await prisma().comment.count({ where: { id } })).toBe(0);
     expect(await prisma().comment.count()).toBe(before - 1 - others.length);
   });

@@ -1,4 +1,4 @@
-import { describe, expect, test } from '@jest/globals';
+import { describe, expect, test } from 'vitest';
 import { Controller } from '@nestjs/common';
 import { ModelSerializer, ModelViewSet } from 'nest-serializers';
 import { useDocument } from '../openapi/document.js';

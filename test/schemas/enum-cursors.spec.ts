@@ -1,4 +1,4 @@
-import { beforeAll, expect, test } from '@jest/globals';
+import { beforeAll, expect, test } from 'vitest';
 import { cursor } from 'nest-serializers';
 import { viewSetAt } from '../declaring/serving.js';
 import { dtoOf } from '../output/library.js';

@@ -1,4 +1,4 @@
-import { beforeEach, describe, expect, test } from '@jest/globals';
+import { beforeEach, describe, expect, test } from 'vitest';
 import { AllowAny, cursor, uniqueTogether } from 'nest-serializers';
 import { viewSetAt } from '../declaring/serving.js';
 import { dtoOf } from '../output/library.js';

@@ -1,5 +1,5 @@
 import { createHash } from 'node:crypto';
-import { beforeEach, describe, expect, test } from '@jest/globals';
+import { beforeEach, describe, expect, test } from 'vitest';
 import { Controller } from '@nestjs/common';
 import { cursor, ModelSerializer, ModelViewSet } from 'nest-serializers';
 import { useApp } from '../support/app.js';

@@ -1,8 +1,8 @@
-import { expect, test } from '@jest/globals';
+import { expect, test } from 'vitest';
 import { viewSetAt } from '../declaring/serving.js';
 import { dtoOf } from '../output/library.js';
 import { startupError, useApp } from '../support/app.js';
-import { loadSchema } from '../support/schema.js';
+import { loadSchema, provider } from '../support/schema.js';
 import { APP_OPTIONS, tsc, write } from '../types/compile.js';
 
 const { models, useDatabase, output, folder } = await loadSchema(
@@ -80,7 +80,8 @@ test('prisma generate tells of a pattern that matches nothing', () => {
   expect(output).toContain("'*Pin' in writeOnly matches no column.");
 });
 
-test('the static types follow the patterns, and the columns under a relation', () => {
+// The types are the same for every database.
+test.runIf(provider === 'sqlite')('the static types follow the patterns, and the columns under a relation', () => {
   write(
     folder,
     'check.ts',

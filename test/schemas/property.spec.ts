@@ -1,4 +1,4 @@
-import { beforeEach, expect, test } from '@jest/globals';
+import { beforeEach, expect, test } from 'vitest';
 import { ValidationError } from 'nest-serializers';
 import { provider } from '../support/schema.js';
 import { checkSchema } from './property/check.js';

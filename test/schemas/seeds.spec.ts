@@ -1,4 +1,4 @@
-import { afterAll, describe, expect, test } from '@jest/globals';
+import { afterAll, describe, expect, test } from 'vitest';
 import { provider } from '../support/schema.js';
 import { checkSchema } from './property/check.js';
 import { describeSchema } from './random/describe.js';

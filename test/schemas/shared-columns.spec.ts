@@ -1,4 +1,4 @@
-import { beforeEach, expect, test } from '@jest/globals';
+import { beforeEach, expect, test } from 'vitest';
 import { Controller } from '@nestjs/common';
 import { ModelSerializer, ModelViewSet } from 'nest-serializers';
 import { useDocument } from '../openapi/document.js';

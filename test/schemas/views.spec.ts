@@ -1,4 +1,4 @@
-import { beforeAll, describe, expect, test } from '@jest/globals';
+import { beforeAll, describe, expect, test } from 'vitest';
 import { cursor, ModelViewSet, OnCreate, ReadOnlyModelViewSet } from 'nest-serializers';
 import { viewSetAt } from '../declaring/serving.js';
 import { dtoOf } from '../output/library.js';

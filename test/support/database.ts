@@ -1,7 +1,7 @@
 import { PrismaClient } from '#generated/prisma/client.js';
 import * as enums from '#generated/prisma/enums.js';
 import { models } from '#generated/serializers/index.js';
-import { afterAll, beforeAll } from '@jest/globals';
+import { afterAll, beforeAll } from 'vitest';
 import { adapterFor } from '../../src/database/adapter.js';
 import { createTables } from './ddl.js';
 import { emptyDatabase, provider } from './empty-database.js';

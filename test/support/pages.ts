@@ -1,4 +1,4 @@
-import { expect } from '@jest/globals';
+import { expect } from 'vitest';
 
 /** The rows of every page from `path` on, by the `next` links. Checks that the `previous` links give the same pages. */
 export async function walk(app, path) {

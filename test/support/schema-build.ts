@@ -67,7 +67,7 @@ async function generateIn(folder, schema) {
     },
   );
   writeFileSync(path.join(folder, 'output.txt'), stdout + stderr);
-  // As plain JavaScript, the generated code is loaded without Jest's transform.
+  // As plain JavaScript, the generated code is loaded by Node itself.
   (await import('esbuild')).buildSync({
     absWorkingDir: folder,
     entryPoints: { client: './prisma/client.ts', models: './serializers/index.ts' },

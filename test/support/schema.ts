@@ -1,4 +1,4 @@
-import { afterAll, beforeAll } from '@jest/globals';
+import { afterAll, beforeAll } from 'vitest';
 import { adapterFor } from '../../src/database/adapter.js';
 import { emptyDatabase, provider } from './empty-database.js';
 import { buildSchema } from './schema-build.js';

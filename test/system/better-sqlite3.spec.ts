@@ -1,4 +1,4 @@
-import { describe, expect, test } from '@jest/globals';
+import { describe, expect, test } from 'vitest';
 import { PrismaBetterSqlite3 } from '@prisma/adapter-better-sqlite3';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { OnCreate, ValidationError } from 'nest-serializers';

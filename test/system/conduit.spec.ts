@@ -1,6 +1,6 @@
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
-import { expect, test } from '@jest/globals';
+import { expect, test } from 'vitest';
 import { clientFor } from '../support/client.js';
 import { emptyDatabase } from '../support/empty-database.js';
 

@@ -1,4 +1,4 @@
-import { expect, test } from '@jest/globals';
+import { expect, test } from 'vitest';
 import { readdirSync } from 'node:fs';
 import { Serializers } from 'nest-serializers';
 import { useApp } from '../support/app.js';

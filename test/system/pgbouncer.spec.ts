@@ -1,4 +1,4 @@
-import { describe } from '@jest/globals';
+import { describe } from 'vitest';
 import { rowSecuritySuite } from '../clients/row-security.js';
 
 // `.ci/run` starts PgBouncer with `.ci/pgbouncer.ini`, which names this port and lets this role in.

@@ -1,4 +1,4 @@
-import { expect, test } from '@jest/globals';
+import { expect, test } from 'vitest';
 import { emptyDatabase, provider } from '../support/empty-database.js';
 import { buildDemo, spawnDemo } from './demo-process.js';
 

@@ -1,5 +1,5 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import { afterAll, beforeAll, expect, test } from '@jest/globals';
+import { afterAll, beforeAll, expect, test } from 'vitest';
 import { emptyDatabase, execute, provider } from '../support/empty-database.js';
 import { buildDemo, spawnDemo } from './demo-process.js';
 

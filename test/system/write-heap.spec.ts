@@ -1,6 +1,6 @@
 import { fork } from 'node:child_process';
 import { once } from 'node:events';
-import { expect, test } from '@jest/globals';
+import { expect, test } from 'vitest';
 import { buildSync } from 'esbuild';
 import { clientFor } from '../support/client.js';
 import { provider } from '../support/database.js';

@@ -1,5 +1,5 @@
 import { readFileSync } from 'node:fs';
-import { expect, test } from '@jest/globals';
+import { expect, test } from 'vitest';
 import * as library from 'nest-serializers';
 
 const read = (path) => readFileSync(new URL(`../../${path}`, import.meta.url), 'utf8');

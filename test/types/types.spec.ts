@@ -1,6 +1,6 @@
 import { mkdtempSync, readdirSync, rmSync } from 'node:fs';
 import path from 'node:path';
-import { afterAll, beforeAll, expect, test } from '@jest/globals';
+import { afterAll, beforeAll, expect, test } from 'vitest';
 import { createApp, declarationsIn, root, tsc, write } from './compile.js';
 import { MISTAKES, PREAMBLE } from './mistakes.js';
 

@@ -1,4 +1,4 @@
-import { beforeEach, describe, expect, test } from '@jest/globals';
+import { beforeEach, describe, expect, test } from 'vitest';
 import { APP_GUARD } from '@nestjs/core';
 import { currentUser } from 'nest-serializers';
 import { useApp } from '../support/app.js';

@@ -1,4 +1,4 @@
-import { beforeEach, expect, test } from '@jest/globals';
+import { beforeEach, expect, test } from 'vitest';
 import { cursor, ModelSerializer, ReadOnlyModelViewSet } from 'nest-serializers';
 import { useApp } from '../support/app.js';
 import { models, provider, useDatabase } from '../support/database.js';

@@ -1,4 +1,4 @@
-import { beforeAll, beforeEach, describe, expect, test } from '@jest/globals';
+import { beforeAll, beforeEach, describe, expect, test } from 'vitest';
 import { cursor, ModelSerializer, ReadOnlyModelViewSet } from 'nest-serializers';
 import { useApp } from '../support/app.js';
 import { models, useDatabase } from '../support/database.js';

@@ -1,4 +1,4 @@
-import { beforeAll, describe, expect, test } from '@jest/globals';
+import { beforeAll, describe, expect, test } from 'vitest';
 import { BadRequestException, Controller, Get, Post, UnauthorizedException, UseGuards } from '@nestjs/common';
 import { Action, ApiError, ModelViewSet, Serialize, ValidBody } from 'nest-serializers';
 import { useApp } from '../support/app.js';

@@ -1,4 +1,4 @@
-import { describe, expect, test } from '@jest/globals';
+import { describe, expect, test } from 'vitest';
 import { Catch, ConflictException, Controller, Get, HttpException, UseFilters } from '@nestjs/common';
 import { APP_FILTER } from '@nestjs/core';
 import { Action, ApiError, IsAuthenticated, ModelViewSet, ValidationError } from 'nest-serializers';

@@ -1,7 +1,7 @@
 import { once } from 'node:events';
 import { get } from 'node:http';
 import { setTimeout as pause } from 'node:timers/promises';
-import { beforeAll, beforeEach, describe, expect, test } from '@jest/globals';
+import { beforeAll, beforeEach, describe, expect, test } from 'vitest';
 import { AfterSerialize, MethodField, ModelSerializer, ReadOnlyModelViewSet } from 'nest-serializers';
 import { useApp } from '../support/app.js';
 import { models, provider, useDatabase } from '../support/database.js';

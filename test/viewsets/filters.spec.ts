@@ -1,4 +1,4 @@
-import { beforeAll, describe, expect, test } from '@jest/globals';
+import { beforeAll, describe, expect, test } from 'vitest';
 import { ModelSerializer, pageNumber, ReadOnlyModelViewSet, SerializerField } from 'nest-serializers';
 import { startupError, useApp } from '../support/app.js';
 import { models, provider, useDatabase } from '../support/database.js';

@@ -1,4 +1,4 @@
-import { beforeEach, describe, expect, test } from '@jest/globals';
+import { beforeEach, describe, expect, test } from 'vitest';
 import { Controller, ForbiddenException, Get, Inject } from '@nestjs/common';
 import { Action, ModelSerializer, ModelViewSet, SerializerField, Serializers } from 'nest-serializers';
 import { useApp } from '../support/app.js';

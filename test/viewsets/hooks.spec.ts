@@ -1,4 +1,4 @@
-import { beforeEach, expect, test } from '@jest/globals';
+import { beforeEach, expect, test } from 'vitest';
 import { ConflictException, Controller } from '@nestjs/common';
 import { ModelSerializer, ModelViewSet, ValidationError } from 'nest-serializers';
 import { useApp } from '../support/app.js';

@@ -1,5 +1,5 @@
 import { readFileSync } from 'node:fs';
-import { describe, expect, test } from '@jest/globals';
+import { describe, expect, test } from 'vitest';
 import { Controller, ForbiddenException, Get, Post } from '@nestjs/common';
 import { ApiError, Serialize, SerializerField, ValidationError, ValidBody } from 'nest-serializers';
 import { ENGLISH } from '../../libs/serializers/src/common/messages.en.js';

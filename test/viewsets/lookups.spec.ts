@@ -1,4 +1,4 @@
-import { beforeAll, expect, test } from '@jest/globals';
+import { beforeAll, expect, test } from 'vitest';
 import { DocumentBuilder, SwaggerModule } from '@nestjs/swagger';
 import { cursor } from 'nest-serializers';
 import { useApp } from '../support/app.js';

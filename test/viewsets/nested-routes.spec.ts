@@ -1,4 +1,4 @@
-import { beforeEach, expect, test } from '@jest/globals';
+import { beforeEach, expect, test } from 'vitest';
 import { HyperlinkField, ModelSerializer, ModelViewSet, ReadOnlyModelViewSet } from 'nest-serializers';
 import { startApp, startupError, useApp } from '../support/app.js';
 import { models, useDatabase } from '../support/database.js';

@@ -1,4 +1,4 @@
-import { beforeEach, describe, expect, test } from '@jest/globals';
+import { beforeEach, describe, expect, test } from 'vitest';
 import { Controller, Get, Header, HttpCode, Inject, Param, Query, Scope, UseGuards } from '@nestjs/common';
 import { REQUEST } from '@nestjs/core';
 import {

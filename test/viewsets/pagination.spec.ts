@@ -1,5 +1,5 @@
 import { Prisma } from '#generated/prisma/client.js';
-import { beforeAll, describe, expect, test } from '@jest/globals';
+import { beforeAll, describe, expect, test } from 'vitest';
 import { Controller, Get, Inject, Injectable } from '@nestjs/common';
 import {
   Ctx,

@@ -1,4 +1,4 @@
-import { beforeAll, describe, expect, test } from '@jest/globals';
+import { beforeAll, describe, expect, test } from 'vitest';
 import { cursor, ModelSerializer, pageNumber, ReadOnlyModelViewSet } from 'nest-serializers';
 import { useApp } from '../support/app.js';
 import { models, provider, useDatabase } from '../support/database.js';

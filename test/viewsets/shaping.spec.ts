@@ -1,4 +1,4 @@
-import { beforeAll, describe, expect, test } from '@jest/globals';
+import { beforeAll, describe, expect, test } from 'vitest';
 import { Controller, Get } from '@nestjs/common';
 import { Ctx, MethodField, ModelSerializer, ModelViewSet, Serialize } from 'nest-serializers';
 import { NestRuntime as Runtime } from '../../libs/serializers/src/nest/runtime.js';

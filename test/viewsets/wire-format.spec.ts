@@ -1,4 +1,4 @@
-import { beforeAll, describe, expect, test } from '@jest/globals';
+import { beforeAll, describe, expect, test } from 'vitest';
 import { Controller } from '@nestjs/common';
 import { Action, cursor, ModelViewSet } from 'nest-serializers';
 import { useApp } from '../support/app.js';

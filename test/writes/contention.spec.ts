@@ -1,4 +1,4 @@
-import { beforeEach, describe, expect, test } from '@jest/globals';
+import { beforeEach, describe, expect, test } from 'vitest';
 import { PrismaClient } from '#generated/prisma/client.js';
 import { PrismaLibSql } from '@prisma/adapter-libsql';
 import { inspect } from 'node:util';

@@ -1,4 +1,4 @@
-import { beforeEach, describe, expect, test } from '@jest/globals';
+import { beforeEach, describe, expect, test } from 'vitest';
 import { ApiError, OnDelete } from 'nest-serializers';
 import { useApp } from '../support/app.js';
 import { dtoWith, saidAtStart } from '../support/declare.js';

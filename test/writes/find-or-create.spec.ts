@@ -1,4 +1,4 @@
-import { describe, expect, test } from '@jest/globals';
+import { describe, expect, test } from 'vitest';
 import { useApp } from '../support/app.js';
 import { models } from '../support/database.js';
 import { saidAtStart } from '../support/declare.js';

@@ -1,4 +1,4 @@
-import { beforeAll, describe, expect, test } from '@jest/globals';
+import { beforeAll, describe, expect, test } from 'vitest';
 import { useApp } from '../support/app.js';
 import { models, provider } from '../support/database.js';
 import { dto, nested, outcome, useLibrary, viewset } from './support.js';

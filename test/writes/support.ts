@@ -1,4 +1,4 @@
-import { beforeEach } from '@jest/globals';
+import { beforeEach } from 'vitest';
 import { Controller } from '@nestjs/common';
 import { ModelSerializer, ModelViewSet } from 'nest-serializers';
 import { models, useDatabase } from '../support/database.js';

@@ -1,4 +1,4 @@
-import { expect, test } from '@jest/globals';
+import { expect, test } from 'vitest';
 import { startApp } from '../../support/app.js';
 import { useDatabase } from '../../support/database.js';
 import { as, signIn } from '../../viewsets/library.js';

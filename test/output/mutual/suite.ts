@@ -1,4 +1,4 @@
-import { expect, test } from '@jest/globals';
+import { expect, test } from 'vitest';
 import { useApp } from '../../support/app.js';
 import { useDatabase } from '../../support/database.js';
 import { stockLibrary } from '../library.js';

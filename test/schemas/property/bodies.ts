@@ -56,7 +56,9 @@ function attempt({ dice, document, store }, model, tables, isFull) {
       else body[name] = values[name] = value;
     }
   }
-  return { body, values };
+  // A relation cannot be null once other fields have filled all its columns.
+  const isFilled = ({ from }) => from.every((name) => (values[name] ?? null) !== null);
+  return model.relations.some((each) => body[each.name] === null && isFilled(each)) ? undefined : { body, values };
 }
 
 /**

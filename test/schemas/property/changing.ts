@@ -80,10 +80,11 @@ async function patch(run, model, name, value) {
   run.hold('a PATCH is taken or refused', [200, 400, 409].includes(answer.status), answer);
   if (answer.status !== 200) return answer;
   await holdSaved(run, model, answer, { [name]: value });
-  // A relation sets its own columns, and a row that refers to itself shows its new key in that relation too.
+  // A relation sets its own columns, which others may share. A row that refers to itself shows its new key there too.
+  const columnsOf = (field) => model.relations.find((relation) => relation.name === field)?.from ?? [field];
   const mayChange = (other) =>
     other === name ||
-    model.relations.some((relation) => relation.name === name && relation.from.includes(other)) ||
+    columnsOf(other).some((column) => columnsOf(name).includes(column) && columnsOf(name)[0] !== name) ||
     columnOf(model, other)?.updatedAt ||
     (value !== null &&
       [...model.relations, ...model.links].some((end) => end.name === other && end.target === model.name));

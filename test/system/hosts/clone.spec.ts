@@ -1,6 +1,6 @@
 import { appendFileSync } from 'node:fs';
 import path from 'node:path';
-import { afterAll, beforeAll, describe, expect, test } from '@jest/globals';
+import { afterAll, beforeAll, describe, expect, test } from 'vitest';
 import { emptyDatabase } from '../../support/empty-database.js';
 import { copyCheckout, run, serve, SLOW, useFolder } from './host.js';
 

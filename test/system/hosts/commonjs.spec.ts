@@ -1,4 +1,4 @@
-import { beforeAll, describe, expect, test } from '@jest/globals';
+import { beforeAll, describe, expect, test } from 'vitest';
 import { installShop, manifest, pack, run, SLOW, useFolder } from './host.js';
 import { expectShopToWork } from './shop.js';
 

@@ -1,6 +1,6 @@
 import { existsSync, mkdirSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import path from 'node:path';
-import { beforeAll, describe, expect, test } from '@jest/globals';
+import { beforeAll, describe, expect, test } from 'vitest';
 import swc from '@swc/core';
 import esbuild from 'esbuild';
 import { installShop, manifest, pack, run, SLOW, useFolder } from './host.js';

@@ -1,4 +1,4 @@
-import { test } from '@jest/globals';
+import { test } from 'vitest';
 import { copyCheckout, installShop, run, SLOW, useFolder } from './host.js';
 import { currentVersions, expectShopToWork } from './shop.js';
 

@@ -6,7 +6,7 @@ import { tmpdir } from 'node:os';
 import path from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { promisify } from 'node:util';
-import { afterAll } from '@jest/globals';
+import { afterAll } from 'vitest';
 import { at, root } from '../../../scripts/lib/steps.mjs';
 import { clientFor } from '../../support/client.js';
 
@@ -20,7 +20,7 @@ export const manifest = readJson(root, 'package.json');
 const ENV = {
   ...Object.fromEntries(
     Object.entries(process.env).filter(
-      ([name]) => !/^(?:npm_|JEST_|GIT_|TEST_|NODE_ENV$|(?:DATABASE|REDIS)_URL$|DEMO_SEED$|HOST$)/.test(name),
+      ([name]) => !/^(?:npm_|VITEST|GIT_|TEST_|NODE_ENV$|(?:DATABASE|REDIS)_URL$|DEMO_SEED$|HOST$)/.test(name),
     ),
   ),
   PATH: process.env.PATH.split(path.delimiter)

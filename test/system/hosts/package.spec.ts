@@ -1,6 +1,6 @@
 import { readFileSync, symlinkSync } from 'node:fs';
 import path from 'node:path';
-import { beforeAll, describe, expect, test } from '@jest/globals';
+import { beforeAll, describe, expect, test } from 'vitest';
 import { at, root } from '../../../scripts/lib/steps.mjs';
 import { pack, readJson, run, SLOW, useFolder } from './host.js';
 

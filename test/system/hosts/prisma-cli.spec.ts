@@ -1,6 +1,6 @@
 import { writeFileSync } from 'node:fs';
 import path from 'node:path';
-import { expect, test } from '@jest/globals';
+import { expect, test } from 'vitest';
 import { manifest, pack, readJson, run, SLOW, useFolder } from './host.js';
 
 const folder = useFolder();

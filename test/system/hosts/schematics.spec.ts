@@ -1,6 +1,6 @@
 import { existsSync, mkdirSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import path from 'node:path';
-import { afterAll, beforeAll, expect, test } from '@jest/globals';
+import { afterAll, beforeAll, expect, test } from 'vitest';
 import { at } from '../../../scripts/lib/steps.mjs';
 import { describeSchema } from '../../schemas/random/describe.js';
 import { prismaText } from '../../schemas/random/prisma-text.js';

@@ -1,5 +1,5 @@
 import { randomUUID } from 'node:crypto';
-import { expect } from '@jest/globals';
+import { expect } from 'vitest';
 import { at } from '../../../scripts/lib/steps.mjs';
 import { readJson, serve } from './host.js';
 

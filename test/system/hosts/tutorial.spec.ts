@@ -1,6 +1,6 @@
 import { mkdirSync, readFileSync, symlinkSync, writeFileSync } from 'node:fs';
 import path from 'node:path';
-import { afterAll, expect, test } from '@jest/globals';
+import { afterAll, expect, test } from 'vitest';
 import { at } from '../../../scripts/lib/steps.mjs';
 import { freePort, pack, run, serve, SLOW, useFolder } from './host.js';
 

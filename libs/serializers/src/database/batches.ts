@@ -3,13 +3,16 @@ import { must } from '../common/type-checks.js';
 import type { ColumnValues, Row } from '../common/types.js';
 import type { Model, Relation } from '../schema/model.js';
 import { selectOf } from './client.js';
+import { dialectOf } from './dialect.js';
 import { databaseErrorOf, INPUT_MESSAGES } from './errors.js';
 import { lost, manyInserter, RowsLost } from './insert-many.js';
 import { type Insert, insertStatements, returnedKey } from './insert-sql.js';
+import { isIntercepted } from './internals.js';
 import { keyOf, readConditions } from './keys.js';
 import { type LinkTable, linkTableOf } from './link-counts.js';
 import { hasPlainEnds, linkStatements, type Pair } from './link-sql.js';
 import type { ManyToManyChange } from './many-to-many.js';
+import { BatchRefused, findRefusedRow } from './refused-row.js';
 import type { Sender } from './sender.js';
 import { type Statement, tableOf } from './sql.js';
 import type { Transactions } from './transactions.js';
@@ -25,6 +28,11 @@ export interface RowLinks extends ManyToManyChange {
   readonly row: ColumnValues;
 }
 
+function isFaultOfRow(error: unknown): boolean {
+  const refusal = databaseErrorOf(error);
+  return !!refusal && !!INPUT_MESSAGES[refusal.kind];
+}
+
 /** Writes many rows in few statements. Where that fails it changes nothing, and the caller goes row by row. */
 export class Batches {
   constructor(
@@ -32,8 +40,17 @@ export class Batches {
     private readonly sender: Sender,
   ) {}
 
-  /** Creates the rows, and gives them in order. It gives nothing if that cannot be done or one is refused. */
+  /**
+   * Creates the rows, and gives them in order. It gives nothing if that cannot be done or one is refused. Where an
+   * extension has seen the rows by then, it throws `BatchRefused` instead.
+   */
   async tryCreate(model: Model, rows: readonly ColumnValues[]): Promise<ColumnValues[] | undefined> {
+    const { client } = this.transactions.destination;
+    const { returnsRows } = dialectOf(model);
+    const seesBatch = isIntercepted(client, model, returnsRows ? 'createManyAndReturn' : 'createMany');
+    // Rows that have to be read back may not be found, and would then be sent a second time.
+    if (seesBatch) return returnsRows ? this.createOnce(model, rows) : undefined;
+    if (isIntercepted(client, model, 'create')) return undefined;
     const table = rows.length > MAX_PRISMA_INSERT && (await this.tableOf(model));
     const statements = table && insertStatements(model, table, rows);
     if (statements) return this.attempt(() => this.insert(model, statements));
@@ -84,9 +101,18 @@ export class Batches {
     try {
       return await this.transactions.write(work);
     } catch (error) {
-      const refusal = databaseErrorOf(error);
-      if (refusal ? INPUT_MESSAGES[refusal.kind] : error instanceof RowsLost) return undefined;
+      if (isFaultOfRow(error) || error instanceof RowsLost) return undefined;
       throw error;
+    }
+  }
+
+  private async createOnce(model: Model, rows: readonly ColumnValues[]): Promise<ColumnValues[]> {
+    const { transactions, sender } = this;
+    try {
+      return await transactions.write(() => must(manyInserter(model, rows, undefined))(sender.send));
+    } catch (error) {
+      if (!isFaultOfRow(error)) throw error;
+      throw new BatchRefused(await findRefusedRow(transactions, sender, model, rows, error), error);
     }
   }
 

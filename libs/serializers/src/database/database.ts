@@ -6,7 +6,7 @@ import type { ColumnValues, Row } from '../common/types.js';
 import type { Model, Relation } from '../schema/model.js';
 import { AfterCommit } from './after-commit.js';
 import { Batches } from './batches.js';
-import { selectOf, toData, withoutUndefined } from './client.js';
+import { delegateOf, selectOf, toData, withoutUndefined } from './client.js';
 import { allOf, type Condition } from './conditions.js';
 import { dialectOf } from './dialect.js';
 import { apiErrorFor, rethrowAsApiError } from './errors.js';
@@ -16,7 +16,7 @@ import { withSomeOrder } from './keyless.js';
 import { readConditions, uniqueWhere } from './keys.js';
 import { countLinks, type LinkCounts } from './link-counts.js';
 import { Locks } from './locks.js';
-import { type ManyToManyChange, manyToManyData, withNewKey } from './many-to-many.js';
+import { type ManyToManyChange, manyToManyData, splitLinks, withNewKey } from './many-to-many.js';
 import { matchRows, type RowsByKey } from './matching.js';
 import { routedClient } from './routed-client.js';
 import {
@@ -190,11 +190,9 @@ export class Database {
   /** Creates a row. `links` go in the same call, so that the app's extensions see one write of the row. */
   create(model: Model, values: ColumnValues, links?: readonly ManyToManyChange[]): PromiseLike<ColumnValues> {
     const data = toData(model, values);
-    if (!links) return this.sender.send(model, 'create', { data });
-    const [first, ...more] = manyToManyData(links);
-    return this.sender
-      .send(model, 'create', { data: { ...data, ...first } })
-      .then((row) => this.sendLinks(model, row, more).then(() => row));
+    return links
+      ? this.writeWithLinks(model, 'create', { data }, links)
+      : this.sender.send(model, 'create', { data });
   }
 
   /** Changes a stored row, and gives it as it is now. `links` go in the same call, as for `create`. */
@@ -204,17 +202,17 @@ export class Database {
     values: ColumnValues,
     links: readonly ManyToManyChange[] = [],
   ): Promise<ColumnValues> {
-    const [first, ...more] = manyToManyData(withNewKey(links, row, values));
-    const data = Object.assign(toData(model, values), first);
     const hasSubstitute = !!substituteKeyOf(model, row);
-    const stored = await (hasSubstitute && !first && !dialectOf(model).returnsRows
-      ? this.updateAndRead(model, row, values)
-      : this.sender.send(model, 'update', { where: uniqueRowWhere(model, row), data }));
+    const args = { where: uniqueRowWhere(model, row), data: toData(model, values) };
+    const stored = await (links.length
+      ? this.writeWithLinks(model, 'update', args, withNewKey(links, row, values))
+      : hasSubstitute && !dialectOf(model).returnsRows
+        ? this.updateAndRead(model, row, values)
+        : this.sender.send(model, 'update', args));
     if (hasSubstitute) {
       const undo = noteUpdate(row, stored);
       this.transactions.current?.onFailure.push(undo);
     }
-    if (more.length) await this.sendLinks(model, stored, more);
     if (!refersToOldSelf(model, row, stored)) return stored;
     return (await this.findByKeys(model, model.key, [stored]))[0] ?? stored;
   }
@@ -262,10 +260,24 @@ export class Database {
     for (const where of rowConditions(model, rows)) await this.sender.send(model, 'deleteMany', { where });
   }
 
-  private async sendLinks(model: Model, row: ColumnValues, calls: readonly Row[]): Promise<void> {
-    const select = selectOf(model.key);
-    for (const data of calls)
-      await this.sender.send(model, 'update', { where: uniqueRowWhere(model, row), data, select });
+  /** The app's extensions see one write with all its links. Those that one call cannot hold follow it, unseen. */
+  private async writeWithLinks(
+    model: Model,
+    method: 'create' | 'update',
+    args: Row & { readonly data: Row },
+    links: readonly ManyToManyChange[],
+  ): Promise<ColumnValues> {
+    let rest: Row[] = [];
+    const whole = { ...args, data: { ...args.data, ...manyToManyData(links) } };
+    const row = await this.sender.sendRewritten(model, method, whole, (final) => {
+      const [data, ...more] = splitLinks(final.data as Row, links);
+      rest = more;
+      return { ...final, data };
+    });
+    const [where, select] = [uniqueRowWhere(model, row), selectOf(model.key)];
+    for (const data of rest)
+      await this.sender.raw((client) => must(delegateOf(client, model)).update({ where, data, select }));
+    return row;
   }
 
   /** Where an UPDATE returns nothing, Prisma's `update` goes by the key as it has read it, which here is not exact. */

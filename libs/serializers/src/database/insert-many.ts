@@ -15,7 +15,8 @@ const ROWS_PER_CALL = 1000;
 /** Prisma would split a call with many more values than this into several statements. */
 const VALUES_PER_CALL = 32_000;
 
-const rowsPerCall = ({ columns }: Model): number =>
+/** How many rows one `createMany` takes. */
+export const rowsPerCall = ({ columns }: Model): number =>
   Math.min(ROWS_PER_CALL, Math.floor(VALUES_PER_CALL / columns.length));
 
 function returning(model: Model, rows: readonly ColumnValues[]): Inserter {

@@ -154,6 +154,12 @@ export function outsideTransaction(transaction: Client): Client {
   return internalsOf(transaction)?._originalClient.$extends.call(transaction, {}) ?? transaction;
 }
 
+/** The client with one more extension, which runs after all its others. A transaction's client stays in that. */
+export function withLastExtension(client: Client, extension: object): Client {
+  const extended = must(internalsOf(client))._originalClient.$extends.call(client, extension);
+  return levelOf(client) ? withExtensionsOf(extended, client) : extended;
+}
+
 /** Has `observer` stand around each query of the client, of its extended clients and of its transactions. */
 export function interceptRequests(
   client: Client,

@@ -1,4 +1,5 @@
 import { chunks } from '../common/lists.js';
+import { isList, isRecord } from '../common/type-checks.js';
 import type { ColumnValues, Row } from '../common/types.js';
 import type { Model, Relation } from '../schema/model.js';
 import { withoutUndefined } from './client.js';
@@ -18,14 +19,32 @@ export interface ManyToManyChange {
  */
 export const linksPerCall = (model: Model): number => (dialectOf(model).maxBinds < 10_000 ? 400 : 5000);
 
-/** The changes as Prisma's `data`, in as few calls as will hold them. Nothing to change gives no call. */
-export function manyToManyData(changes: readonly ManyToManyChange[]): Row[] {
-  const calls: Record<string, Row>[] = [];
+const ACTIONS = ['disconnect', 'connect'] as const;
+
+/** The changes as Prisma's `data`. A relation with nothing to change is left out. */
+export function manyToManyData(changes: readonly ManyToManyChange[]): Row {
+  const data: Record<string, Row> = {};
   for (const change of changes) {
     const { name, target } = change.relation;
-    for (const action of ['disconnect', 'connect'] as const) {
-      chunks(change[action] ?? [], linksPerCall(target)).forEach((part, index) => {
-        ((calls[index] ??= {})[name] ??= {})[action] = part.map((other) => uniqueRowWhere(target, other));
+    for (const action of ACTIONS) {
+      const others = change[action];
+      if (others?.length) (data[name] ??= {})[action] = others.map((other) => uniqueRowWhere(target, other));
+    }
+  }
+  return data;
+}
+
+/** A write's `data` with as many links as one call holds, and then the `data` of the calls for the rest of them. */
+export function splitLinks(data: Row, changes: readonly ManyToManyChange[]): [first: Row, ...more: Row[]] {
+  const calls: [Row, ...Row[]] = [{ ...data }];
+  for (const { name, target } of new Set(changes.map(({ relation }) => relation))) {
+    const given = data[name];
+    for (const action of ACTIONS) {
+      const others = isRecord(given) && given[action];
+      if (!isList(others)) continue;
+      chunks(others, linksPerCall(target)).forEach((part, index) => {
+        const call = (calls[index] ??= {});
+        call[name] = { ...(call[name] as Row | undefined), [action]: part };
       });
     }
   }

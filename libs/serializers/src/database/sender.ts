@@ -1,4 +1,4 @@
-import type { Row } from '../common/types.js';
+import type { ColumnValues, Row } from '../common/types.js';
 import type { Model } from '../schema/model.js';
 import { CharsetRewriter } from './charset.js';
 import { missingModel } from './client-checks.js';
@@ -15,7 +15,7 @@ import type { Condition } from './conditions.js';
 import { databaseErrorOf, rethrowAsApiError } from './errors.js';
 import { watchForEscape } from './escapes.js';
 import { type Destination, isInTransaction } from './frame.js';
-import { levelOf, originalOf, withExtensionsOf } from './internals.js';
+import { isIntercepted, levelOf, originalOf, withExtensionsOf, withLastExtension } from './internals.js';
 import type { PrismaSetup } from './setup.js';
 import type { Transactions } from './transactions.js';
 
@@ -47,6 +47,17 @@ export class Sender {
         : rethrowAsApiError(error);
     const sent: PromiseLike<unknown> = this.send(model, method, args);
     return sent.then(undefined, recover) as ReturnType<Delegate[Method]>;
+  }
+
+  /** Sends a write whose arguments `rewrite` may change once they have passed through all the app's extensions. */
+  sendRewritten(model: Model, method: 'create' | 'update', args: Row, rewrite: (args: Row) => Row): PromiseLike<ColumnValues> {
+    if (!isIntercepted(this.transactions.destination.client, model, method))
+      return this.send(model, method, rewrite(args));
+    const last = (call: { args: Row; query: (args: Row) => unknown }): unknown => call.query(rewrite(call.args));
+    const extension = { query: { [model.delegate]: { [method]: last } } };
+    const query = (routed: Destination): PromiseLike<unknown> =>
+      this.call({ ...routed, client: withLastExtension(routed.client, extension) }, model, method, args);
+    return this.transactions.run(query) as PromiseLike<ColumnValues>;
   }
 
   /** Sends SQL of our own in the open transaction. It passes the app's extensions by, since it concerns none of them. */

@@ -1,4 +1,5 @@
 import type { SerializerContext } from '../common/context.js';
+import { merged } from '../common/properties.js';
 import type { Path } from '../common/errors.js';
 import type { Limits } from '../common/limits.js';
 import type { Message, Phrase } from '../common/messages.js';
@@ -79,14 +80,12 @@ export function refine<From extends FieldValue, To extends FieldValue>(
   codec: Codec<From | null>,
   step: (value: From, ctx: SerializerContext) => To | Failure,
 ): Codec<To | null> {
-  return {
-    ...codec,
-    parse(input, ctx, form) {
-      const value = codec.parse(input, ctx, form);
-      if (value instanceof Failure) return value;
-      return value === null ? null : step(value, ctx);
-    },
+  const parse: Codec<To | null>['parse'] = (input, ctx, form) => {
+    const value = codec.parse(input, ctx, form);
+    if (value instanceof Failure) return value;
+    return value === null ? null : step(value, ctx);
   };
+  return merged(codec, { parse });
 }
 
 /** A schema without the keywords that have no value. */

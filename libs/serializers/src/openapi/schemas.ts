@@ -1,7 +1,6 @@
 import { childIdentity } from '../changes/children.js';
 import { writesNested } from '../changes/written-relation.js';
 import { must } from '../common/type-checks.js';
-import { comparisonCodec } from '../fields/column.js';
 import { nullable } from '../fields/containers.js';
 import type { JsonSchema } from '../fields/field-type.js';
 import { toWire } from '../fields/wire.js';
@@ -17,7 +16,8 @@ import {
 } from '../plan/plan.js';
 import type { Source } from '../plan/source.js';
 import { nestsAt, type Trail } from '../read/projections.js';
-import { codecSettings, type Runtime } from '../runtime/runtime.js';
+import { keyCodec } from '../runtime/column-codecs.js';
+import type { Runtime } from '../runtime/runtime.js';
 import { mayBeNull } from '../schema/implied.js';
 import { columnOf, type Relation } from '../schema/model.js';
 import { arrayOf, type Components, objectOf, unbounded } from './components.js';
@@ -162,7 +162,7 @@ export class DtoSchemas {
   }
 
   private columnSchema({ model, name }: Plan, column: string): JsonSchema {
-    return comparisonCodec(columnOf(must(model), column), codecSettings(this.runtime, name)).schema;
+    return keyCodec(this.runtime, columnOf(must(model), column)).schema;
   }
 
   private isAlwaysShown(field: Field): boolean {

@@ -20,11 +20,11 @@ import { planValueField } from './value-field.js';
 /** Plans a field that has a source, which is any but a method or a link. */
 export function planDataField(draft: FieldDraft, given: FieldOptions, designType: unknown): Field {
   checkDeclared(draft, given);
-  const { relation, ...source } = resolveSource(draft, given);
+  const { relation, via, column, keys } = resolveSource(draft, given);
+  const source = { via, column, keys };
   if (given.aggregate !== undefined) return planAggregateField(draft, { ...source, relation }, given);
   if (relation && typeof given.format === 'function')
     return planTextRelation(draft, source.via, relation, given);
-  const { via, column, keys } = source;
   const declared = readOnlyIfMarker(draft, readOnlyIfDerived(draft, given, source), source);
   const stored = relation ?? (keys.length ? undefined : column);
   if (stored) checkAgainstPattern(draft, stored, declared);

@@ -1,4 +1,5 @@
 import { DeclarationError } from '../common/declaration-error.js';
+import { merged } from '../common/properties.js';
 import { isClass, isList, isPlainObject, isRecord } from '../common/type-checks.js';
 import type { Class } from '../common/types.js';
 import type { FieldOptions, Validator, ValidatorOption } from '../fields/options.js';
@@ -99,12 +100,10 @@ export function planBase(draft: FieldDraft, given: FieldOptions, implied: Implie
   const writable = isOpen || !!setOnCreate;
   checkCreateOptions(place, given, writable);
   const checks = [given.visible, interop?.visible].filter((check) => check !== undefined);
-  const options: FieldOptions = {
-    ...given,
-    ...(setOnCreate && { default: setOnCreate }),
+  const options: FieldOptions = merged(setOnCreate ? { ...given, default: setOnCreate } : given, {
     helpText: given.helpText ?? implied.helpText,
     visible: checks.length > 1 ? (ctx) => checks.every((check) => check(ctx)) : checks[0],
-  };
+  });
   return {
     name,
     wire: interop?.wire ?? name,

@@ -1,4 +1,5 @@
 import { checkNames } from '../common/declaration-error.js';
+import { merged } from '../common/properties.js';
 import type { Class, Row } from '../common/types.js';
 import type { LinkOptions } from '../declare/registry.js';
 import { checkOptions } from '../fields/check-options.js';
@@ -40,7 +41,7 @@ export function planField(draft: FieldDraft, { dto, caller }: FieldOrigin): Fiel
   if (!member && model && name === 'url' && hasImpliedUrl(declaration))
     return planUrlField(draft, model, extra);
   const given = { ...extra, ...member?.options };
-  return planDataField(draft, { ...interopOptions(draft, given), ...given }, member?.designType);
+  return planDataField(draft, merged(interopOptions(draft, given) ?? {}, given), member?.designType);
 }
 
 /** What `@Type` and a member's initializer imply, as far as neither a `type` nor the model says it better. */

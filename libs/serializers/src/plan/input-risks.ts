@@ -45,9 +45,10 @@ export function warnOfIgnoredColumns(report: Report, model: Model, place: string
 export function warnOfUnlistedColumns(report: Report, plan: Plan, known: readonly string[]): void {
   for (const { name, model } of plan.model?.columns.filter(isRequired) ?? []) {
     const holders = model.relations.filter(({ fields }) => fields?.includes(name));
+    if (!holders.length || !holders.every(acceptsNull)) continue;
     const fillers = plan.fields.filter((field) => field.writable && columnsOf(field).includes(name));
     const [first] = fillers;
-    if (!first || known.includes(name) || !holders.every(acceptsNull) || !fillers.every(mayStayEmpty))
+    if (!first || known.includes(name) || !fillers.every(mayStayEmpty))
       continue;
     report.warn({
       kind: CANNOT_WRITE,

@@ -2,11 +2,11 @@ import { checkNames, DeclarationError } from '../common/declaration-error.js';
 import { lowerFirst } from '../common/names.js';
 import { own } from '../common/properties.js';
 import { must } from '../common/type-checks.js';
-import { comparisonCodec } from '../fields/column.js';
 import { untyped } from '../fields/containers.js';
 import type { FieldOptions } from '../fields/options.js';
 import { isConcealed } from '../runtime/columns.js';
-import { codecSettings, type Runtime } from '../runtime/runtime.js';
+import { keyCodec } from '../runtime/column-codecs.js';
+import type { Runtime } from '../runtime/runtime.js';
 import type { Model } from '../schema/model.js';
 import type { Field, LinkField, Reference, ReferencePart } from './plan.js';
 import { resolvePath } from './source.js';
@@ -22,8 +22,8 @@ export function planPart(
   path: string,
   place: string,
 ): ReferencePart {
-  const { relation, ...source } = resolvePath(model, path, place);
-  if ([relation, ...source.via].some((step) => step?.list)) {
+  const { relation, via, column, keys } = resolvePath(model, path, place);
+  if ([relation, ...via].some((step) => step?.list)) {
     throw new DeclarationError(
       place,
       `'${path}' goes through a list, and so gives no single value for '${name}'.`,
@@ -35,11 +35,12 @@ export function planPart(
       throw new DeclarationError(place, `'${path}' is a relation. Name one of its columns.`);
     return planPart(runtime, model, name, `${path}.${key}`, place);
   }
-  const { column } = source;
   return {
-    ...source,
+    via,
+    column,
+    keys,
     name,
-    codec: column ? comparisonCodec(column, codecSettings(runtime, place)) : untyped,
+    codec: column ? keyCodec(runtime, column) : untyped,
   };
 }
 

@@ -184,7 +184,7 @@ export function planRelationField(
     relation,
     target,
     many,
-    reference: planReference(runtime, target, { ...given, link: given.link ?? linked }, place),
+    reference: planReference(runtime, target, { slug: given.slug, link: given.link ?? linked }, place),
     slot: (given.where ?? given.orderBy ?? given.take) ? Symbol(relation.name) : relation.name,
     orderBy: given.orderBy === undefined ? undefined : resolveOrder(target, given.orderBy, place),
     nested: nestsByDepth

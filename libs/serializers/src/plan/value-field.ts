@@ -1,4 +1,5 @@
 import { DeclarationError } from '../common/declaration-error.js';
+import { merged } from '../common/properties.js';
 import { checkOptions } from '../fields/check-options.js';
 import { type Codec, Failure } from '../fields/codec.js';
 import { columnOptions } from '../fields/column-options.js';
@@ -32,22 +33,18 @@ export function planValueField(
   checkValueOptions(place, given, options, column);
   const base = planBase(draft, options, impliedAcross(source, impliedBy(column, given)));
   const settings = codecSettings(runtime, place);
-  const effective = {
-    ...withModuleFormat(runtime, options),
-    allowNull: base.allowNull,
-    readOnly: !base.writable,
-  };
+  const effective = merged(withModuleFormat(runtime, options), { allowNull: base.allowNull, readOnly: !base.writable });
   const codec = column ? columnCodec(column, effective, settings) : createCodec(effective, settings);
   // This throws if the module has no storage.
   if (options.type === 'file' && column?.type === 'String') runtime.storage(place);
-  return Object.assign(base, source, {
-    ...(defaultNeedsParsing(options, codec, column) && { default: parsedDefault(options, codec) }),
-    ...(given.display && { options: { ...base.options, display: true } }),
+  const field = Object.assign(base, source, {
     declared: given,
     kind: 'value' as const,
     codec,
     itemValidators: itemValidators(draft, options),
   });
+  if (defaultNeedsParsing(options, codec, column)) Object.assign(field, { default: parsedDefault(options, codec) });
+  return given.display ? Object.assign(field, { options: { ...base.options, display: true } }) : field;
 }
 
 /** A value whose row may be missing is shown as null then, so input may be null too, or leave it out. */

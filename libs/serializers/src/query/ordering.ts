@@ -1,13 +1,13 @@
 import { DeclarationError } from '../common/declaration-error.js';
-import { nestUnder } from '../common/properties.js';
+import { merged, nestUnder } from '../common/properties.js';
 import { must } from '../common/type-checks.js';
 import type { Row } from '../common/types.js';
 import { allOf, type Condition } from '../database/conditions.js';
 import { dialectOf } from '../database/dialect.js';
 import { leastSelect } from '../database/keyless.js';
 import type { Codec } from '../fields/codec.js';
-import { comparisonCodec } from '../fields/column.js';
-import { codecSettings, type Runtime } from '../runtime/runtime.js';
+import { positionCodec } from '../runtime/column-codecs.js';
+import type { Runtime } from '../runtime/runtime.js';
 import { type Column, columnOf, type Model, type Relation } from '../schema/model.js';
 import type { Session } from '../session/session.js';
 import { across, hasRelatedRow, isScoped, notAcross, withoutLastJoin } from './across.js';
@@ -43,10 +43,7 @@ export function planSortable(runtime: Runtime, path: QueryPath, place: string): 
     );
   }
   const { steps, column } = withoutLastJoin(path.steps, end);
-  // A position has to hold the column's whole value, however a field may show it.
-  const exact = { ...column, options: {}, ...(column.type === 'DateTime' && { native: undefined }) };
-  const codec = comparisonCodec(exact, { ...codecSettings(runtime, place), timeZone: 'UTC' });
-  return { path, steps, column, codec };
+  return { path, steps, column, codec: positionCodec(runtime, column) };
 }
 
 /** An order as clients write it, such as `-price,id`. */
@@ -57,7 +54,7 @@ export const orderingText = (terms: readonly OrderTerm[]): string =>
 export function keyTerms(runtime: Runtime, model: Model): OrderTerm[] {
   return model.key.map((name) => {
     const path = { name, steps: [], column: columnOf(model, name), field: undefined, conditionalFields: [] };
-    return { ...planSortable(runtime, path, model.name), descending: false };
+    return merged(planSortable(runtime, path, model.name), { descending: false });
   });
 }
 

@@ -1,8 +1,8 @@
 import { DeclarationError } from '../common/declaration-error.js';
 import { type Codec, fail, Failure } from '../fields/codec.js';
-import { comparisonCodec } from '../fields/column.js';
 import type { Plan } from '../plan/plan.js';
-import { codecSettings, type Runtime } from '../runtime/runtime.js';
+import { keyCodec } from '../runtime/column-codecs.js';
+import type { Runtime } from '../runtime/runtime.js';
 import type { Column, Model } from '../schema/model.js';
 import { splitTerms } from '../session/query-values.js';
 import type { Session } from '../session/session.js';
@@ -42,7 +42,7 @@ export function planSearch(
     path,
     column,
     comparison: { part, ignoresCase: true },
-    codec: comparisonCodec(column, codecSettings(runtime, place)),
+    codec: keyCodec(runtime, column),
   };
 }
 

@@ -57,7 +57,7 @@ export function withModuleFormat(runtime: Runtime, options: FieldOptions): Field
   if (child) return { ...options, child: withModuleFormat(runtime, child) };
   const common =
     format === undefined && typeof type === 'string'
-      ? own<string | undefined>({ ...runtime.formats }, type)
+      ? own(runtime.formats as Readonly<Record<string, string | undefined>>, type)
       : undefined;
   return common === undefined ? options : { ...options, format: common };
 }

@@ -58,7 +58,9 @@ export async function findOrCreateBySlug(
   const missing = wanted.filter((row) => !rowsOf(row).length);
   if (missing.length) {
     await askBeforeCreating(session, written);
-    if (!(await database.batches.tryCreate(target, missing)))
+    // A rival may have the batch refused, and an extension must not see its rows a second time.
+    const goAlone = database.intercepts(target, 'createManyAndReturn');
+    if (goAlone || !(await database.batches.tryCreate(target, missing)))
       for (const row of missing) await database.batches.attempt(async () => database.create(target, row));
     rowsOf = await find();
   }

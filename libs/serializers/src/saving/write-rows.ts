@@ -4,11 +4,13 @@ import {
   writesNested,
   type WrittenRelation,
 } from '../changes/written-relation.js';
+import { NON_FIELD_ERRORS } from '../common/errors.js';
 import { chunks, groupBy } from '../common/lists.js';
 import { pick } from '../common/properties.js';
 import { must } from '../common/type-checks.js';
 import type { ColumnValues } from '../common/types.js';
 import { blamedColumns, databaseErrorOf } from '../database/errors.js';
+import { BatchRefused } from '../database/refused-row.js';
 import type { RowUpdate } from '../database/update-sql.js';
 import type { Plan } from '../plan/plan.js';
 import type { Model } from '../schema/model.js';
@@ -95,7 +97,12 @@ async function createRows(
   // An INSERT of many rows cannot connect them.
   const isTogether = changes.length > 1 && changes.every(({ manyToMany }) => !manyToMany.length);
   const rows = changes.map(({ values }) => values);
-  const created = isTogether ? await database.batches.tryCreate(model, rows) : undefined;
+  const blame = (error: unknown): never => {
+    if (!(error instanceof BatchRefused)) throw error;
+    if (error.index === undefined) rethrowAtRelation(session, [NON_FIELD_ERRORS], error.cause);
+    return rethrowFor(session, plan, must(changes[error.index]), error.cause);
+  };
+  const created = isTogether ? await database.batches.tryCreate(model, rows).catch(blame) : undefined;
   // If the database has refused one, creating them in smaller batches and then in turn finds the row to blame.
   if (isTogether && !created && changes.length > MAX_BATCH) {
     for (const batch of chunks(changes, MAX_BATCH)) await createRows(session, plan, batch, written);

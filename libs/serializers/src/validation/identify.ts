@@ -5,10 +5,9 @@ import { isPlainObject, must } from '../common/type-checks.js';
 import type { ColumnValues, FieldData, Row } from '../common/types.js';
 import { selectOf } from '../database/client.js';
 import { type Codec, fail, Failure } from '../fields/codec.js';
-import { comparisonCodec } from '../fields/column.js';
 import type { Identity } from '../plan/identity.js';
 import type { Field, Plan } from '../plan/plan.js';
-import { codecSettings } from '../runtime/runtime.js';
+import { keyCodec } from '../runtime/column-codecs.js';
 import { type Column, columnOf, type Model } from '../schema/model.js';
 import { foreignKey } from '../schema/relations.js';
 import type { Session } from '../session/session.js';
@@ -65,7 +64,7 @@ async function readPart(
   }
   const column =
     typeof part === 'string' ? columnOf(model, part) : must('column' in part ? part.column : undefined);
-  const lenient = comparisonCodec(column, codecSettings(session.runtime, column.name));
+  const lenient = keyCodec(session.runtime, column);
   const codecs: Codec[] =
     typeof part !== 'string' && part.kind === 'value' ? [part.codec, lenient] : [lenient];
   const keys = inputs.map((input) => {

@@ -1,4 +1,5 @@
 import { chunks } from '../common/lists.js';
+import { loadSignatures, needsSignatures } from '../fields/file-type.js';
 import { isSupplied } from '../plan/plan.js';
 import { checkCreateOnly } from './create-only.js';
 import { checkLongLists, collectChildren, familiesOf, type NestedField } from './families.js';
@@ -28,6 +29,7 @@ export async function validateGroup(validation: Validation, given: ItemGroup): P
   const { session } = validation;
   const parts = chunks(items, ITEMS_PER_STEP);
   for (const field of plan.fields) {
+    if (needsSignatures(field.options)) await loadSignatures();
     if (validation.overflowed) return;
     if (!takesInput(field) || isSupplied(field, relation?.back, fixedColumns)) continue;
     const work: FieldWork = { defaulted: [], unresolved: [], unchecked: new Map() };

@@ -6,7 +6,7 @@ import { hasHooks, type Projection } from '../read/projection.js';
 const BYTE_ORDER_MARK = '\ufeff';
 
 /** A spreadsheet runs a cell that starts so, even after spaces and in the full-width forms. */
-const FORMULA = /^(?:[\t\r\n]|\s*[=+\-@＝＋－＠])/;
+const FORMULA = /^(?:[\t\r\n]|\s*[=+\-@\uff1d\uff0b\uff0d\uff20])/;
 
 interface CsvColumn {
   readonly keys: readonly string[];

@@ -13,6 +13,7 @@ import { RouteParamtypes } from '@nestjs/common/enums/route-paramtypes.enum.js';
 import { MetadataScanner } from '@nestjs/core';
 import { lazy } from '../common/cache.js';
 import { DeclarationError } from '../common/declaration-error.js';
+import { merged } from '../common/properties.js';
 import type { Class, Row } from '../common/types.js';
 import { argumentsOf } from '../nest/inputs.js';
 import { metadataList, MOUNTED, PERMISSIONS } from '../nest/metadata-keys.js';
@@ -66,7 +67,7 @@ function mountArguments({ controller }: Resource, action: string, key: string): 
   const ours = [RouteParamtypes.REQUEST, RouteParamtypes.RESPONSE].map(
     (kind, offset) => [`${kind}:${next + offset}`, { index: next + offset, pipes: [] }] as const,
   );
-  Reflect.defineMetadata(ROUTE_ARGS_METADATA, { ...given, ...Object.fromEntries(ours) }, controller, key);
+  Reflect.defineMetadata(ROUTE_ARGS_METADATA, merged(given, Object.fromEntries(ours)), controller, key);
   const prototype = controller.prototype as object;
   if (taken.length)
     Reflect.defineMetadata(
@@ -114,7 +115,8 @@ function mountEndpoint(resource: Resource, endpoint: Endpoint, isGuarded: boolea
       ),
     );
   if (isGuarded) addPermissionGuard(handler);
-  MOUNTED.set(handler, { ...endpoint, signature: lazy(() => resource.routeSignature(detail)) });
+  const mounted = merged(endpoint, { signature: lazy(() => resource.routeSignature(detail)) });
+  MOUNTED.set(handler, mounted);
   const contextAt = mountArguments(resource, action === 'metadata' ? `(${action})` : action, key);
   const mounting: Mounting = {
     endpoint,
@@ -133,7 +135,7 @@ export function mount(resource: Resource, browsable: boolean): void {
   const prototype = resource.controller.prototype as Row;
   for (const key of new MetadataScanner().getAllMethodNames(prototype)) {
     // Another app in this process may have mounted other routes.
-    if (/^\(.+\)$/.test(key)) Reflect.deleteProperty(prototype, key);
+    if (key.startsWith('(')) Reflect.deleteProperty(prototype, key);
     // Nest adds inherited routes last, where `/:id` would have taken their requests.
     else if (overrides(prototype, key) && Reflect.hasMetadata(PATH_METADATA, prototype[key] as object))
       Object.defineProperty(prototype, key, { value: prototype[key], configurable: true, writable: true });

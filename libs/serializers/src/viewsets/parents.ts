@@ -7,10 +7,10 @@ import { isList, must } from '../common/type-checks.js';
 import type { FieldData } from '../common/types.js';
 import { allOf, type Condition, nothing } from '../database/conditions.js';
 import { type Codec, Failure } from '../fields/codec.js';
-import { comparisonCodec } from '../fields/column.js';
 import { resolvePath } from '../plan/source.js';
 import { across } from '../query/across.js';
-import { codecSettings, type Runtime } from '../runtime/runtime.js';
+import { keyCodec } from '../runtime/column-codecs.js';
+import type { Runtime } from '../runtime/runtime.js';
 import type { Column, Model, Relation } from '../schema/model.js';
 import { foreignKey, isSet } from '../schema/relations.js';
 import type { Session } from '../session/session.js';
@@ -81,7 +81,7 @@ export function planParents(
     const { via, column, keys } = resolvePath(model, path, place, 'parent');
     if (!column || keys.length)
       throw new DeclarationError(place, `parent '${path}' must end at a column, as 'post.slug' does.`);
-    return [{ param, path, via, column, codec: comparisonCodec(column, codecSettings(runtime, place)) }];
+    return [{ param, path, via, column, codec: keyCodec(runtime, column) }];
   });
 }
 

@@ -3,7 +3,7 @@ import { DeclarationError, mapAll, Mistakes } from '../common/declaration-error.
 import { toList } from '../common/lists.js';
 import { lowerFirst } from '../common/names.js';
 import type { PermissionOption } from '../common/permission.js';
-import { own } from '../common/properties.js';
+import { merged, own } from '../common/properties.js';
 import { isPlainObject } from '../common/type-checks.js';
 import type { Class, Row } from '../common/types.js';
 import { PERMISSIONS, SERIALIZE } from '../nest/metadata-keys.js';
@@ -176,7 +176,7 @@ export class Resource {
     return cached(this.queries, plan, () => {
       const plans = [...new Set([plan, this.planOf(this.dto, undefined)])];
       const pagination = this.options.pagination ?? this.runtime.options.pagination ?? pageNumber();
-      return new ListQuery(this.runtime, plans, { ...this.options, pagination }, this.controller.name);
+      return new ListQuery(this.runtime, plans, merged(this.options, { pagination }), this.controller.name);
     });
   }
 

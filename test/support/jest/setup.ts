@@ -1,4 +1,0 @@
-import * as common from '@nestjs/common';
-import * as core from '@nestjs/core';
-
-globalThis.nestExports = { ...common, ...core };
