@@ -55,6 +55,20 @@ const app = useApp(() => ({
   configure: (nest) => nest.getHttpServer().prependListener('request', (_, each) => (response = each)),
 }));
 
+describe('a many-to-many that has grown long since start-up', () => {
+  const own = useDatabase();
+  const plain = useApp(() => ({ db: own, controllers: [ProjectsController] }));
+
+  test('is cut short by the first read of one row, and then read in slices', async () => {
+    await stock(own, [LONG], { tasks: false });
+    let body;
+    const queries = await own.queriesOf(async () => ({ body } = await plain.get('/projects/1?fields=labels')));
+    expect(body).toEqual({ labels: upTo(LONG) });
+    const reads = queries.filter((sql) => sql.includes('_LabelToProject') && !sql.includes('COUNT('));
+    expect(reads.map((sql) => /LIMIT/.test(sql))).toEqual([true, true, true, true]);
+  });
+});
+
 describe('a list that is too long for one statement', () => {
   const ids = upTo(LONG).map((rank) => 100000 + rank);
 

@@ -13,7 +13,7 @@ import { apiErrorFor, rethrowAsApiError } from './errors.js';
 import type { Caller } from './frame.js';
 import { computedBy, type ComputedByName, hasRelationJoins, isIntercepted } from './internals.js';
 import { withSomeOrder } from './keyless.js';
-import { readConditions, uniqueWhere } from './keys.js';
+import { readConditions } from './keys.js';
 import { countLinks, type LinkCounts } from './link-counts.js';
 import { Locks } from './locks.js';
 import { type ManyToManyChange, manyToManyData, splitLinks, withNewKey } from './many-to-many.js';
@@ -119,9 +119,9 @@ export class Database {
   }
 
   /** What `select` asks of one row. Only here does Prisma leave a nested `take` to the database. */
-  findUnique(model: Model, row: ColumnValues, select: Row): PromiseLike<ColumnValues | null> {
+  findUnique(model: Model, where: Condition, select: Row): PromiseLike<ColumnValues | null> {
     const strategy = this.joinsRelations(model) && { relationLoadStrategy: 'query' };
-    return this.sender.read(model, 'findUnique', { ...strategy, where: uniqueWhere(model, row), select });
+    return this.sender.read(model, 'findUnique', { ...strategy, where, select });
   }
 
   /** The links of each parent in a many-to-many, if they can be counted without going through all of its table. */

@@ -2,7 +2,7 @@ import { cached } from '../common/cache.js';
 import { groupBy, toList } from '../common/lists.js';
 import type { Row } from '../common/types.js';
 import { selectOf } from '../database/client.js';
-import type { Condition } from '../database/conditions.js';
+import { allOf, type Condition } from '../database/conditions.js';
 import { dialectOf } from '../database/dialect.js';
 import { keyOf } from '../database/keys.js';
 import type { ReadArgs } from '../database/sender.js';
@@ -19,6 +19,7 @@ import { joinValues } from '../schema/relations.js';
 import type { Session } from '../session/session.js';
 import type { Budget, Slots } from './budget.js';
 import { hasComputed, plainRows, withComputed } from './computed.js';
+import { readUnlessLong, uniqueWhereOf } from './cut-read.js';
 import { figureOf, groupedParts, type Part } from './figures.js';
 import { ListReader } from './list-reader.js';
 import { hasManyLinks, listSizes, lookAtLinks, noteLinks, sum } from './list-sizes.js';
@@ -110,6 +111,24 @@ export class Fetcher {
       async (all) => this.spent(load, await this.findMany(load, { ...bounded, select: all })),
       inspect,
     );
+  }
+
+  /** The row that has these values and meets `where`, and a second one if there is any. */
+  async findOne(load: Load, values: Row, where: Condition | undefined): Promise<Row[]> {
+    const { session, budget } = this;
+    // Nothing has looked how large the tables of links are, unless the response may be refused.
+    const mayBeLong =
+      !budget?.refuses && load.relations.some(({ relation }) => relation.side === 'manyToMany');
+    const unique = mayBeLong && session.database.isUnextended && uniqueWhereOf(load.model, values);
+    if (unique) {
+      const nested = await this.nestedReads(load, true);
+      const select = fixedSelect(load, nested) ?? (await nestedSelect(session, load, nested));
+      const lists = [...nested.keys()].flatMap(({ relation }) => (relation.list ? [relation] : []));
+      // With an AND, Prisma does not merge the call with others into a `findMany`, which it cannot cut.
+      const rows = await readUnlessLong(session, load.model, { ...unique, AND: toList(where) }, select, lists);
+      if (rows) return this.read(load, nested, select, () => Promise.resolve(this.spent(load, rows)));
+    }
+    return this.find(load, { where: allOf(values, where), take: 2 });
   }
 
   /** The rows whose `columns` equal those of any of the tuples, with all that the load needs. */

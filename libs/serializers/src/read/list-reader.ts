@@ -2,6 +2,7 @@ import { must } from '../common/type-checks.js';
 import type { Row } from '../common/types.js';
 import { withoutUndefined } from '../database/client.js';
 import type { Condition } from '../database/conditions.js';
+import { uniqueWhere } from '../database/keys.js';
 import type { ReadArgs } from '../database/sender.js';
 import type { RelationLoad } from '../plan/load.js';
 import { keyOrder } from '../plan/source.js';
@@ -149,7 +150,7 @@ export class ListReader {
     const { model, target, name } = relation;
     const window = withoutUndefined({ ...slice });
     if (relation.side === 'manyToMany') {
-      const row = await database.findUnique(model, parent, { [name]: { ...this.args(where), ...window } });
+      const row = await database.findUnique(model, uniqueWhere(model, parent), { [name]: { ...this.args(where), ...window } });
       return (row?.[name] ?? []) as Row[];
     }
     const [condition] = childConditions(relation, [parent], where);

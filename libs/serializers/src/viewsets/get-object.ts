@@ -72,13 +72,14 @@ async function fromOverride(call: ActionCall): Promise<ColumnValues> {
 async function findPermitted(call: ActionCall, values: ColumnValues, load?: Load): Promise<ColumnValues> {
   const { resource, session } = call;
   const { model } = resource;
-  const args = { where: allOf(values, await call.where()), take: 2 };
+  const where = await call.where();
   const [row, another] = await (load
-    ? new Fetcher(session, budgetOfCall(session, call.projection())).find(
+    ? new Fetcher(session, budgetOfCall(session, call.projection())).findOne(
         loadForPermissions(call, load),
-        args,
+        values,
+        where,
       )
-    : session.database.findMany(model, args));
+    : session.database.findMany(model, { where: allOf(values, where), take: 2 }));
   if (!row) throw new BuiltInError(404, 'not_found');
   if (another) throw new BuiltInError(409, 'ambiguous', { model: model.name, input: quote(values) });
   await call.checkObjectPermissions(row);
