@@ -23,7 +23,7 @@ const exportsOf = (file) =>
 const IMPORTS = {
   'nest-serializers': exportsOf('libs/serializers/src/index.ts'),
   '@nestjs/common': [
-    ...'Body Controller Delete Get HttpCode Inject Injectable Module NotFoundException Param Patch Post Put Query Res UseGuards UseInterceptors VersioningType'.split(
+    ...'Body Controller Delete Get HttpCode Inject Injectable Module NotFoundException Param ParseIntPipe Patch Post Put Query Res UseGuards UseInterceptors VersioningType'.split(
       ' ',
     ),
     ...['CanActivate', 'ExecutionContext', 'INestApplication'].map((name) => `type ${name}`),
@@ -83,12 +83,15 @@ function withImports(code) {
   return imports.join('') + code;
 }
 
+/** The recipes' `Note` has a `deletedAt`, which the demo's lacks. test/recipes runs them on their own schema. @param {string} code */
+const onDemoModels = (code) => code.replace('data: { deletedAt: null }', 'data: { dueOn: null }');
+
 rmSync(folder, { recursive: true, force: true });
 mkdirSync(folder, { recursive: true });
 for (const page of pages)
   writeFileSync(
     path.join(folder, `${path.basename(page)}.ts`),
-    withImports(codeOf(readFileSync(page, 'utf8'))),
+    withImports(onDemoModels(codeOf(readFileSync(page, 'utf8')))),
   );
 const examples = filesIn(sources).flatMap(examplesOf);
 for (const { name, code } of examples)

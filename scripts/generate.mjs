@@ -1,3 +1,4 @@
+import { buildPages } from './lib/build.mjs';
 import { generateConduit } from './lib/conduit.mjs';
 import { generateDemo } from './lib/demo.mjs';
 import { generate, providerOf } from './lib/prisma.mjs';
@@ -5,6 +6,7 @@ import { exclusively } from './lib/steps.mjs';
 
 exclusively(() => {
   generateDemo(providerOf(process.env.DATABASE_URL));
+  buildPages();
   generate('bench/schema.prisma', 'sqlite', 'bench/generated');
   generateConduit('sqlite');
 });

@@ -1,4 +1,4 @@
-import { cpSync, existsSync, readFileSync, writeFileSync } from 'node:fs';
+import { cpSync, existsSync, mkdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { at, run, runTool, step } from './steps.mjs';
 
@@ -25,6 +25,23 @@ export function tsc(args) {
   runTool('typescript/bin/tsc', args);
 }
 
+/** Required only when it is used: on a fresh clone this file is loaded before anything is installed. */
+const esbuild = () => /** @type {typeof import('esbuild')} */ (createRequire(import.meta.url)('esbuild'));
+
+/** Bundles the script and the styles of the browsable API, and writes them as texts that the library imports. */
+export function buildPages() {
+  const [source, output] = ['libs/serializers/pages', 'libs/serializers/src/browsable/generated'];
+  step('Building the pages', { inputs: [source], output }, () => {
+    const constants = Object.entries({ SCRIPT: 'main.ts', STYLES: 'page.css' }).map(([name, file]) => {
+      const options = { entryPoints: [at(source, file)], bundle: true, minify: true, write: false };
+      const [built] = esbuild().buildSync({ ...options, format: 'esm', target: 'es2022' }).outputFiles ?? [];
+      return `export const ${name}: string = ${JSON.stringify(built?.text)};\n`;
+    });
+    mkdirSync(at(output), { recursive: true });
+    writeFileSync(at(output, 'assets.ts'), `// Generated from ${source}.\n${constants.join('')}`);
+  });
+}
+
 /**
  * One file of the library's source with all that it imports from there. Node loads it five times as fast.
  * @param {string} entry
@@ -32,9 +49,7 @@ export function tsc(args) {
  * @param {'esm' | 'cjs'} format
  */
 export function bundle(entry, outfile, format) {
-  // Required only now: on a fresh clone this file is loaded before anything is installed.
-  const esbuild = /** @type {typeof import('esbuild')} */ (createRequire(import.meta.url)('esbuild'));
-  esbuild.buildSync({
+  esbuild().buildSync({
     absWorkingDir: at(),
     entryPoints: [`libs/serializers/src/${entry}`],
     outfile,
@@ -52,6 +67,7 @@ export function bundle(entry, outfile, format) {
 
 /** Both module formats: Jest on Node 20 cannot require an ES module, nor load Nest 12 from a CommonJS one. */
 export function buildLibrary() {
+  buildPages();
   step('Building the library', { inputs: ['libs', 'tsconfig.json'], output: 'dist' }, () => {
     const declarations = ['--emitDeclarationOnly', '--noCheck', '--outDir', 'dist/esm'];
     tsc(['-p', 'libs/serializers/tsconfig.lib.json', ...declarations]);

@@ -134,9 +134,11 @@ describe('under browsable', () => {
 
   test('only web addresses become links, and they stay in their attribute', async () => {
     const { text } = await page('/profiles', 'staff');
-    expect(found(text, /<a href="([^"]*)" rel="nofollow/g)).toEqual([
-      'https://example.com/&#34;onclick=&#34;x',
-    ]);
+    expect(found(text, /<a href="([^"]*)" rel="nofollow/g)).toEqual(
+      // It is in the table, and in the JSON.
+      Array(2).fill('https://example.com/&#34;onclick=&#34;x'),
+    );
+    expect(text).not.toContain('href="javascript');
   });
 
   test.each([
@@ -152,20 +154,28 @@ describe('under browsable', () => {
     ['/profiles/1', 'staff', 200, ['PUT']],
   ])('%s, for %s, is %d with the forms %j', async (path, user, status, methods) => {
     const answer = await page(path, user);
-    expect([answer.status, found(answer.text, /data-method="(\w+)"/g)]).toEqual([status, methods]);
+    expect([answer.status, found(answer.text, /data-method="(\w+)"(?! data-url)/g)]).toEqual([status, methods]);
   });
 
   test('a field that is not visible has no control, filter or ordering', async () => {
     expect((await page('/authors', 'ada')).text).not.toMatch(/rank/i);
-    expect(found((await page('/authors', 'staff')).text, /="-?(rank)"/g)).toHaveLength(5);
+    const { text } = await page('/authors', 'staff');
+    expect([found(text, /name="(rank)"/g).length, found(text, /(?:value="|ordering=)-?(rank)"/g).length]).toEqual([2, 3]);
   });
 
   test.each([
-    ['ada', 'JSON: [{ "title": … }]'],
-    ['staff', 'JSON: [{ "title": …, "price": … }]'],
-  ])('a box for nested rows shows %s the fields to send', async (cookie, hint) => {
-    const { text } = await page('/authors', cookie);
-    expect(found(text, /placeholder="(JSON[^"]*)"/g)).toEqual([hint.replaceAll('"', '&#34;')]);
+    ['ada', ['title']],
+    ['staff', ['title', 'price']],
+  ])('a new nested row has the controls that %s may use', async (cookie, names) => {
+    const [template] = found((await page('/authors', cookie)).text, /<template>([^]*?)<\/template>/g);
+    expect(found(template, /name="(\w+)"/g)).toEqual(names);
+  });
+
+  test('a row and its relations are linked by what the response shows, and by nothing else', async () => {
+    await db.prisma.author.update({ where: { id: 2 }, data: { mentorId: 1 } });
+    const links = async (query) => found((await page(`/authors${query}`)).text, /<td><a href="[^"]*\/api([^"]*)"/g);
+    expect(await links('')).toEqual(['/authors/1', '/authors/2', '/authors/1']);
+    expect(await links('?fields=name')).toEqual([]);
   });
 
   test('no page has a write-only value, or a row out of scope', async () => {
@@ -174,7 +184,7 @@ describe('under browsable', () => {
   });
 
   test('the root lists only what the caller may list', async () => {
-    const links = async (user) => found((await page('', user)).text, /href="[^"]*\/(\w+)" rel="nofollow/g);
+    const links = async (user) => found((await page('', user)).text, /<td><a href="[^"]*\/(\w+)"/g);
     expect([await links(), await links('staff')]).toEqual([['authors'], ['authors', 'profiles']]);
   });
 

@@ -12,6 +12,8 @@ export async function createNestApp(module, platform = process.env.TEST_PLATFORM
     abortOnError: false,
     forceCloseConnections: true,
   };
+  if (platform === 'node')
+    return NestFactory.create(module, new (await import('@nestjs/platform-node')).NodeAdapter(), options);
   if (platform !== 'fastify') return NestFactory.create(module, options);
   return NestFactory.create(
     module,

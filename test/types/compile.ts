@@ -2,6 +2,7 @@ import { spawnSync } from 'node:child_process';
 import { cpSync, mkdirSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import path from 'node:path';
 import { fileURLToPath } from 'node:url';
+import ts from 'typescript';
 import { provider } from '../support/empty-database.js';
 
 export const root = fileURLToPath(new URL('../..', import.meta.url));
@@ -35,6 +36,29 @@ export function tsc(folder, ...args) {
     .split(/^(?=\S)/m)
     .filter((text) => text.trim())
     .map((text) => ({ file: /^(\S+?)\(\d/.exec(text)?.[1] ?? '', text }));
+}
+
+/** What an editor offers at each ‸ of a file in a folder that `createApp` has made. */
+export function completions(folder, marked) {
+  const [file, parts] = [path.join(folder, 'editing.ts'), marked.split('‸')];
+  const read = (name) => (name === file ? parts.join('') : ts.sys.readFile(name));
+  const service = ts.createLanguageService({
+    ...ts.sys,
+    useCaseSensitiveFileNames: () => true,
+    getCurrentDirectory: () => folder,
+    getScriptFileNames: () => [file],
+    getScriptVersion: () => '1',
+    getScriptSnapshot: (name) => ts.ScriptSnapshot.fromString(read(name) ?? ''),
+    getCompilationSettings: () => ts.convertCompilerOptionsFromJson(APP_OPTIONS, folder).options,
+    getDefaultLibFileName: ts.getDefaultLibFilePath,
+  });
+  return parts.slice(1).map((_, index) => {
+    const at = parts.slice(0, index + 1).join('').length;
+    return (service.getCompletionsAtPosition(file, at, {})?.entries ?? []).map(({ name }) => ({
+      name,
+      doc: () => ts.displayPartsToString(service.getCompletionEntryDetails(file, at, name)?.documentation),
+    }));
+  });
 }
 
 /** The text of each declaration file below a folder. */

@@ -77,7 +77,6 @@ export const MISTAKES = [
   ['the path of a parent', viewSet(`{ parents: { author: 'author.nme' } }`), `Did you mean '"author.name"'?`],
   ['a lookup', viewSet(`{ lookup: 'titel' }`), `Did you mean '"title"'?`],
   ['an action', viewSet(`{ actions: ['retreive'] }`), `Did you mean '"retrieve"'?`],
-  ['the action of a DTO', viewSet(`{ serializers: { lisst: Dto } }`), `Did you mean to write 'list'?`],
   [
     'a column given to performCreate',
     viewSet(

@@ -1,7 +1,7 @@
 import { mkdtempSync, readdirSync, rmSync } from 'node:fs';
 import path from 'node:path';
 import { afterAll, beforeAll, expect, test } from 'vitest';
-import { createApp, declarationsIn, root, tsc, write } from './compile.js';
+import { completions, createApp, declarationsIn, root, tsc, write } from './compile.js';
 import { MISTAKES, PREAMBLE } from './mistakes.js';
 
 const FILES = readdirSync(new URL('project', import.meta.url));
@@ -30,6 +30,27 @@ afterAll(() => rmSync(folder, { recursive: true }));
 
 test.each(FILES)('%s compiles, with its declarations', (name) => {
   expect(errorsIn(name)).toEqual([]);
+});
+
+test('an editor offers names and options, and the options have their docs', () => {
+  const offered = completions(
+    folder,
+    `import { ModelSerializer, ModelViewSet, SerializerField, ValidateField } from 'nest-serializers';
+    import { models } from './support.js';
+    class Dto extends ModelSerializer(models.Book, { fields: ['title'], extra: { title: { ‸ } } }) {}
+    class Members extends ModelSerializer(models.Book, { fields: ['title'] }) {
+      @SerializerField({ source: '‸' }) by!: string;
+      @ValidateField('‸') check() {}
+    }
+    ModelViewSet(Dto, { filter: { ‸ } });
+    ModelViewSet(Dto, { filter: { title: ['‸'] } });`,
+  );
+  const [options, ...names] = offered.map((entries) => entries.map(({ name }) => name.replace(/["']/g, '')));
+  expect(options.length).toBeGreaterThan(40);
+  expect(offered[0].filter(({ doc }) => !doc())).toEqual([]);
+  expect(names).toEqual(
+    [['title', 'author.name'], ['title', 'by'], ['price', 'author.name'], ['icontains']].map((each) => expect.arrayContaining(each)),
+  );
 });
 
 test('the generated models and the library compile', () => {

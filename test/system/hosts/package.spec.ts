@@ -1,4 +1,4 @@
-import { readFileSync, symlinkSync } from 'node:fs';
+import { readdirSync, readFileSync, symlinkSync } from 'node:fs';
 import path from 'node:path';
 import { beforeAll, describe, expect, test } from 'vitest';
 import { at, root } from '../../../scripts/lib/steps.mjs';
@@ -15,7 +15,7 @@ const folder = useFolder();
 let tarball;
 beforeAll(async () => (tarball = await pack(folder)), SLOW);
 
-test('the tarball holds the built library, its generator, their maps, the README and the licence', async () => {
+test('the tarball holds the built library, its generator, their maps, the manual and the licence', async () => {
   const files = (await run(folder, ['tar', '-tzf', tarball])).stdout.trim().split('\n');
   const built = /^package\/dist\/(?:esm|cjs)\/.*(?<!\.spec)\.(?:js|d\.ts)$/;
   expect(files.filter((file) => !built.test(file)).sort()).toEqual(
@@ -25,6 +25,7 @@ test('the tarball holds the built library, its generator, their maps, the README
       'package/dist/cjs/package.json',
       'package/dist/cjs/schematics/collection.json',
       'package/package.json',
+      ...readdirSync(at('docs')).map((name) => `package/docs/${name}`),
       ...BUNDLES.map((bundle) => `package/${bundle}.map`),
     ].sort(),
   );

@@ -189,3 +189,11 @@ export const configured = SerializersModule.forRoot({
   envelope: { result: (data, ctx) => ({ data, version: ctx.version }) },
   permissions: [IsStaff],
 });
+
+class FeedDto extends ModelSerializer(models.Book, { fields: ['id'] }) {}
+
+/** Options by action may name an `@Action`. */
+export class FeedController extends ModelViewSet(FeedDto, {
+  serializers: { feed: FeedDto },
+  permissions: { feed: [IsAuthenticated], default: [] },
+}) {}

@@ -115,7 +115,7 @@ const USES: Readonly<Partial<Record<string, Intake['use']>>> = { PUT: 'replace',
 const INPUT_ACTIONS = ['create', 'update', 'partialUpdate'];
 
 /** Whether an action validates the body with its DTO. */
-function takesBody(resource: Resource, { action, method }: Endpoint): boolean {
+export function takesBody(resource: Resource, { action, method }: Endpoint): boolean {
   if (!resource.extraActions.has(action)) return INPUT_ACTIONS.includes(action);
   return !isSafeMethod(method) && mayCall(resource, action, ['getData', ...INPUT_ACTIONS]);
 }

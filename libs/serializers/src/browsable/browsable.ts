@@ -1,5 +1,4 @@
 import { humanize } from '../common/names.js';
-import { own } from '../common/properties.js';
 import { prefersHtml } from '../nest/accept.js';
 import { headerOf, type PlatformRequest, rawResponse, splitUrl } from '../nest/http.js';
 import type { Presenter } from '../nest/responder.js';
@@ -10,24 +9,13 @@ import { callsOn } from '../viewsets/action-call.js';
 import { API_ROOT, listLink } from '../viewsets/api-root.js';
 import { endpointOf } from '../viewsets/endpoints.js';
 import type { Resources } from '../viewsets/resources.js';
-import { listControls, pager } from './controls.js';
+import type { RouteInputs } from './action-forms.js';
+import { assetAt, assetFolder } from './assets.js';
+import { contentOf } from './content.js';
 import { refuseCrossSite } from './cross-site.js';
-import { createForm, detailForms } from './forms.js';
-import type { Content } from './html.js';
 import { pageOf } from './page.js';
-import { SCRIPT } from './script.js';
-import { STYLES } from './styles.js';
-
-const ICON =
-  '<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 16 16"><rect width="16" height="16" rx="4" fill="#1f5fd1"/></svg>';
-
-const ASSETS: Readonly<Record<string, readonly [type: string, text: string]>> = {
-  'page.js': ['text/javascript', SCRIPT],
-  'page.css': ['text/css', STYLES],
-  'icon.svg': ['image/svg+xml', ICON],
-};
-
-const FOLDER = '/_browsable';
+import { signInParts } from './sign-in.js';
+import { Site } from './site.js';
 
 const HEADERS = {
   'Content-Type': 'text/html; charset=utf-8',
@@ -39,7 +27,11 @@ const HEADERS = {
 
 /** Gives a browser a page where other clients get JSON. */
 export class Browsable implements Presenter {
-  constructor(private readonly resources: Resources) {
+  constructor(
+    private readonly resources: Resources,
+    private readonly inputs: RouteInputs,
+    private readonly signInUrl: string | undefined,
+  ) {
     resources.responder.presenter = this;
     resources.screen = ({ ctx }) => {
       if (ctx.request) refuseCrossSite(ctx.request);
@@ -78,15 +70,12 @@ export class Browsable implements Presenter {
 
   /** Sends the pages' script, styles or icon, if the request is for one. They have no route, so no guard applies. */
   serveAsset(request: PlatformRequest, response: object): boolean {
-    const { path } = splitUrl(request);
-    const at = path.lastIndexOf(`${FOLDER}/`);
-    const asset =
-      at < 0 || request.method !== 'GET' ? undefined : own(ASSETS, path.slice(at + FOLDER.length + 1));
+    const asset = request.method === 'GET' && assetAt(splitUrl(request).path);
     if (!asset) return false;
     const { responder } = this.resources;
-    responder.setHeader(response, 'Content-Type', `${asset[0]}; charset=utf-8`);
+    responder.setHeader(response, 'Content-Type', `${asset.type}; charset=utf-8`);
     responder.setHeader(response, 'Cache-Control', 'no-cache');
-    responder.send(response, 200, asset[1]);
+    responder.send(response, 200, asset.text);
     return true;
   }
 
@@ -104,18 +93,12 @@ export class Browsable implements Presenter {
     const { statusCode: status } = rawResponse(response);
     const [resource, endpoint] = [resources.byController.get(route.controller), endpointOf(route.handler)];
     const listUrl = resource && (await listLink(resource, session));
-    // A request that a guard or a permission refused has no call, and so its page has no controls or forms.
+    const site = new Site(resources, session);
     const call = callsOn(ctx).find(({ exchange }) => exchange);
-    let controls: Content;
-    let forms: Content;
-    if (call && endpoint?.action === 'list' && status !== 404)
-      controls = listControls(call, call.resource.listQuery(call.plan()));
-    if (call && (endpoint?.action === 'list' || endpoint?.action === 'metadata'))
-      forms = await createForm(resources, call);
-    if (call && endpoint?.action === 'retrieve' && status === 200)
-      forms = await detailForms(resources, call, call.state && `"${call.state}"`, listUrl);
+    const content = await contentOf(site, { status, body: withoutEnvelope, endpoint, call }, this.inputs, listUrl);
     // A route that only creates, as a login does, has nothing to show until its form is sent.
-    const isFormOnly = status === 405 && !!forms;
+    const isFormOnly = status === 405 && content.hasCreateForm;
+    const url = request.originalUrl ?? request.url;
     const root = runtime.table().routes.find(({ handler }) => API_ROOT.get(handler));
     const name = resource && humanize(resource.name);
     const key =
@@ -125,30 +108,28 @@ export class Browsable implements Presenter {
     const action =
       endpoint && resource?.extraActions.has(endpoint.action) ? humanize(endpoint.action) : undefined;
     const formats = ['json', ...(endpoint?.action === 'list' ? (resource?.options.export ?? []) : [])];
-    const prefix = runtime
-      .table()
-      .config.getGlobalPrefix()
-      .replace(/^\/?(?=.)/, '/')
-      .replace(/\/$/, '');
+    const rowUrl = resource && action && key && site.rowLink(resource.model, (column) => ctx.params[column], resource);
     const page = pageOf({
+      ...content,
+      ...signInParts(site, this.signInUrl, status, runtime.web.basePath + url),
       title: [name ?? 'API root', key ?? (endpoint?.action === 'list' && 'list'), action?.toLowerCase()]
         .filter(Boolean)
         .join(' '),
       description: resource?.model.doc,
-      assets: runtime.web.basePath + encodeURI(prefix) + FOLDER,
+      assets: assetFolder(runtime),
       trail: [
         { label: 'API', href: root && runtime.web.linkTo(root.addresses(), [], ctx)([]) },
         ...(name ? [{ label: name, href: listUrl }] : []),
-        ...[key, action].flatMap((label) => (label ? [{ label, href: undefined }] : [])),
+        ...(key ? [{ label: key, href: rowUrl }] : []),
+        ...(action ? [{ label: action, href: undefined }] : []),
       ],
       formats: (isFormOnly ? [] : formats).map((format) => ({
         label: format.toUpperCase(),
         href: withParameters(ctx, { format }),
+        isRaw: true,
       })),
-      url: request.originalUrl ?? request.url,
+      url,
       answer: isFormOnly ? undefined : { status, body },
-      controls: [controls, pager(withoutEnvelope)],
-      forms,
     });
     for (const [header, value] of Object.entries(HEADERS)) responder.setHeader(response, header, value);
     return page;

@@ -27,3 +27,17 @@ export function attributes(values: Readonly<Record<string, string | boolean | un
     value === true ? markup` ${name}` : typeof value === 'string' && markup` ${name}="${value}"`,
   );
 }
+
+/** Text that is a link if it has an address. Only a path, `http` and `https` are taken, since these run no script. */
+export const linkOr = (href: string | undefined, text: Content): Content =>
+  href && /^(?:https?:\/\/|\/)/i.test(href) ? markup`<a href="${href}">${text}</a>` : text;
+
+/** A value and its label in a `<select>`. */
+export type Option = readonly [value: string, label: string];
+
+/** The `<option>`s of a `<select>`. */
+export function optionTags(options: readonly Option[], ...chosen: readonly string[]): Content {
+  return options.map(
+    ([value, label]) => markup`<option${attributes({ value, selected: chosen.includes(value) })}>${label}</option>`,
+  );
+}

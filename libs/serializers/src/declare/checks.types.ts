@@ -75,3 +75,17 @@ export type SourceMistake<T extends ModelTypes, Path> = string extends Path
         ? SourceMistake<TargetOf<T, Head>, Rest>
         : Unknown<Head, T>
       : Unknown<Path, T>;
+
+/** A sentence for a name that is no field of a DTO. A decorator that is not put on a class at once knows no DTO. */
+export type NameMistake<Dto, Name extends string> = unknown extends Dto
+  ? never
+  : string extends Name
+    ? never
+    : Name extends NamesOf<Dto>
+      ? never
+      : `'${Name}' is not a field of this DTO`;
+
+/** The paths that an editor offers: a model's fields, and those one relation further. */
+export type SourceHints<T extends ModelTypes> = [T] extends [never]
+  ? never
+  : FieldName<T> | { [Name in RelationName<T>]: `${Name}.${FieldName<TargetOf<T, Name>>}` }[RelationName<T>];

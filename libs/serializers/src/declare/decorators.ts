@@ -6,7 +6,7 @@ import type { MaybePromise, Row } from '../common/types.js';
 import type { FieldType } from '../fields/field-type.js';
 import type { FieldOptions } from '../fields/options.js';
 import type { TypeValues } from '../fields/values.js';
-import type { NamesOf, SelectMistake, SourceMistake, TypesOfDto, Unless } from './checks.types.js';
+import type { NameMistake, NamesOf, SelectMistake, SourceHints, SourceMistake, TypesOfDto, Unless } from './checks.types.js';
 import {
   type Declaration,
   declarationOf,
@@ -23,22 +23,21 @@ type Selecting<Select> = <Dto extends object>(
   descriptor: PropertyDescriptor,
 ) => void;
 
-type Sourcing<Source> = <Dto extends object>(
-  target: Dto & Unless<[TypesOfDto<Dto>] extends [never] ? never : SourceMistake<TypesOfDto<Dto>, Source>>,
+// These two take the class from the call that gives them, so that an editor can offer its names among the arguments.
+
+type Sourcing<Source, Dto> = (
+  target: Dto & NoInfer<Unless<[TypesOfDto<Dto>] extends [never] ? never : SourceMistake<TypesOfDto<Dto>, Source>>>,
   key: string,
+) => void;
+
+type Naming<Name extends string, Dto> = (
+  target: Dto & NoInfer<Unless<NameMistake<Dto, Name>>>,
+  key: string,
+  descriptor: PropertyDescriptor,
 ) => void;
 
 type ValueOfType<Type> =
   Type extends FieldType<infer Value> ? Value : Type extends keyof TypeValues ? TypeValues[Type] : never;
-
-type Naming<Name extends string> = <Dto extends object>(
-  target: Dto &
-    Unless<
-      string extends Name ? never : Name extends NamesOf<Dto> ? never : `'${Name}' is not a field of this DTO`
-    >,
-  key: string,
-  descriptor: PropertyDescriptor,
-) => void;
 
 /** One option with another type. Unlike a new property of the same name, it keeps the option's doc comment. */
 type Narrowed<Options, Name extends keyof Options, Value> = {
@@ -97,16 +96,17 @@ export function SerializerField<
   const Source extends string = string,
   Type extends FieldOptions['type'] = undefined,
   Value = ValueOfType<Type>,
+  Dto = unknown,
 >(
   options: Omit<FieldOptions<Value>, 'type'> &
-    Narrowed<FieldOptions, 'source', Source> &
+    Narrowed<FieldOptions, 'source', Source | NoInfer<SourceHints<TypesOfDto<Dto>>>> &
     Narrowed<FieldOptions, 'type', Type> = {},
-): Sourcing<Source> {
+): Sourcing<Source, Dto> {
   return member((target, key) => ({
     kind: 'field',
     options,
     designType: Reflect.getMetadata('design:type', target, key),
-  }));
+  })) as Sourcing<Source, Dto>;
 }
 
 type OutputOption =
@@ -197,8 +197,10 @@ export function BeforeValidate(): MethodDecorator {
  *   }
  * }
  */
-export function ValidateField<const Name extends string>(field: Name): Naming<Name> {
-  return hook({ kind: 'field', field });
+export function ValidateField<const Name extends string, Dto = unknown>(
+  field: Name | NoInfer<NamesOf<Dto>>,
+): Naming<Name, Dto> {
+  return hook({ kind: 'field', field }) as Naming<Name, Dto>;
 }
 
 /**

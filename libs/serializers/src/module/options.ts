@@ -12,6 +12,8 @@ export interface SerializersOptions extends CommonOptions {
   readonly permissions?: readonly PermissionOption[] | undefined;
   /** Gives a browser a page for each viewset, with forms. The default is false. */
   readonly browsable?: boolean | undefined;
+  /** The address of the app's own sign-in page, such as `/login`, to which the browsable API links. */
+  readonly signInUrl?: string | undefined;
   /**
    * Adds a route that lists the viewsets: true puts it at the global prefix, and a string at that path below it. It
    * is on by default under `browsable`.
@@ -43,6 +45,7 @@ const OPTION_NAMES: readonly (keyof SerializersOptions)[] = [
   'messages',
   'storage',
   'browsable',
+  'signInUrl',
   'apiRoot',
   'strict',
 ];
@@ -52,6 +55,11 @@ export function checkModuleOptions(options: SerializersOptions, report: Report):
   report.attempt(() => {
     checkNames('SerializersModule', 'option', Object.keys(options), OPTION_NAMES);
   });
+  const { signInUrl, browsable } = options;
+  if (signInUrl !== undefined && (browsable === undefined || !/^(?:https?:\/\/|\/)[^#]*$/.test(signInUrl)))
+    report.error(
+      new DeclarationError('SerializersModule', "signInUrl goes with browsable, and takes a path or an http address, such as '/login'."),
+    );
   if (typeof (options.strict ?? false) !== 'boolean')
     report.error(new DeclarationError('SerializersModule', 'strict takes true or false.'));
 }

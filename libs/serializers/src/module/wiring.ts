@@ -23,7 +23,7 @@ export class Wiring implements OnModuleInit {
     readonly resources: Resources,
     private readonly host: HttpAdapterHost,
     root: Class,
-    { browsable, apiRoot = browsable }: SerializersOptions,
+    { browsable, signInUrl, apiRoot = browsable }: SerializersOptions,
   ) {
     const { runtime, responder, byController } = resources;
     for (const resource of byController.values()) {
@@ -45,7 +45,7 @@ export class Wiring implements OnModuleInit {
     if (!responder.handlesErrors || runtime.options.invalidStatus)
       runtime.table().config.addGlobalInterceptor(new ErrorInterceptor(runtime, responder));
     documentRoutes(resources, this.inputs);
-    this.unrouted = new Unrouted(resources, this.inputs, browsable ? new Browsable(resources) : undefined);
+    this.unrouted = new Unrouted(resources, this.inputs, browsable ? new Browsable(resources, this.inputs, signInUrl) : undefined);
     // A testing module gets its adapter only after its providers.
     host.init$.subscribe(() => {
       if (this.adapter) installEarly(this.adapter, this.unrouted);

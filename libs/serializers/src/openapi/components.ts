@@ -59,7 +59,7 @@ export function toOpenApi(value: unknown): unknown {
   if (!isPlainObject(value)) return value;
   const { $ref, anyOf, ...rest } = value;
   const schema = mapValues(rest, (inner, key) => {
-    if (key === 'default' || key === 'enum') return inner;
+    if (key === 'default' || key === 'enum' || key === 'example') return inner;
     // A field may be named like a keyword.
     return key === 'properties' && isPlainObject(inner) ? mapValues(inner, toOpenApi) : toOpenApi(inner);
   });

@@ -3,19 +3,21 @@ import type { SerializerContext } from '../common/context.js';
 import { isList, isRecord } from '../common/type-checks.js';
 import type { Row } from '../common/types.js';
 import type { JsonSchema } from '../fields/field-type.js';
-import { type BodyRules, uploadAllowance } from '../nest/body/bodies.js';
+import type { BodyRules } from '../nest/body/bodies.js';
 import { invalidStatuses } from '../nest/error-report.js';
 import { BODY_TYPES, JSON_TYPE, MULTIPART } from '../nest/http.js';
 import type { SerializeOptions } from '../nest/metadata-keys.js';
 import type { Responder } from '../nest/responder.js';
 import type { NestRuntime } from '../nest/runtime.js';
-import { type Plan, reachablePlans } from '../plan/plan.js';
+import { isSentByClient, type Plan, reachablePlans } from '../plan/plan.js';
 import type { QueryParameter } from '../query/pagination.js';
 import { Session } from '../session/session.js';
+import { takesObjects } from '../validation/input-field.js';
 import type { BodyKeys } from '../viewsets/definition.js';
 import { pageKey } from '../viewsets/wrap-body.js';
 import { arrayOf, type Components, objectOf, TEXT } from './components.js';
-import { DtoSchemas } from './schemas.js';
+import { sampleOf } from './examples.js';
+import { DtoSchemas, takesFiles } from './schemas.js';
 
 /** A parameter of an operation, as OpenAPI describes it. */
 export interface Parameter extends QueryParameter {
@@ -53,6 +55,16 @@ function schemaOfSample(sample: unknown, known: ReadonlyMap<unknown, JsonSchema>
       })),
     );
   return ['string', 'number', 'boolean'].includes(typeof sample) ? { type: typeof sample } : {};
+}
+
+/** Has a form send each item of a list by itself. Swagger UI would otherwise join them with commas. */
+function listEncoding({ fields }: Plan): Row | undefined {
+  const lists = fields.filter(
+    (field) => isSentByClient(field) && (field.many || field.options.type === 'list') && !takesObjects(field),
+  );
+  return lists.length
+    ? Object.fromEntries(lists.map(({ wire }) => [wire, { style: 'form', explode: true }]))
+    : undefined;
 }
 
 /** Describes the pieces of one route's operation: its body, its responses and its common parameters. */
@@ -142,25 +154,20 @@ export class OperationBuilder {
     isList = false,
     asJson = schema,
   ): Row {
-    const hasFiles = uploadAllowance(plan, this.runtime.limits) > 0;
     const raw = plan.fields.find(({ wire }) => wire === rawField);
-    const usual = isList ? [JSON_TYPE] : hasFiles ? [MULTIPART, JSON_TYPE] : BODY_TYPES;
+    const hasFiles = takesFiles(this.runtime, plan);
+    // orval sends no Content-Type at all where the types differ in their schema.
+    const withoutFiles = asJson === schema ? BODY_TYPES : [JSON_TYPE];
+    const usual = isList ? [JSON_TYPE] : hasFiles ? [MULTIPART, JSON_TYPE] : withoutFiles;
     const types =
       accepts ?? (raw ? [...(raw.options.contentTypes ?? ['application/octet-stream']), MULTIPART] : usual);
-    const content = types.map(
-      (type) =>
-        [
-          type,
-          {
-            schema:
-              raw && type !== MULTIPART
-                ? { type: 'string', format: 'binary' }
-                : type.includes('json')
-                  ? asJson
-                  : schema,
-          },
-        ] as const,
-    );
+    const mediaOf = (type: string): Row => {
+      if (raw && type !== MULTIPART) return { schema: { type: 'string', format: 'binary' } };
+      if (!type.includes('json')) return { schema, encoding: listEncoding(plan) };
+      // JSON can hold no file, and the example that Swagger UI would make up has a text for each.
+      return { schema: asJson, example: hasFiles && !isList ? sampleOf(asJson, this.components) : undefined };
+    };
+    const content = types.map((type) => [type, mediaOf(type)] as const);
     return { required: true, content: Object.fromEntries(content) };
   }
 

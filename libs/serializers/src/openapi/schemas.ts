@@ -1,9 +1,11 @@
 import { childIdentity } from '../changes/children.js';
 import { writesNested } from '../changes/written-relation.js';
+import { lazy } from '../common/cache.js';
 import { must } from '../common/type-checks.js';
 import { nullable } from '../fields/containers.js';
 import type { JsonSchema } from '../fields/field-type.js';
 import { toWire } from '../fields/wire.js';
+import { uploadAllowance } from '../nest/body/bodies.js';
 import type { Identity } from '../plan/identity.js';
 import {
   type Field,
@@ -13,15 +15,19 @@ import {
   type Reference,
   type RelationField,
   storedIn,
+  type ValueField,
 } from '../plan/plan.js';
 import type { Source } from '../plan/source.js';
+import { targetOf } from '../plan/target.js';
 import { nestsAt, type Trail } from '../read/projections.js';
 import { keyCodec } from '../runtime/column-codecs.js';
 import type { Runtime } from '../runtime/runtime.js';
 import { mayBeNull } from '../schema/implied.js';
 import { columnOf, type Relation } from '../schema/model.js';
+import { Session } from '../session/session.js';
 import { arrayOf, type Components, objectOf, unbounded } from './components.js';
 import { constraintsOn } from './constraints.js';
+import { exampleOf, sampleOf } from './examples.js';
 
 const LINK = { type: 'string', format: 'uri-reference' };
 const FILE: JsonSchema = { type: 'string', format: 'binary' };
@@ -36,9 +42,15 @@ function referenceSchema({ kind, parts }: Reference): JsonSchema {
 
 const orNull = (schema: JsonSchema, canBe: boolean): JsonSchema => (canBe ? nullable(schema) : schema);
 
-function annotated({ options }: Field, schema: JsonSchema): JsonSchema {
-  return { ...schema, title: options.label, description: options.helpText };
+function annotated(field: Field, schema: JsonSchema): JsonSchema {
+  const { label, helpText } = field.options;
+  const target = targetOf(field);
+  const naming = target && `${target.model}, by ${target.by.join(' and ')}.`;
+  return { ...schema, title: label, description: helpText ?? naming, 'x-target': target };
 }
+
+/** Whether a plan's input may hold a file, at any level. */
+export const takesFiles = ({ limits }: Runtime, plan: Plan): boolean => uploadAllowance(plan, limits) > 0;
 
 /** Whether every caller must send the field. */
 export const isAlwaysRequired = ({ dto }: Plan, field: Field): boolean =>
@@ -57,6 +69,8 @@ interface ItemRole {
   readonly onlyKey?: boolean;
   /** Whether it may update a row, which needs no `createOnly` field. An item with a key always may. */
   readonly updates?: boolean;
+  /** Whether its example leaves the key out, since an item without one is a new row. */
+  readonly showsNew?: boolean;
   /** The columns and the relation that something else supplies. */
   readonly supplied?: readonly string[];
   readonly back?: Relation;
@@ -64,6 +78,8 @@ interface ItemRole {
 
 /** The schemas of what DTOs give and take. */
 export class DtoSchemas {
+  private readonly ctx = lazy(() => Session.open(this.runtime, {}).ctx);
+
   constructor(
     private readonly runtime: Runtime,
     private readonly components: Components,
@@ -108,7 +124,7 @@ export class DtoSchemas {
             (field.writable && !field.hidden && !onlyKey && !isSupplied(field, back, supplied)),
         );
         const bare = identity && !identity.fields.length ? identity.columns : [];
-        return objectOf([
+        const properties = [
           ...bare.map((column) => ({
             name: column,
             schema: this.columnSchema(plan, column),
@@ -116,11 +132,15 @@ export class DtoSchemas {
           })),
           ...fields.map((field) => ({
             name: field.wire,
-            schema: annotated(field, this.inputField(plan, field, partial)),
+            schema: { ...annotated(field, this.inputField(plan, field, partial)), example: exampleOf(field, this.ctx) },
             required:
               onlyKey || (!partial && isAlwaysRequired(plan, field) && !(updates && field.createOnly)),
           })),
-        ]);
+        ];
+        if (!role.showsNew) return objectOf(properties);
+        const keys = [...bare, ...fields.filter(isKey).map(({ wire }) => wire)];
+        const shown = objectOf(properties.filter((property) => !keys.includes(property.name)));
+        return { ...objectOf(properties), example: sampleOf(shown, this.components) };
       },
     );
   }
@@ -129,11 +149,11 @@ export class DtoSchemas {
   inputField(plan: Plan, field: Field, partial: boolean): JsonSchema {
     const { keywords, items, required } = constraintsOn(plan.dto, field.name);
     const allowNull = field.allowNull && !required;
-    const { default: fallback, type, child, minLength, maxLength } = field.options;
+    const { default: fallback, minLength, maxLength } = field.options;
     const defaulted = partial || typeof fallback === 'function' ? undefined : toWire(fallback);
     if (field.kind === 'method' || field.kind === 'link') return LINK;
     if (field.kind === 'value') {
-      const schema = type === 'file' ? FILE : child?.type === 'file' ? arrayOf(FILE) : field.codec.schema;
+      const schema = this.valueSchema(plan, field);
       const listed = Object.keys(items).length > 0 && arrayOf({ ...(schema.items as JsonSchema), ...items });
       return { ...orNull({ ...schema, ...listed, ...keywords }, allowNull), default: defaulted };
     }
@@ -148,20 +168,28 @@ export class DtoSchemas {
     );
   }
 
+  private valueSchema(plan: Plan, { options: { type, child }, codec }: ValueField): JsonSchema {
+    if (type === 'file' || child?.type === 'file') return type === 'file' ? FILE : arrayOf(FILE);
+    // Beside a file the body is multipart, for which a generated client encodes a part as JSON only if it is an object.
+    return type === 'json' && takesFiles(this.runtime, plan) ? { type: 'object', additionalProperties: true } : codec.schema;
+  }
+
   private nestedInput(field: RelationField, partial: boolean): JsonSchema {
     const { relation, write, place } = field;
     const plan = must(field.nested)();
     const onlyKey = !writesNested(field);
+    const identity = childIdentity(field);
     return this.input(plan, !onlyKey && (partial || write === 'shared'), {
       name: onlyKey ? 'Key' : `In${place}`,
-      identity: childIdentity(field),
+      identity,
+      showsNew: !identity.natural && (write === 'owned' || !!field.options.allowCreate),
       onlyKey,
       back: relation.back,
       supplied: write === 'owned' && relation.side === 'reverse' ? relation.to : [],
     });
   }
 
-  private columnSchema({ model, name }: Plan, column: string): JsonSchema {
+  private columnSchema({ model }: Plan, column: string): JsonSchema {
     return keyCodec(this.runtime, columnOf(must(model), column)).schema;
   }
 

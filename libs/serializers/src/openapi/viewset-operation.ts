@@ -18,6 +18,7 @@ import { parentColumns } from '../viewsets/parents.js';
 import type { Resource } from '../viewsets/resource.js';
 import { arrayOf, objectOf, TEXT } from './components.js';
 import { inQuery, type Operation, type OperationBuilder, type Parameter } from './operation.js';
+import { takesFiles } from './schemas.js';
 
 function filterParameter(filter: FieldFilter): Parameter {
   const { name, rule, codec } = filter;
@@ -88,6 +89,10 @@ function listBody({ many, count }: BodyKeys, item: JsonSchema): JsonSchema {
   return objectOf([{ name: many, schema: arrayOf(item), required: true }, ...length]);
 }
 
+/** Whether a create is described as taking a list too. No generated client could then send it a file. */
+const createsLists = ({ options, runtime }: Resource, action: string, plan: Plan): boolean =>
+  action === 'create' && !!options.bulk && !takesFiles(runtime, plan);
+
 function requestBody(
   builder: OperationBuilder,
   resource: Resource,
@@ -123,8 +128,7 @@ function requestBody(
     method === 'PATCH' || (action === 'update' && resource.options.put === 'partial'),
     differsOnPut ? { ...role, name: `${role.name}Update`, updates: true } : role,
   );
-  const takesList = action === 'create' && resource.options.bulk;
-  const asJson = takesList
+  const asJson = createsLists(resource, action, plan)
     ? { anyOf: [under(keys.one, one), under(keys.many, arrayOf(one))] }
     : under(keys.one, one);
   return builder.body(plan, one, rules, false, asJson);
@@ -155,7 +159,7 @@ function resultSchema(
     const { paginator } = resource.listQuery(plan);
     return paginator ? builder.page(plan, paginator, keys) : list;
   }
-  if (action === 'create' && resource.options.bulk) return { anyOf: [one, list] };
+  if (createsLists(resource, action, plan)) return { anyOf: [one, list] };
   return bulk || extra?.many ? list : one;
 }
 

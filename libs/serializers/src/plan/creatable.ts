@@ -2,7 +2,11 @@ import { DeclarationError, mapAll } from '../common/declaration-error.js';
 import { holderOf, isRequired } from '../schema/implied.js';
 import type { Model } from '../schema/model.js';
 import { filledColumns } from './dotted.js';
-import type { Plan, RelationField } from './plan.js';
+import { columnsOf, type Field, type Plan, type RelationField, storedIn } from './plan.js';
+
+/** Whether a field says both `readOnly` and `default`, though only input gets a default. */
+export const hasUnusedDefault = (field: Field): boolean =>
+  !field.writable && !!field.declared.readOnly && field.declared.default !== undefined && !!storedIn(field);
 
 /** Refuses a DTO that is to create rows but has no way to fill one of their required columns. */
 export function checkCreatable(plan: Plan, known: readonly string[], place: string, fix: string): void {
@@ -12,10 +16,13 @@ export function checkCreatable(plan: Plan, known: readonly string[], place: stri
   const column = model.columns.find((candidate) => isRequired(candidate) && !filled.has(candidate.name));
   if (!column) return;
   const name = holderOf(column)?.name ?? column.name;
+  const isDefaulted = plan.fields.some((field) => hasUnusedDefault(field) && columnsOf(field).includes(column.name));
   throw new DeclarationError(
     place,
     `${plan.name} cannot create a ${model.name}: '${name}' is required, and no writable field fills it. ` +
-      `Add the field, give it a default, set it in an @OnCreate hook, ${fix}.`,
+      (isDefaulted
+        ? 'The default of a readOnly field is never stored. Use setOnCreate in place of both.'
+        : `Add the field, give it a default, set it in an @OnCreate hook, ${fix}.`),
   );
 }
 

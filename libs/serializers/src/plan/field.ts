@@ -11,6 +11,7 @@ import type { MergedDeclaration } from './gather.js';
 import { planMethodField } from './method-field.js';
 import type { Callback, Field, LinkField } from './plan.js';
 import { detailRoute, linkReference } from './reference.js';
+import { explainingUnselected } from './unselected.js';
 
 /** What a DTO has for one field, beside what its draft holds. */
 export interface FieldOrigin {
@@ -29,13 +30,10 @@ export function planField(draft: FieldDraft, { dto, caller }: FieldOrigin): Fiel
   const { model } = declaration;
   const member = declaration.members.get(name);
   const extra = declaration.extra[name] ?? {};
-  if (member?.kind === 'method')
-    return planMethodField(
-      draft,
-      { ...extra, ...member.options },
-      caller(member.owner, name),
-      member.designType,
-    );
+  if (member?.kind === 'method') {
+    const field = planMethodField(draft, { ...extra, ...member.options }, caller(member.owner, name), member.designType);
+    return explainingUnselected(field, String((member.owner.prototype as Row)[name]));
+  }
   if (member?.kind === 'link') return planLinkField(draft, { ...extra, ...member.options });
   if (!member && dto && interop?.computed) return planMethodField(draft, {}, computedCaller(dto, name));
   if (!member && model && name === 'url' && hasImpliedUrl(declaration))

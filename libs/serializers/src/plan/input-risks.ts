@@ -1,13 +1,16 @@
 import type { Report } from '../common/report.js';
 import { acceptsNull, isRequired } from '../schema/implied.js';
 import type { Model } from '../schema/model.js';
-import { createsRows, nestedWriters, whyNotCreatable } from './creatable.js';
+import { createsRows, hasUnusedDefault, nestedWriters, whyNotCreatable } from './creatable.js';
 import { columnsOf, type Field, type Plan, storedIn } from './plan.js';
 
 /** Warns of what can go wrong when a plan takes input. A DTO that only gives output is not passed here. */
 export function warnOfInputRisks(report: Report, root: Plan): void {
   const writers = nestedWriters(root);
-  for (const plan of [root, ...writers.map((writer) => writer.plan)]) warnOfUniqueBlanks(report, plan);
+  for (const plan of [root, ...writers.map((writer) => writer.plan)]) {
+    warnOfUniqueBlanks(report, plan);
+    warnOfUnusedDefaults(report, plan);
+  }
   for (const { field, plan } of writers) {
     if (!createsRows(field) || plan.hooks.create.length) continue;
     const obstacle = whyNotCreatable(field.target);
@@ -61,6 +64,16 @@ export function warnOfUnlistedColumns(report: Report, plan: Plan, known: readonl
 
 function mayStayEmpty({ kind, options }: Field): boolean {
   return kind === 'relation' && !options.required && options.default === undefined && !options.setOnCreate;
+}
+
+function warnOfUnusedDefaults(report: Report, { fields }: Plan): void {
+  for (const { place } of fields.filter(hasUnusedDefault))
+    report.warn({
+      kind: 'Defaults that are never used',
+      place,
+      risk: 'is readOnly, so its default is never stored.',
+      fix: 'Use setOnCreate in place of both, or remove the default.',
+    });
 }
 
 /** Nulls never clash in a unique key, but two blank texts do. */

@@ -91,7 +91,7 @@ export class PlanBuilder {
       const problem =
         name === 'url'
           ? "the field 'url' exists only under hyperlinked: true."
-          : `unknown field '${name}'. ${suggest(name, known)}`;
+          : `unknown field '${name}'. ${suggest(name, known)} If it is new in the schema, run \`prisma generate\`.`;
       this.mistakes.add(new DeclarationError(place, problem));
     }
     const all = new Set([...listed, ...members.keys(), ...(interop?.names ?? [])]);

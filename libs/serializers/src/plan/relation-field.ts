@@ -162,7 +162,9 @@ export function planRelationField(
   if (write !== 'shared' && ((given.allowCreate && !createsBySlug) || given.allowUpdate)) {
     throw new DeclarationError(
       place,
-      'allowCreate and allowUpdate are for shared rows that are written as objects. Remove them, or set owned: false.',
+      given.writeAs
+        ? "writeAs: 'key' takes only keys, which can neither create nor change a row. Remove writeAs to take objects, or remove allowCreate and allowUpdate."
+        : 'allowCreate and allowUpdate are for shared rows that are written as objects. Remove them, or set owned: false.',
     );
   }
   const implied = {

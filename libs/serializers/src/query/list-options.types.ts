@@ -1,5 +1,5 @@
 import type { Class } from '../common/types.js';
-import type { NamesOf, TypesOfDto } from '../declare/checks.types.js';
+import type { NamesOf, SourceHints, TypesOfDto } from '../declare/checks.types.js';
 import type { CheckedPath, ModelTypes } from '../schema/model.types.js';
 import type { NamedFilter } from './filters.js';
 import type { Filter } from './list-query.js';
@@ -31,6 +31,11 @@ export type Checked<Dto extends Class, Path extends string, Prefix extends strin
   ? Path
   : NoInfer<PathOf<Dto, Path, Prefix>>;
 
+/** The keys that an editor offers in `filter`. The type beside this one checks their values. */
+type FilterHints<Dto extends Class> = string extends ModelOf<Dto>['name']
+  ? unknown
+  : object & Readonly<Partial<Record<SourceHints<ModelOf<Dto>>, unknown>>>;
+
 /**
  * What clients may ask of a list. A path leads through the model's relations, or names a field of the DTO.
  *
@@ -55,11 +60,11 @@ export interface ListOptions<
    * own, as in `{ min_price: { source: 'price', lookup: 'gte' } }`. A list of paths means `exact`.
    */
   readonly filter?:
-    | {
+    | ({
         readonly [Path in Filtered]: Path extends PathOf<Dto, Path>
           ? readonly Lookup[] | NamedFilter
           : NamedFilter | `'${Path}' is not a path in ${ModelOf<Dto>['name']}`;
-      }
+      } & NoInfer<FilterHints<Dto>>)
     | readonly Checked<Dto, Filtered>[];
   /** Filters of the app's own, as objects or as injectable classes. */
   readonly filters?: readonly (Filter | Class<Filter>)[];

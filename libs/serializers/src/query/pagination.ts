@@ -62,6 +62,9 @@ const COUNTED = { count: { type: 'integer' }, ...LINKS };
 /** The parameters of our own paginators, which follow the module's `parameterNames`. An app's paginator names its own. */
 const builtIn = new WeakSet<QueryParameter>();
 
+/** Whether a parameter is that of one of our paginators. */
+export const isBuiltIn = (parameter: QueryParameter): boolean => builtIn.has(parameter);
+
 function builtInParameter(
   name: ParameterName,
   description: string,

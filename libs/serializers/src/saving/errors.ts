@@ -43,6 +43,11 @@ export function rethrowAtField(session: Session, plan: Plan, path: Path, error: 
   if (!refusal || !key) throw error;
   const model = must(plan.model);
   const columns = blamedColumns(refusal, model) ?? [];
+  const [unknown] = refusal.kind === 'null' && !columns.length ? (refusal.columns ?? []) : [];
+  if (unknown)
+    session.runtime.report.note(
+      `${plan.name}: the database wants a value for '${unknown}', which ${model.name} does not have. If the column is new, put it in the schema and run \`prisma generate\`.`,
+    );
   const rule =
     refusal.kind === 'unique' ? plan.uniques.find((each) => sameSet(each.columns, columns)) : undefined;
   const field = columns.length

@@ -15,6 +15,9 @@ export type ActionName = (typeof ACTIONS)[number];
 export type ExportFormat = 'csv' | 'ndjson';
 type Permissions = readonly PermissionOption[];
 
+/** The compiler does not know a class's `@Action`s in its `extends` clause, so start-up checks those names. */
+type ByAction<Action extends string, Value> = Readonly<Partial<Record<Action | (string & {}), Value>>>;
+
 /** The keys around a viewset's bodies. One that is left out stays as it is without the option. */
 export interface BodyKeys {
   /** The key of one object, in a request and in a response. */
@@ -47,13 +50,13 @@ interface OwnOptions<Action extends string, Column extends string, Parent, Condi
   readonly parents?: Readonly<Record<string, Parent | false>> | false;
   /** The built-in actions to serve, such as `['list', 'retrieve']`. The default is all. The others answer 405. */
   readonly actions?: readonly Action[];
-  /** Another DTO of the same model for some actions: `{ list: PostListDto }`. That of `update` serves PATCH too. */
-  readonly serializers?: Readonly<Partial<Record<Action, Class>>>;
+  /** Another DTO of the same model for some actions: `{ list: PostListDto }`. That of `update` serves PATCH too. An `@Action` may be named too. */
+  readonly serializers?: ByAction<Action, Class>;
   /**
    * Who may call it: a list for every action, or lists by action with a `default` for the rest.
    * All in a list must allow the request. They replace the module's `permissions`.
    */
-  readonly permissions?: Permissions | Readonly<Partial<Record<Action | 'default', Permissions>>>;
+  readonly permissions?: Permissions | ByAction<Action | 'default', Permissions>;
   /**
    * POST, PATCH and DELETE on the list take lists. Such a request calls neither `getObject` nor `getData`, so an
    * override of either gets a warning at start-up unless `skips` names it.

@@ -7,6 +7,7 @@ import { toWire } from '../fields/wire.js';
 import { BODY_TYPES, JSON_TYPE } from '../nest/http.js';
 import { ACCEPTS } from '../nest/metadata-keys.js';
 import { type Field, isSentByClient, isVisible, type Plan } from '../plan/plan.js';
+import { targetOf } from '../plan/target.js';
 import { typeName } from '../serializer/describe.js';
 import { type ActionCall, judgeOf } from './action-call.js';
 import { type Endpoint, standardEndpoint } from './endpoints.js';
@@ -43,6 +44,7 @@ function describeFields(call: ActionCall, plan: Plan, outer: readonly Plan[], is
       allow_null: field.allowNull || undefined,
       label: labelOf(field),
       help_text: helpText,
+      target: targetOf(field),
       ...(field.options.take && { max_length: field.options.take }),
       ...(isSentByClient(field) && {
         min_length: minLength,
@@ -63,7 +65,7 @@ function describeFields(call: ActionCall, plan: Plan, outer: readonly Plan[], is
 }
 
 /** The call for another action at the same URL, unless that action would be refused before it reads its body. */
-async function attempt(
+export async function attempt(
   call: ActionCall,
   action: string,
   method: string,
