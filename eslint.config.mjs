@@ -53,7 +53,14 @@ const layering = LAYERS.map((layer, index) => {
 });
 
 export default defineConfig(
-  { ignores: ['build', 'dist', '{src,bench,examples/*/src,libs/serializers/src/browsable}/generated', 'test/compatibility/*/'] },
+  {
+    ignores: [
+      'build',
+      'dist',
+      '{src,bench,examples/*/src,libs/serializers/src/browsable}/generated',
+      'test/compatibility/*/',
+    ],
+  },
   js.configs.recommended,
   { languageOptions: { globals: globals.node } },
   { files: ['**/*.ts'], extends: [tseslint.configs.recommended] },

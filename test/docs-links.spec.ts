@@ -34,7 +34,8 @@ const manual = readdirSync(at('docs'))
   .map((name) => `docs/${name}`);
 
 test.each(['README.md', ...manual])('the links of %s work in the installed package', (page) => {
-  const works = ({ file, anchor }) => isShipped(file) && (anchor === undefined || anchorsOf(file).includes(anchor));
+  const works = ({ file, anchor }) =>
+    isShipped(file) && (anchor === undefined || anchorsOf(file).includes(anchor));
   expect(linksOf(page).filter((link) => !works(link))).toEqual([]);
 });
 

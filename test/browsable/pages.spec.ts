@@ -154,13 +154,19 @@ describe('under browsable', () => {
     ['/profiles/1', 'staff', 200, ['PUT']],
   ])('%s, for %s, is %d with the forms %j', async (path, user, status, methods) => {
     const answer = await page(path, user);
-    expect([answer.status, found(answer.text, /data-method="(\w+)"(?! data-url)/g)]).toEqual([status, methods]);
+    expect([answer.status, found(answer.text, /data-method="(\w+)"(?! data-url)/g)]).toEqual([
+      status,
+      methods,
+    ]);
   });
 
   test('a field that is not visible has no control, filter or ordering', async () => {
     expect((await page('/authors', 'ada')).text).not.toMatch(/rank/i);
     const { text } = await page('/authors', 'staff');
-    expect([found(text, /name="(rank)"/g).length, found(text, /(?:value="|ordering=)-?(rank)"/g).length]).toEqual([2, 3]);
+    expect([
+      found(text, /name="(rank)"/g).length,
+      found(text, /(?:value="|ordering=)-?(rank)"/g).length,
+    ]).toEqual([2, 3]);
   });
 
   test.each([
@@ -173,7 +179,8 @@ describe('under browsable', () => {
 
   test('a row and its relations are linked by what the response shows, and by nothing else', async () => {
     await db.prisma.author.update({ where: { id: 2 }, data: { mentorId: 1 } });
-    const links = async (query) => found((await page(`/authors${query}`)).text, /<td><a href="[^"]*\/api([^"]*)"/g);
+    const links = async (query) =>
+      found((await page(`/authors${query}`)).text, /<td><a href="[^"]*\/api([^"]*)"/g);
     expect(await links('')).toEqual(['/authors/1', '/authors/2', '/authors/1']);
     expect(await links('?fields=name')).toEqual([]);
   });

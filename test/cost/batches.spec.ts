@@ -71,7 +71,8 @@ const BOARDS = 60;
 const MANY = 1001;
 
 const [ours, prismas] = [useDatabase(), useDatabase()];
-const extended = () => prismas.prisma.$extends({ query: { $allOperations: ({ args, query }) => query(args) } });
+const extended = () =>
+  prismas.prisma.$extends({ query: { $allOperations: ({ args, query }) => query(args) } });
 const options = { limits: { listItems: MANY } };
 const app = useApp({ db: ours, options });
 const reference = useApp(() => ({ prisma: extended(), options }));
@@ -240,4 +241,3 @@ test('a long list is reversed, though its column has little room for stand-ins',
     times(1000, (index) => 999 - index),
   );
 });
-

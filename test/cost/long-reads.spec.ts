@@ -62,7 +62,9 @@ describe('a many-to-many that has grown long since start-up', () => {
   test('is cut short by the first read of one row, and then read in slices', async () => {
     await stock(own, [LONG], { tasks: false });
     let body;
-    const queries = await own.queriesOf(async () => ({ body } = await plain.get('/projects/1?fields=labels')));
+    const queries = await own.queriesOf(
+      async () => ({ body } = await plain.get('/projects/1?fields=labels')),
+    );
     expect(body).toEqual({ labels: upTo(LONG) });
     const reads = queries.filter((sql) => sql.includes('_LabelToProject') && !sql.includes('COUNT('));
     expect(reads.map((sql) => /LIMIT/.test(sql))).toEqual([true, true, true, true]);

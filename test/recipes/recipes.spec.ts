@@ -56,9 +56,16 @@ describe('the recipes', () => {
         .setProtectedHeader({ alg: 'HS256' })
         .setExpirationTime(expiry)
         .sign(new TextEncoder().encode(secret));
-    const tokens = [await token(SECRET, '1h'), await token(`not ${SECRET}`, '1h'), await token(SECRET, 1), 'x'];
+    const tokens = [
+      await token(SECRET, '1h'),
+      await token(`not ${SECRET}`, '1h'),
+      await token(SECRET, 1),
+      'x',
+    ];
     await db.prisma.user.delete({ where: { username: 'cedar' } });
-    const answers = await Promise.all([...tokens.map(bearing), stranger, cedar].map((each) => each.get('/me')));
+    const answers = await Promise.all(
+      [...tokens.map(bearing), stranger, cedar].map((each) => each.get('/me')),
+    );
     expect(answers.map(({ status }) => status)).toEqual([200, 401, 401, 401, 401, 401]);
   });
 
@@ -73,13 +80,20 @@ describe('the recipes', () => {
   });
 
   test('a note is changed by its owner, read by colleagues, and hidden from other tenants', async () => {
-    expect((await ash.post('/notes', { title: 'Plan', owner: 3 })).body).toEqual({ id: 1, title: 'Plan', owner: 1 });
+    expect((await ash.post('/notes', { title: 'Plan', owner: 3 })).body).toEqual({
+      id: 1,
+      title: 'Plan',
+      owner: 1,
+    });
     const statuses = async (caller) => [
       (await caller.get('/notes/1')).status,
       (await caller.patch('/notes/1', { title: 'Plan B' })).status,
       (await caller.delete('/notes/1')).status,
     ];
-    expect([await titles(birch, '?search=plan'), await titles(cedar, '?search=plan')]).toEqual([['Plan'], []]);
+    expect([await titles(birch, '?search=plan'), await titles(cedar, '?search=plan')]).toEqual([
+      ['Plan'],
+      [],
+    ]);
     expect(await statuses(stranger)).toEqual([401, 401, 401]);
     expect(await statuses(cedar)).toEqual([404, 404, 404]);
     expect(await statuses(birch)).toEqual([200, 403, 403]);
@@ -92,7 +106,8 @@ describe('the recipes', () => {
     expect(await db.prisma.note.findMany()).toMatchObject([{ deletedAt: expect.any(Date) }]);
     expect([await titles(ash), (await ash.get('/notes/1')).status]).toEqual([[], 404]);
     const statuses = [];
-    for (const caller of [stranger, birch, ash, ash]) statuses.push((await caller.post('/trash/1/restore')).status);
+    for (const caller of [stranger, birch, ash, ash])
+      statuses.push((await caller.post('/trash/1/restore')).status);
     expect(statuses).toEqual([401, 404, 204, 404]);
     expect(await titles(ash)).toEqual(['Plan']);
   });

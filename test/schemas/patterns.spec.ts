@@ -81,11 +81,13 @@ test('prisma generate tells of a pattern that matches nothing', () => {
 });
 
 // The types are the same for every database.
-test.runIf(provider === 'sqlite')('the static types follow the patterns, and the columns under a relation', () => {
-  write(
-    folder,
-    'check.ts',
-    `import { type Input, ModelSerializer, type Output } from 'nest-serializers';
+test.runIf(provider === 'sqlite')(
+  'the static types follow the patterns, and the columns under a relation',
+  () => {
+    write(
+      folder,
+      'check.ts',
+      `import { type Input, ModelSerializer, type Output } from 'nest-serializers';
     import { models } from './serializers/index.js';
     type Same<A, B> = [A, B] extends [B, A] ? true : false;
     class Closed extends ModelSerializer(models.ApiKey, { fields: 'all' }) {}
@@ -104,9 +106,11 @@ test.runIf(provider === 'sqlite')('the static types follow the patterns, and the
       true as Same<Output<typeof Card>, { key: number }>,
     ];
     export const input: Input<typeof Both> = { keyId: 1 };`,
-  );
-  const paths = { 'nest-serializers': ['../../../libs/serializers/src/index.ts'] };
-  const compilerOptions = { ...APP_OPTIONS, declaration: false, noEmit: true, lib: ['esnext'], paths };
-  write(folder, 'tsconfig.json', JSON.stringify({ compilerOptions, files: ['check.ts'] }));
-  expect(tsc(folder, '-p', '.')).toEqual([]);
-}, 120_000);
+    );
+    const paths = { 'nest-serializers': ['../../../libs/serializers/src/index.ts'] };
+    const compilerOptions = { ...APP_OPTIONS, declaration: false, noEmit: true, lib: ['esnext'], paths };
+    write(folder, 'tsconfig.json', JSON.stringify({ compilerOptions, files: ['check.ts'] }));
+    expect(tsc(folder, '-p', '.')).toEqual([]);
+  },
+  120_000,
+);

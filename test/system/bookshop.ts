@@ -138,7 +138,15 @@ export function useBookshop(configure) {
   const storage = { save: (file) => String(files.push(file)), url: (key) => `/files/${key}`, delete() {} };
   const app = useApp(() => ({
     db,
-    controllers: [AuthorsController, LabelsController, BooksController, OrdersController, PlainController, ScansController, PrivateController],
+    controllers: [
+      AuthorsController,
+      LabelsController,
+      BooksController,
+      OrdersController,
+      PlainController,
+      ScansController,
+      PrivateController,
+    ],
     options: { browsable: true, storage, errorFormat: undefined },
     configure(nest) {
       nest.useGlobalGuards(tokenGuard);

@@ -49,7 +49,9 @@ test('an editor offers names and options, and the options have their docs', () =
   expect(options.length).toBeGreaterThan(40);
   expect(offered[0].filter(({ doc }) => !doc())).toEqual([]);
   expect(names).toEqual(
-    [['title', 'author.name'], ['title', 'by'], ['price', 'author.name'], ['icontains']].map((each) => expect.arrayContaining(each)),
+    [['title', 'author.name'], ['title', 'by'], ['price', 'author.name'], ['icontains']].map((each) =>
+      expect.arrayContaining(each),
+    ),
   );
 });
 

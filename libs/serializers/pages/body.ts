@@ -1,13 +1,16 @@
 import { textOf } from './dom.js';
 
 const hasFile = (value: unknown): boolean =>
-  value instanceof File || (typeof value === 'object' && value !== null && Object.values(value).some(hasFile));
+  value instanceof File ||
+  (typeof value === 'object' && value !== null && Object.values(value).some(hasFile));
 
 /** Whatever holds no file goes whole, as JSON text. A form has no null, and the server reads an empty text as that. */
 function addParts(data: FormData, name: string, value: unknown): void {
   if (value instanceof File) data.append(name, value);
   else if (!hasFile(value)) data.append(name, value === null ? '' : textOf(value));
-  else for (const [key, inner] of Object.entries(value as object)) addParts(data, name ? `${name}[${key}]` : key, inner);
+  else
+    for (const [key, inner] of Object.entries(value as object))
+      addParts(data, name ? `${name}[${key}]` : key, inner);
 }
 
 /** A value as the body of a request: JSON, or multipart where it holds a file. */

@@ -40,7 +40,9 @@ function urlOf({ list, size }: ChoiceSource, count: number, more: Record<string,
 }
 
 function labelOf({ labels }: ChoiceSource, row: Json): string {
-  return labels.flatMap((name) => (typeof row[name] === 'string' && row[name] ? [row[name]] : [])).join(' · ');
+  return labels
+    .flatMap((name) => (typeof row[name] === 'string' && row[name] ? [row[name]] : []))
+    .join(' · ');
 }
 
 function choiceOf(source: ChoiceSource, row: Json): Choice {
@@ -55,7 +57,9 @@ function choiceOf(source: ChoiceSource, row: Json): Choice {
 /** The first few rows that go with what was typed. */
 export async function findChoices(source: ChoiceSource, typed: string): Promise<Choice[]> {
   if (source.search || !typed) {
-    const { rows } = await readPage(urlOf(source, SHOWN, source.search && typed ? { [source.search]: typed } : {}));
+    const { rows } = await readPage(
+      urlOf(source, SHOWN, source.search && typed ? { [source.search]: typed } : {}),
+    );
     return rows.slice(0, SHOWN).map((row) => choiceOf(source, row));
   }
   const wanted = typed.toLowerCase();
@@ -64,7 +68,11 @@ export async function findChoices(source: ChoiceSource, typed: string): Promise<
   for (let count = 0; typeof url === 'string' && found.length < SHOWN && count < MOST_PAGES; count++) {
     const { rows, next } = await keptPage(url);
     const choices = rows.map((row) => choiceOf(source, row));
-    found.push(...choices.filter(({ value, label }) => label.toLowerCase().includes(wanted) || textOf(value) === typed));
+    found.push(
+      ...choices.filter(
+        ({ value, label }) => label.toLowerCase().includes(wanted) || textOf(value) === typed,
+      ),
+    );
     url = next;
   }
   return found.slice(0, SHOWN);

@@ -18,7 +18,10 @@ function text(input: Input): Control {
 }
 
 function json(input: Input): Control {
-  return { state: () => input.value, value: (): unknown => (input.value.trim() ? JSON.parse(input.value) : null) };
+  return {
+    state: () => input.value,
+    value: (): unknown => (input.value.trim() ? JSON.parse(input.value) : null),
+  };
 }
 
 /** A box for a date or a time, which the browser empties if only some of its parts are filled in. */
@@ -48,7 +51,8 @@ function file(input: Input): Control {
 }
 
 function several(input: Input): Control {
-  const values = (): string[] => [...(input as unknown as HTMLSelectElement).selectedOptions].map(({ value }) => value);
+  const values = (): string[] =>
+    [...(input as unknown as HTMLSelectElement).selectedOptions].map(({ value }) => value);
   return { state: () => JSON.stringify(values()), value: values };
 }
 
@@ -60,7 +64,15 @@ function reference(input: Input): Control {
   };
 }
 
-const CONTROLS: Readonly<Record<string, (input: Input) => Control>> = { json, clock, datetime, file, several, reference };
+const CONTROLS: Readonly<Record<string, (input: Input) => Control>> = {
+  json,
+  clock,
+  datetime,
+  file,
+  several,
+  reference,
+};
 
 /** Brings a field's control to life, by its `data-kind`. */
-export const controlOf = (input: HTMLElement): Control => (CONTROLS[input.dataset.kind ?? ''] ?? text)(input as Input);
+export const controlOf = (input: HTMLElement): Control =>
+  (CONTROLS[input.dataset.kind ?? ''] ?? text)(input as Input);

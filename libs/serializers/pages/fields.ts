@@ -11,13 +11,16 @@ interface Field extends Control {
 /** A message, in either of the module's error formats. */
 function messageOf(errors: unknown): string | undefined {
   if (typeof errors === 'string') return errors;
-  return isObject(errors) && typeof errors.message === 'string' && 'code' in errors ? errors.message : undefined;
+  return isObject(errors) && typeof errors.message === 'string' && 'code' in errors
+    ? errors.message
+    : undefined;
 }
 
 /** Adds every message in an error's body to a list. One that belongs further down is preceded by its path. */
 export function listErrors(list: HTMLElement, errors: unknown, path: readonly string[] = []): void {
   const message = messageOf(errors);
-  if (message !== undefined) list.append(element('li', {}, path.length ? `${path.join('.')}: ${message}` : message));
+  if (message !== undefined)
+    list.append(element('li', {}, path.length ? `${path.join('.')}: ${message}` : message));
   else if (Array.isArray(errors)) for (const inner of errors) listErrors(list, inner, path);
   else if (isObject(errors))
     for (const [key, inner] of Object.entries(errors))

@@ -16,7 +16,8 @@ async function download(link: HTMLAnchorElement): Promise<void> {
 export function setUpSignIn(reload: () => Promise<void>): void {
   for (const form of all<HTMLFormElement>(document, 'form.token')) {
     const errors = one(form, '.errors');
-    if (token.get() && 'refused' in form.dataset) errors.append(element('li', {}, 'The token was not accepted.'));
+    if (token.get() && 'refused' in form.dataset)
+      errors.append(element('li', {}, 'The token was not accepted.'));
     form.addEventListener('submit', (event) => {
       event.preventDefault();
       const given = (one(form, 'input') as HTMLInputElement).value.trim();

@@ -58,7 +58,9 @@ function attempt({ dice, document, store }, model, tables, isFull) {
   }
   // A relation cannot be null once other fields have filled all its columns.
   const isFilled = ({ from }) => from.every((name) => (values[name] ?? null) !== null);
-  return model.relations.some((each) => body[each.name] === null && isFilled(each)) ? undefined : { body, values };
+  return model.relations.some((each) => body[each.name] === null && isFilled(each))
+    ? undefined
+    : { body, values };
 }
 
 /**

@@ -30,10 +30,17 @@ test.each([
   'a client by %s compiles, and writes a file, children and Json, alone and in bulk',
   async (name, generate) => {
     await inApp('npx', ...generate);
-    const options = '--ignoreConfig --noEmit --strict --skipLibCheck --module preserve --target es2023 --types node';
+    const options =
+      '--ignoreConfig --noEmit --strict --skipLibCheck --module preserve --target es2023 --types node';
     const entry = `with-${name}.ts`;
     expect(tsc(folder, ...options.split(' '), '--typeRoots', at('node_modules/@types'), entry)).toEqual([]);
-    buildSync({ absWorkingDir: folder, entryPoints: [entry], bundle: true, format: 'esm', outfile: 'run.js' });
+    buildSync({
+      absWorkingDir: folder,
+      entryPoints: [entry],
+      bundle: true,
+      format: 'esm',
+      outfile: 'run.js',
+    });
     const book = { meta: { a: [1] }, words: ['a,b', 'c'], chapters: [{ title: 'One' }, { title: 'Two' }] };
     expect(JSON.parse((await inApp('node', 'run.js')).stdout)).toMatchObject([
       { ...book, cover: expect.stringMatching(/^\/files\/\d/) },

@@ -5,7 +5,9 @@ import { useTab } from '../browser.js';
 
 const { app, db } = useBookshop((nest) => {
   const document = SwaggerModule.createDocument(nest, new DocumentBuilder().build());
-  SwaggerModule.setup('docs', nest, document, { swaggerOptions: { validatorUrl: null, tryItOutEnabled: true } });
+  SwaggerModule.setup('docs', nest, document, {
+    swaggerOptions: { validatorUrl: null, tryItOutEnabled: true },
+  });
 });
 const tab = useTab(() => app.url);
 beforeAll(() => db.prisma.author.create({ data: { name: 'Ann' } }));
@@ -21,7 +23,10 @@ async function execute(path, type, change) {
   const reset = tab.button('Reset', block);
   if (await reset.count()) await reset.click();
   await change?.(block);
-  const [response] = await Promise.all([page.waitForResponse(app.url + path), tab.button('Execute', block).click()]);
+  const [response] = await Promise.all([
+    page.waitForResponse(app.url + path),
+    tab.button('Execute', block).click(),
+  ]);
   return { status: response.status(), body: await response.json() };
 }
 
@@ -33,7 +38,13 @@ test.each([
   ['/plain', 'application/x-www-form-urlencoded'],
 ])('the untouched example of POST %s as %s is taken', async (path, type) => {
   const { status, body } = await execute(path, type);
-  expect(body).toMatchObject({ words: ['string'], author: 1, sequel: null, labels: [], chapters: [{ title: 'string' }] });
+  expect(body).toMatchObject({
+    words: ['string'],
+    author: 1,
+    sequel: null,
+    labels: [],
+    chapters: [{ title: 'string' }],
+  });
   expect([status, Number(body.price)]).toEqual([201, 1.5]);
 });
 

@@ -20,7 +20,8 @@ export const manifest = readJson(root, 'package.json');
 const ENV = {
   ...Object.fromEntries(
     Object.entries(process.env).filter(
-      ([name]) => !/^(?:npm_|VITEST|GIT_|TEST_|NODE_ENV$|(?:DATABASE|REDIS)_URL$|DEMO_SEED$|HOST$)/.test(name),
+      ([name]) =>
+        !/^(?:npm_|VITEST|GIT_|TEST_|NODE_ENV$|(?:DATABASE|REDIS)_URL$|DEMO_SEED$|HOST$)/.test(name),
     ),
   ),
   PATH: process.env.PATH.split(path.delimiter)

@@ -17,7 +17,13 @@ async function save() {
 }
 
 async function openNewBook(more = {}, path = '/books') {
-  const body = { title: 'Elm', price: '20', author: 7, chapters: [{ title: 'One' }, { title: 'Two' }], ...more };
+  const body = {
+    title: 'Elm',
+    price: '20',
+    author: 7,
+    chapters: [{ title: 'One' }, { title: 'Two' }],
+    ...more,
+  };
   const { body: book } = await app.post('/books', body);
   await open(`${path}/${book.id}`);
   return book;
@@ -143,7 +149,10 @@ test('actions have links and forms, and show their answers', async () => {
   await fill({ body: '{ "b": 1 }' });
   await button('Send').click();
   await notice('Echo: done.');
-  expect(JSON.parse(await tab.page.locator('#notice pre').textContent())).toEqual({ word: 'a/$&', body: { b: 1 } });
+  expect(JSON.parse(await tab.page.locator('#notice pre').textContent())).toEqual({
+    word: 'a/$&',
+    body: { b: 1 },
+  });
   await follow(link('Cheap'));
   expect(await link('Open').count()).toBe(1);
 });
@@ -171,12 +180,15 @@ describe.each([
   ['light', 1280],
   ['dark', 340],
 ])('in %s mode, %i pixels wide', (colorScheme, width) => {
-  test.each(['/', '/books?author=7', '/books/1', '/books/0x', '/private'])('axe finds nothing on %s', async (path) => {
-    await tab.page.emulateMedia({ colorScheme });
-    await tab.page.setViewportSize({ width, height: 800 });
-    await open(path);
-    await tab.page.evaluate("document.querySelectorAll('details').forEach((each) => (each.open = true))");
-    expect(await tab.violations()).toEqual([]);
-    expect(await tab.page.evaluate('document.documentElement.scrollWidth')).toBe(width);
-  });
+  test.each(['/', '/books?author=7', '/books/1', '/books/0x', '/private'])(
+    'axe finds nothing on %s',
+    async (path) => {
+      await tab.page.emulateMedia({ colorScheme });
+      await tab.page.setViewportSize({ width, height: 800 });
+      await open(path);
+      await tab.page.evaluate("document.querySelectorAll('details').forEach((each) => (each.open = true))");
+      expect(await tab.violations()).toEqual([]);
+      expect(await tab.page.evaluate('document.documentElement.scrollWidth')).toBe(width);
+    },
+  );
 });

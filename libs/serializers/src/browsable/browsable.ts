@@ -95,7 +95,12 @@ export class Browsable implements Presenter {
     const listUrl = resource && (await listLink(resource, session));
     const site = new Site(resources, session);
     const call = callsOn(ctx).find(({ exchange }) => exchange);
-    const content = await contentOf(site, { status, body: withoutEnvelope, endpoint, call }, this.inputs, listUrl);
+    const content = await contentOf(
+      site,
+      { status, body: withoutEnvelope, endpoint, call },
+      this.inputs,
+      listUrl,
+    );
     // A route that only creates, as a login does, has nothing to show until its form is sent.
     const isFormOnly = status === 405 && content.hasCreateForm;
     const url = request.originalUrl ?? request.url;
@@ -108,7 +113,8 @@ export class Browsable implements Presenter {
     const action =
       endpoint && resource?.extraActions.has(endpoint.action) ? humanize(endpoint.action) : undefined;
     const formats = ['json', ...(endpoint?.action === 'list' ? (resource?.options.export ?? []) : [])];
-    const rowUrl = resource && action && key && site.rowLink(resource.model, (column) => ctx.params[column], resource);
+    const rowUrl =
+      resource && action && key && site.rowLink(resource.model, (column) => ctx.params[column], resource);
     const page = pageOf({
       ...content,
       ...signInParts(site, this.signInUrl, status, runtime.web.basePath + url),

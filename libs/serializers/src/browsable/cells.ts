@@ -13,14 +13,17 @@ const textOf = (value: unknown): string => (typeof value === 'string' ? value : 
 function nestedCell(site: Site, field: Field, value: Row): Content {
   const plan = field.kind === 'relation' && field.expand && !field.nested ? field.expand() : field.nested?.();
   if (!plan?.model) return textOf(value);
-  const label = site.labelFields(plan).flatMap((name) => (typeof value[name] === 'string' ? [value[name]] : []));
+  const label = site
+    .labelFields(plan)
+    .flatMap((name) => (typeof value[name] === 'string' ? [value[name]] : []));
   return linkOr(site.outputLink(plan, value), label.join(' · ') || textOf(value));
 }
 
 function itemCell(site: Site, field: Field | undefined, value: unknown): Content {
   if (value === null || value === undefined || value === '') return NONE;
   const referring = field?.kind === 'relation' || field?.kind === 'reference' ? field : undefined;
-  const isKey = referring?.reference.kind === 'key' && referring.reference.parts.length > 1 && !referring.nested;
+  const isKey =
+    referring?.reference.kind === 'key' && referring.reference.parts.length > 1 && !referring.nested;
   if (isRecord(value) && !isKey) return field ? nestedCell(site, field, value) : textOf(value);
   const text = textOf(value);
   if (referring) {
@@ -31,7 +34,9 @@ function itemCell(site: Site, field: Field | undefined, value: unknown): Content
   if (typeof value === 'boolean') return value ? 'Yes' : 'No';
   const choice = field?.options.choices && choicesOf(field.options).find((each) => each.value === value);
   if (choice) return choice.label;
-  return /^https?:\/\/\S+$/i.test(text) ? markup`<a href="${text}" rel="nofollow noreferrer">${text}</a>` : text;
+  return /^https?:\/\/\S+$/i.test(text)
+    ? markup`<a href="${text}" rel="nofollow noreferrer">${text}</a>`
+    : text;
 }
 
 /** One value of a row's output, for a person to read. Of a list it shows the first `most` items. */

@@ -14,7 +14,8 @@ const SLOT = '_-value-_';
 /** Where a listed row has the value that names it. */
 function valueIn(plan: Plan, reference: Reference): ChoiceSource['value'] | undefined {
   if (reference.kind === 'link')
-    return plan.fields.find((field) => field.kind === 'link' && field.reference.route === reference.route)?.wire;
+    return plan.fields.find((field) => field.kind === 'link' && field.reference.route === reference.route)
+      ?.wire;
   const names = columnsNamed(reference);
   const pairs = names.flatMap((name) => {
     const field = fieldShowing(plan, name);
@@ -35,7 +36,8 @@ function parametersFor(site: Site, resource: Resource, plan: Plan): Pick<ChoiceS
   );
   return {
     search: search.some(({ path }) => isPathVisible(path, ctx)) ? names.search : filter?.name,
-    size: parametersOf(paginator, names).find(({ name }) => [names.page_size, names.limit].includes(name))?.name,
+    size: parametersOf(paginator, names).find(({ name }) => [names.page_size, names.limit].includes(name))
+      ?.name,
   };
 }
 
@@ -43,7 +45,11 @@ function parametersFor(site: Site, resource: Resource, plan: Plan): Pick<ChoiceS
  * Where the page's script can ask for the rows that a relation may take. It asks as the caller, so the target's own
  * guards, permissions and scope decide what is offered.
  */
-export async function choiceSource(site: Site, target: Model, reference: Reference): Promise<ChoiceSource | undefined> {
+export async function choiceSource(
+  site: Site,
+  target: Model,
+  reference: Reference,
+): Promise<ChoiceSource | undefined> {
   const sources: ChoiceSource[] = [];
   for (const resource of site.resources.ofModel(target).filter(({ actions }) => actions.includes('list'))) {
     const plan = resource.planOf(resource.dtoFor('list'), 'list');
@@ -51,9 +57,17 @@ export async function choiceSource(site: Site, target: Model, reference: Referen
     const list = value && (await listLink(resource, site.session));
     if (!list) continue;
     const [key, more] = columnsNamed(reference);
-    const link = more ? undefined : site.rowLink(target, (column) => (column === key ? SLOT : undefined), resource);
+    const link = more
+      ? undefined
+      : site.rowLink(target, (column) => (column === key ? SLOT : undefined), resource);
     const row = reference.kind === 'link' || link?.split(SLOT);
-    sources.push({ list, value, row, labels: site.labelFields(plan), ...parametersFor(site, resource, plan) });
+    sources.push({
+      list,
+      value,
+      row,
+      labels: site.labelFields(plan),
+      ...parametersFor(site, resource, plan),
+    });
   }
   return sources.find(({ search }) => search) ?? sources[0];
 }

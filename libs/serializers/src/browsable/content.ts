@@ -48,11 +48,20 @@ async function viewOf(site: Site, answered: Answered): Promise<Content> {
   const rows: unknown = page?.results ?? body;
   if (!isList(rows)) return isRecord(rows) ? recordTable(site, shown, rows) : undefined;
   if (!rows.every(isRecord)) return controls;
-  return [controls, listTable(site, shown, rows), page && pager(site.session.ctx, page, shown.query?.paginator)];
+  return [
+    controls,
+    listTable(site, shown, rows),
+    page && pager(site.session.ctx, page, shown.query?.paginator),
+  ];
 }
 
 /** Works out the tables, forms and links of a page. */
-export async function contentOf(site: Site, answered: Answered, inputs: RouteInputs, listUrl: string | undefined): Promise<PageContent> {
+export async function contentOf(
+  site: Site,
+  answered: Answered,
+  inputs: RouteInputs,
+  listUrl: string | undefined,
+): Promise<PageContent> {
   const { call, endpoint, status } = answered;
   const view = await viewOf(site, answered);
   if (!call || !endpoint || (endpoint.detail && status !== 200))

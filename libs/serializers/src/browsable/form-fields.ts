@@ -67,7 +67,13 @@ export class FormFields {
   }
 
   /** A nested serializer: its stored rows, and the template of a new one. */
-  private async rows(around: Place, field: Field, plan: Plan, label: Content, value: unknown): Promise<Content> {
+  private async rows(
+    around: Place,
+    field: Field,
+    plan: Plan,
+    label: Content,
+    value: unknown,
+  ): Promise<Content> {
     const related = field.kind === 'relation' ? field : undefined;
     const place: Place = {
       plan,
@@ -91,7 +97,9 @@ export class FormFields {
   private async keyOfShared(field: Field, plan: Plan): Promise<Content> {
     if (field.kind !== 'relation' || field.write !== 'shared') return undefined;
     const { columns, fields } = childIdentity(field);
-    const [key, more] = fields.length ? fields.filter((each) => !isSentByClient(each)).map(({ wire }) => wire) : columns;
+    const [key, more] = fields.length
+      ? fields.filter((each) => !isSentByClient(each)).map(({ wire }) => wire)
+      : columns;
     if (key === undefined || more || plan.model?.key.join() !== columns.join()) return undefined;
     return fieldBox(key, 'An existing row', await referenceInput(this.site, { ...field, many: false }, []));
   }

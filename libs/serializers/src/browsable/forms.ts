@@ -27,7 +27,10 @@ export function formOf({ title, id, data, fields, button, isDangerous }: Form): 
 }
 
 function fieldsOf(site: Site, call: ActionCall, values: Row | undefined): Promise<Content> {
-  return new FormFields(site, call).of({ plan: call.plan(), supplied: parentColumns(call.resource.parents()) }, values);
+  return new FormFields(site, call).of(
+    { plan: call.plan(), supplied: parentColumns(call.resource.parents()) },
+    values,
+  );
 }
 
 /** The form that creates a row, if the caller may. */
@@ -35,7 +38,13 @@ export async function createForm(site: Site, call: ActionCall): Promise<Content>
   const creating = await permitted(call, 'create');
   if (!creating) return undefined;
   const fields = await fieldsOf(site, creating, undefined);
-  return formOf({ title: 'Create', id: 'create', data: { method: 'POST', done: 'Created.' }, fields, button: 'Create' });
+  return formOf({
+    title: 'Create',
+    id: 'create',
+    data: { method: 'POST', done: 'Created.' },
+    fields,
+    button: 'Create',
+  });
 }
 
 async function editForm(site: Site, call: ActionCall, etag: string | undefined): Promise<Content> {
@@ -44,12 +53,21 @@ async function editForm(site: Site, call: ActionCall, etag: string | undefined):
   const projection = site.resources.runtime.projections.get(editing.plan(), editing.session);
   const values = (await render(editing.session, projection, must(editing.row))) as Row;
   const isPut = editing.ctx.action === 'update';
-  const data = { method: isPut ? 'PUT' : 'PATCH', etag, done: 'Saved.', stored: isPut && storedValues(editing.plan(), values) };
+  const data = {
+    method: isPut ? 'PUT' : 'PATCH',
+    etag,
+    done: 'Saved.',
+    stored: isPut && storedValues(editing.plan(), values),
+  };
   return formOf({ title: 'Edit', data, fields: await fieldsOf(site, editing, values), button: 'Save' });
 }
 
 /** The forms that edit and delete a row, as far as the caller may. */
-export async function rowForms(site: Site, call: ActionCall, listUrl: string | undefined): Promise<Content[]> {
+export async function rowForms(
+  site: Site,
+  call: ActionCall,
+  listUrl: string | undefined,
+): Promise<Content[]> {
   const etag = call.state && `"${call.state}"`;
   const data = { method: 'DELETE', etag, next: listUrl, asks: 'Delete this row?', done: 'Deleted.' };
   return [

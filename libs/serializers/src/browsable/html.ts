@@ -38,6 +38,7 @@ export type Option = readonly [value: string, label: string];
 /** The `<option>`s of a `<select>`. */
 export function optionTags(options: readonly Option[], ...chosen: readonly string[]): Content {
   return options.map(
-    ([value, label]) => markup`<option${attributes({ value, selected: chosen.includes(value) })}>${label}</option>`,
+    ([value, label]) =>
+      markup`<option${attributes({ value, selected: chosen.includes(value) })}>${label}</option>`,
   );
 }

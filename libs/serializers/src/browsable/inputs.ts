@@ -27,8 +27,14 @@ export function jsonInput(name: string, value: unknown): Content {
 }
 
 /** A type-ahead for the rows of a relation, of which `values` are chosen. */
-export async function referenceInput(site: Site, field: RelationField | ReferenceField, values: readonly unknown[]): Promise<Content> {
-  const source = await cached(site.sources, field.reference, () => choiceSource(site, field.target, field.reference));
+export async function referenceInput(
+  site: Site,
+  field: RelationField | ReferenceField,
+  values: readonly unknown[],
+): Promise<Content> {
+  const source = await cached(site.sources, field.reference, () =>
+    choiceSource(site, field.target, field.reference),
+  );
   return markup`<input${common(field, 'reference')}${attributes({
     'data-many': field.many,
     'data-choices': source && JSON.stringify(source),
@@ -40,7 +46,9 @@ function fileInput(field: Field, stored: string): Content {
   return [
     markup`<input type="file"${common(field, 'file')}${attributes({ accept: field.options.contentTypes?.join() })}>`,
     /^(?:https?:\/)?\//.test(stored) && markup`<small>${linkOr(stored, 'The stored file')}</small>`,
-    stored && field.allowNull && markup`<label class="check"><input type="checkbox" data-clears> Clear</label>`,
+    stored &&
+      field.allowNull &&
+      markup`<label class="check"><input type="checkbox" data-clears> Clear</label>`,
   ];
 }
 
@@ -66,6 +74,7 @@ export function valueInput({ session }: Site, field: Field, value: unknown): Con
   if (!field.readable && /pass|secret/i.test(field.name))
     return markup`<input type="password" autocomplete="new-password"${common(field, 'text')}>`;
   const canBeLong = field.readable && type === 'string' && (maxLength ?? Infinity) > 255;
-  if (canBeLong || text.includes('\n')) return markup`<textarea${common(field, 'text')} rows="1">\n${text}</textarea>`;
+  if (canBeLong || text.includes('\n'))
+    return markup`<textarea${common(field, 'text')} rows="1">\n${text}</textarea>`;
   return markup`<input type="text" value="${text}"${common(field, 'text')}>`;
 }

@@ -12,7 +12,8 @@ import { choiceSource } from './choice-source.js';
 import { attributes, type Content, markup, type Option, optionTags } from './html.js';
 import type { Site } from './site.js';
 
-const field = (label: string, input: Content): Content => markup`<div class="field"><label>${label}</label>${input}</div>`;
+const field = (label: string, input: Content): Content =>
+  markup`<div class="field"><label>${label}</label>${input}</div>`;
 
 function plainInput(name: string, schema: JsonSchema, value: string): Content {
   const values = schema.type === 'boolean' ? [true, false] : isList(schema.enum) ? schema.enum : undefined;
@@ -32,7 +33,8 @@ function plainInput(name: string, schema: JsonSchema, value: string): Content {
 async function filterInput(site: Site, filter: FieldFilter, value: string): Promise<Content> {
   const { name, path, rule, column, codec } = filter;
   const { runtime } = site.session;
-  const takesKeys = !path.column && (rule === LOOKUPS.exact || rule === LOOKUPS.in) && !isConcealed(runtime, column);
+  const takesKeys =
+    !path.column && (rule === LOOKUPS.exact || rule === LOOKUPS.in) && !isConcealed(runtime, column);
   const target = takesKeys ? must(path.steps.at(-1)).relation.target : undefined;
   const source = target && (await choiceSource(site, target, planReference(runtime, target, {}, name)));
   if (!source) return plainInput(name, rule.takes === 'one' ? codec.schema : { type: 'array' }, value);
@@ -54,7 +56,10 @@ export async function listControls(site: Site, query: ListQuery): Promise<Conten
   const current = (name: string): string => queryValues(ctx.query, name).texts.join(',');
   const filters = new Map<string, Content>();
   for (const filter of query.fieldFilters.filter(({ path }) => isPathVisible(path, ctx)))
-    filters.set(filter.name, field(describeFilter(filter), await filterInput(site, filter, current(filter.name))));
+    filters.set(
+      filter.name,
+      field(describeFilter(filter), await filterInput(site, filter, current(filter.name))),
+    );
   for (const { name, schema } of query.filters.flatMap(({ parameters = [] }) => parameters))
     filters.set(name, field(humanize(name), plainInput(name, schema, current(name))));
   const orders = query.sortables

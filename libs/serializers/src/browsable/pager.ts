@@ -13,9 +13,14 @@ interface Numbering {
 }
 
 /** Where a page stands among the others. A cursor, and a paginator of the app's, cannot tell. */
-function numberingOf(ctx: SerializerContext, page: Page, paginator: Paginator | undefined): Numbering | undefined {
+function numberingOf(
+  ctx: SerializerContext,
+  page: Page,
+  paginator: Paginator | undefined,
+): Numbering | undefined {
   const { count, next, results } = page;
-  const has = (name: string): boolean => !!paginator?.parameters?.some((each) => isBuiltIn(each) && each.name === name);
+  const has = (name: string): boolean =>
+    !!paginator?.parameters?.some((each) => isBuiltIn(each) && each.name === name);
   if (typeof count !== 'number' || !results.length) return undefined;
   if (has('page')) {
     const current = Number(queryValue(ctx, 'page') ?? 1);
@@ -27,7 +32,8 @@ function numberingOf(ctx: SerializerContext, page: Page, paginator: Paginator | 
   }
   if (!has('offset')) return undefined;
   const limit = next ? results.length : Number(queryValue(ctx, 'limit')) || results.length;
-  const linkTo = (to: number): string => withParameters(ctx, { limit, offset: to > 1 ? (to - 1) * limit : null });
+  const linkTo = (to: number): string =>
+    withParameters(ctx, { limit, offset: to > 1 ? (to - 1) * limit : null });
   const current = Math.floor((Number(queryValue(ctx, 'offset')) || 0) / limit) + 1;
   return { current, last: Math.ceil(count / limit), linkTo };
 }

@@ -7,7 +7,9 @@ const NAMES = ['name', 'username', 'email', 'id', 'sub'];
 
 /** What the signed-in user is called. Nothing else of `request.user` reaches a page. */
 function nameOf(user: unknown): string {
-  const name = isRecord(user) ? NAMES.map((key) => user[key]).find((value) => !!value && typeof value !== 'object') : user;
+  const name = isRecord(user)
+    ? NAMES.map((key) => user[key]).find((value) => !!value && typeof value !== 'object')
+    : user;
   return ['string', 'number', 'bigint'].includes(typeof name) ? `Signed in as ${String(name)}` : 'Signed in';
 }
 
@@ -21,7 +23,12 @@ function signInUrl(site: Site, given: string | undefined): string | undefined {
 }
 
 /** Who is signed in, for the head of a page, and the ways to sign in for whoever is not. */
-export function signInParts(site: Site, given: string | undefined, status: number, here: string): { user: Content; signIn: Content } {
+export function signInParts(
+  site: Site,
+  given: string | undefined,
+  status: number,
+  here: string,
+): { user: Content; signIn: Content } {
   const { ctx } = site.session;
   const isRefused = status === 401;
   if (ctx.user && !isRefused) return { user: markup`<span>${nameOf(ctx.user)}</span>`, signIn: undefined };

@@ -15,7 +15,8 @@ import type { ChoiceSource } from './choice-source.types.js';
 export function fieldShowing({ fields }: Plan, column: string): Field | undefined {
   return fields.find((field) => {
     const stored = field.readable && !field.transform?.output ? storedIn(field) : undefined;
-    if (stored?.kind === 'column') return stored.name === column && typeof field.options.format !== 'function';
+    if (stored?.kind === 'column')
+      return stored.name === column && typeof field.options.format !== 'function';
     const isKey = field.kind === 'relation' && !field.nested && field.reference.kind === 'key';
     return isKey && stored?.fields?.join() === column && stored.to.join() === stored.target.key.join();
   });
@@ -57,8 +58,13 @@ export class Site {
     for (const resource of [...(own ? [own] : []), ...this.resources.ofModel(model)]) {
       const { urlColumns, actions, options } = resource;
       const values = urlColumns.map(valueOf);
-      if (!actions.includes('retrieve') || options.singleton || !values.length || !values.every(isScalar)) continue;
-      const link = cached(this.linkers, resource, () => this.linkerTo(resource.route('detail'), urlColumns) ?? null);
+      if (!actions.includes('retrieve') || options.singleton || !values.length || !values.every(isScalar))
+        continue;
+      const link = cached(
+        this.linkers,
+        resource,
+        () => this.linkerTo(resource.route('detail'), urlColumns) ?? null,
+      );
       if (link) return link(values.map(toText));
     }
     return undefined;
@@ -81,7 +87,10 @@ export class Site {
     if (reference.kind === 'link') return typeof value === 'string' ? value : undefined;
     const [first = '', second] = columnsNamed(reference);
     const values = second && isRecord(value) ? value : { [first]: value };
-    return this.rowLink(target, (column) => values[column]) ?? (second ? undefined : this.filterLink(target, first, value));
+    return (
+      this.rowLink(target, (column) => values[column]) ??
+      (second ? undefined : this.filterLink(target, first, value))
+    );
   }
 
   /** The text fields by which a person knows a plan's rows. */
@@ -96,13 +105,16 @@ export class Site {
     );
     const names = texts.filter(({ name }) => /name$|title|label|subject/i.test(name));
     const sure = texts.filter(({ allowNull, options }) => !allowNull && !options.allowBlank);
-    return (names.length ? names.slice(0, 2) : (sure.length ? sure : texts).slice(0, 1)).map(({ wire }) => wire);
+    return (names.length ? names.slice(0, 2) : (sure.length ? sure : texts).slice(0, 1)).map(
+      ({ wire }) => wire,
+    );
   }
 
   private filterLink(target: Model, column: string, value: unknown): string | undefined {
     for (const resource of this.resources.ofModel(target).filter(({ actions }) => actions.includes('list'))) {
       const { fieldFilters } = resource.listQuery(resource.planOf(resource.dtoFor('list'), 'list'));
-      const list = fieldFilters.some(({ name }) => name === column) && this.linkerTo(resource.route('list'), []);
+      const list =
+        fieldFilters.some(({ name }) => name === column) && this.linkerTo(resource.route('list'), []);
       if (!list || !isScalar(value)) continue;
       const link = list([]);
       return `${link}${link.includes('?') ? '&' : '?'}${new URLSearchParams({ [column]: toText(value) }).toString()}`;

@@ -21,7 +21,8 @@ export interface Shown {
   readonly query?: ListQuery | undefined;
 }
 
-const fieldNamed = ({ plan }: Shown, key: string): Field | undefined => plan?.fields.find(({ wire }) => wire === key);
+const fieldNamed = ({ plan }: Shown, key: string): Field | undefined =>
+  plan?.fields.find(({ wire }) => wire === key);
 
 function titleOf(shown: Shown, key: string): string {
   const field = fieldNamed(shown, key);
@@ -32,7 +33,9 @@ function titleOf(shown: Shown, key: string): string {
 function heading({ session: { ctx } }: Site, shown: Shown, key: string): Content {
   const { sortables = [], defaultOrder = [] } = shown.query ?? {};
   const { path } =
-    sortables.find(({ path }) => (path.name === key || path.field?.wire === key) && isPathVisible(path, ctx)) ?? {};
+    sortables.find(
+      ({ path }) => (path.name === key || path.field?.wire === key) && isPathVisible(path, ctx),
+    ) ?? {};
   if (!path) return markup`<th scope="col">${titleOf(shown, key)}</th>`;
   const [first] = (queryValue(ctx, 'ordering') ?? orderingText(defaultOrder)).split(',');
   const sort = first === path.name ? 'ascending' : first === `-${path.name}` && 'descending';
@@ -64,5 +67,7 @@ export function recordTable(site: Site, shown: Shown, row: Row): Content {
     ([key, value]) =>
       markup`<tr><th scope="row">${titleOf(shown, key)}</th><td>${cell(site, fieldNamed(shown, key), value)}</td></tr>\n`,
   );
-  return lines.length > 0 && markup`<div class="card"><table class="record"><tbody>${lines}</tbody></table></div>`;
+  return (
+    lines.length > 0 && markup`<div class="card"><table class="record"><tbody>${lines}</tbody></table></div>`
+  );
 }

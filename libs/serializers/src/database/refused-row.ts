@@ -36,7 +36,7 @@ export async function findRefusedRow(
   };
   let found: number | undefined;
   const search = async (): Promise<never> => {
-    for (let from = 0, to = rows.length; from < to; ) {
+    for (let from = 0, to = rows.length; from < to;) {
       const end = from + Math.min(rowsPerCall(model), Math.ceil((to - from) / 2));
       try {
         await transactions.write(() => insert(rows.slice(from, end)));

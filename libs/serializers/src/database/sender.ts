@@ -50,10 +50,16 @@ export class Sender {
   }
 
   /** Sends a write whose arguments `rewrite` may change once they have passed through all the app's extensions. */
-  sendRewritten(model: Model, method: 'create' | 'update', args: Row, rewrite: (args: Row) => Row): PromiseLike<ColumnValues> {
+  sendRewritten(
+    model: Model,
+    method: 'create' | 'update',
+    args: Row,
+    rewrite: (args: Row) => Row,
+  ): PromiseLike<ColumnValues> {
     if (!isIntercepted(this.transactions.destination.client, model, method))
       return this.send(model, method, rewrite(args));
-    const last = (call: { args: Row; query: (args: Row) => unknown }): unknown => call.query(rewrite(call.args));
+    const last = (call: { args: Row; query: (args: Row) => unknown }): unknown =>
+      call.query(rewrite(call.args));
     const extension = { query: { [model.delegate]: { [method]: last } } };
     const query = (routed: Destination): PromiseLike<unknown> =>
       this.call({ ...routed, client: withLastExtension(routed.client, extension) }, model, method, args);

@@ -6,7 +6,15 @@ import type { MaybePromise, Row } from '../common/types.js';
 import type { FieldType } from '../fields/field-type.js';
 import type { FieldOptions } from '../fields/options.js';
 import type { TypeValues } from '../fields/values.js';
-import type { NameMistake, NamesOf, SelectMistake, SourceHints, SourceMistake, TypesOfDto, Unless } from './checks.types.js';
+import type {
+  NameMistake,
+  NamesOf,
+  SelectMistake,
+  SourceHints,
+  SourceMistake,
+  TypesOfDto,
+  Unless,
+} from './checks.types.js';
 import {
   type Declaration,
   declarationOf,
@@ -26,7 +34,8 @@ type Selecting<Select> = <Dto extends object>(
 // These two take the class from the call that gives them, so that an editor can offer its names among the arguments.
 
 type Sourcing<Source, Dto> = (
-  target: Dto & NoInfer<Unless<[TypesOfDto<Dto>] extends [never] ? never : SourceMistake<TypesOfDto<Dto>, Source>>>,
+  target: Dto &
+    NoInfer<Unless<[TypesOfDto<Dto>] extends [never] ? never : SourceMistake<TypesOfDto<Dto>, Source>>>,
   key: string,
 ) => void;
 
@@ -163,10 +172,10 @@ export function MethodField<const Select extends Readonly<Row> = Row>(
  *   @HyperlinkField({ route: 'user-detail', params: { id: 'author.id' } }) readonly authorUrl!: string;
  * }
  */
-export function HyperlinkField<const Source extends string = string>(
+export function HyperlinkField<const Source extends string = string, Dto = unknown>(
   options: LinkOptions & Narrowed<LinkOptions, 'params', Readonly<Record<string, Source>>>,
-): Sourcing<Source> {
-  return member(() => ({ kind: 'link', options }));
+): Sourcing<Source, Dto> {
+  return member(() => ({ kind: 'link', options })) as Sourcing<Source, Dto>;
 }
 
 /**

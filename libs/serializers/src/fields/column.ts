@@ -116,7 +116,11 @@ export function columnCodec(column: Column, options: FieldOptions, settings: Cod
  */
 export function comparisonCodec(column: Column, settings: CodecSettings, declared: FieldOptions = {}): Codec {
   const implied = scalarOptions(column);
-  const { type = implied.type, decimalPlaces = implied.decimalPlaces } = Object.assign({}, column.options, declared);
+  const { type = implied.type, decimalPlaces = implied.decimalPlaces } = Object.assign(
+    {},
+    column.options,
+    declared,
+  );
   const isText = implied.type === 'string';
   const keepsType = isText ? false : type === 'date' || type === 'time' || type === 'duration';
   let options = keepsType ? { type } : implied;

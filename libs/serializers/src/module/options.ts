@@ -58,7 +58,10 @@ export function checkModuleOptions(options: SerializersOptions, report: Report):
   const { signInUrl, browsable } = options;
   if (signInUrl !== undefined && (browsable === undefined || !/^(?:https?:\/\/|\/)[^#]*$/.test(signInUrl)))
     report.error(
-      new DeclarationError('SerializersModule', "signInUrl goes with browsable, and takes a path or an http address, such as '/login'."),
+      new DeclarationError(
+        'SerializersModule',
+        "signInUrl goes with browsable, and takes a path or an http address, such as '/login'.",
+      ),
     );
   if (typeof (options.strict ?? false) !== 'boolean')
     report.error(new DeclarationError('SerializersModule', 'strict takes true or false.'));

@@ -45,7 +45,11 @@ export class Wiring implements OnModuleInit {
     if (!responder.handlesErrors || runtime.options.invalidStatus)
       runtime.table().config.addGlobalInterceptor(new ErrorInterceptor(runtime, responder));
     documentRoutes(resources, this.inputs);
-    this.unrouted = new Unrouted(resources, this.inputs, browsable ? new Browsable(resources, this.inputs, signInUrl) : undefined);
+    this.unrouted = new Unrouted(
+      resources,
+      this.inputs,
+      browsable ? new Browsable(resources, this.inputs, signInUrl) : undefined,
+    );
     // A testing module gets its adapter only after its providers.
     host.init$.subscribe(() => {
       if (this.adapter) installEarly(this.adapter, this.unrouted);

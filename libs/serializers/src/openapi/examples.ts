@@ -26,14 +26,18 @@ const CANDIDATES: Readonly<Record<string, readonly unknown[]>> = {
 function candidatesFor({ type, min, max, child, choices }: FieldOptions): readonly unknown[] {
   if (type === 'list') return child ? candidatesFor(child).map((item) => [item]) : [];
   const usual = typeof type === 'string' && !choices ? own(CANDIDATES, type) : undefined;
-  return usual ? [...usual, ...[min, max].flatMap((bound) => (bound === undefined ? [] : [toText(bound)]))] : [];
+  return usual
+    ? [...usual, ...[min, max].flatMap((bound) => (bound === undefined ? [] : [toText(bound)]))]
+    : [];
 }
 
 /** The example of a field of input, if it needs one. No row is known to exist, so a relation is left empty where it may be. */
 export function exampleOf(field: Field, ctx: () => SerializerContext): unknown {
   if (field.options.default !== undefined && typeof field.options.default !== 'function') return undefined;
   if (field.kind === 'value')
-    return candidatesFor(field.options).find((each) => !(field.codec.parse(each, ctx(), false) instanceof Failure));
+    return candidatesFor(field.options).find(
+      (each) => !(field.codec.parse(each, ctx(), false) instanceof Failure),
+    );
   if ((field.kind !== 'relation' && field.kind !== 'reference') || takesObjects(field)) return undefined;
   if (field.many && !field.options.minLength) return [];
   if (!field.many && field.allowNull) return null;

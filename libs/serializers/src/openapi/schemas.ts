@@ -132,7 +132,10 @@ export class DtoSchemas {
           })),
           ...fields.map((field) => ({
             name: field.wire,
-            schema: { ...annotated(field, this.inputField(plan, field, partial)), example: exampleOf(field, this.ctx) },
+            schema: {
+              ...annotated(field, this.inputField(plan, field, partial)),
+              example: exampleOf(field, this.ctx),
+            },
             required:
               onlyKey || (!partial && isAlwaysRequired(plan, field) && !(updates && field.createOnly)),
           })),
@@ -171,7 +174,9 @@ export class DtoSchemas {
   private valueSchema(plan: Plan, { options: { type, child }, codec }: ValueField): JsonSchema {
     if (type === 'file' || child?.type === 'file') return type === 'file' ? FILE : arrayOf(FILE);
     // Beside a file the body is multipart, for which a generated client encodes a part as JSON only if it is an object.
-    return type === 'json' && takesFiles(this.runtime, plan) ? { type: 'object', additionalProperties: true } : codec.schema;
+    return type === 'json' && takesFiles(this.runtime, plan)
+      ? { type: 'object', additionalProperties: true }
+      : codec.schema;
   }
 
   private nestedInput(field: RelationField, partial: boolean): JsonSchema {

@@ -16,7 +16,9 @@ export function checkCreatable(plan: Plan, known: readonly string[], place: stri
   const column = model.columns.find((candidate) => isRequired(candidate) && !filled.has(candidate.name));
   if (!column) return;
   const name = holderOf(column)?.name ?? column.name;
-  const isDefaulted = plan.fields.some((field) => hasUnusedDefault(field) && columnsOf(field).includes(column.name));
+  const isDefaulted = plan.fields.some(
+    (field) => hasUnusedDefault(field) && columnsOf(field).includes(column.name),
+  );
   throw new DeclarationError(
     place,
     `${plan.name} cannot create a ${model.name}: '${name}' is required, and no writable field fills it. ` +

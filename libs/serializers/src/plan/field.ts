@@ -31,7 +31,12 @@ export function planField(draft: FieldDraft, { dto, caller }: FieldOrigin): Fiel
   const member = declaration.members.get(name);
   const extra = declaration.extra[name] ?? {};
   if (member?.kind === 'method') {
-    const field = planMethodField(draft, { ...extra, ...member.options }, caller(member.owner, name), member.designType);
+    const field = planMethodField(
+      draft,
+      { ...extra, ...member.options },
+      caller(member.owner, name),
+      member.designType,
+    );
     return explainingUnselected(field, String((member.owner.prototype as Row)[name]));
   }
   if (member?.kind === 'link') return planLinkField(draft, { ...extra, ...member.options });

@@ -51,8 +51,7 @@ export function warnOfUnlistedColumns(report: Report, plan: Plan, known: readonl
     if (!holders.length || !holders.every(acceptsNull)) continue;
     const fillers = plan.fields.filter((field) => field.writable && columnsOf(field).includes(name));
     const [first] = fillers;
-    if (!first || known.includes(name) || !fillers.every(mayStayEmpty))
-      continue;
+    if (!first || known.includes(name) || !fillers.every(mayStayEmpty)) continue;
     report.warn({
       kind: CANNOT_WRITE,
       place: first.place,

@@ -33,7 +33,10 @@ export function planValueField(
   checkValueOptions(place, given, options, column);
   const base = planBase(draft, options, impliedAcross(source, impliedBy(column, given)));
   const settings = codecSettings(runtime, place);
-  const effective = merged(withModuleFormat(runtime, options), { allowNull: base.allowNull, readOnly: !base.writable });
+  const effective = merged(withModuleFormat(runtime, options), {
+    allowNull: base.allowNull,
+    readOnly: !base.writable,
+  });
   const codec = column ? columnCodec(column, effective, settings) : createCodec(effective, settings);
   // This throws if the module has no storage.
   if (options.type === 'file' && column?.type === 'String') runtime.storage(place);
@@ -43,7 +46,8 @@ export function planValueField(
     codec,
     itemValidators: itemValidators(draft, options),
   });
-  if (defaultNeedsParsing(options, codec, column)) Object.assign(field, { default: parsedDefault(options, codec) });
+  if (defaultNeedsParsing(options, codec, column))
+    Object.assign(field, { default: parsedDefault(options, codec) });
   return given.display ? Object.assign(field, { options: { ...base.options, display: true } }) : field;
 }
 

@@ -11,7 +11,8 @@ const isScalar = (value: unknown): boolean => ['string', 'number', 'bigint'].inc
 /** The `where` of a `findUnique` for these values, if they are a unique key. */
 export function uniqueWhereOf(model: Model, values: Row): Row | undefined {
   const names = Object.keys(values);
-  if (!names.every((name) => model.fields.get(name)?.kind === 'column' && isScalar(values[name]))) return undefined;
+  if (!names.every((name) => model.fields.get(name)?.kind === 'column' && isScalar(values[name])))
+    return undefined;
   // MySQL may refuse text for its charset, and only another kind of `where` can then be mended.
   if (model.provider === 'mysql' && names.some((name) => columnOf(model, name).type === 'String'))
     return undefined;

@@ -125,7 +125,13 @@ export class Fetcher {
       const select = fixedSelect(load, nested) ?? (await nestedSelect(session, load, nested));
       const lists = [...nested.keys()].flatMap(({ relation }) => (relation.list ? [relation] : []));
       // With an AND, Prisma does not merge the call with others into a `findMany`, which it cannot cut.
-      const rows = await readUnlessLong(session, load.model, { ...unique, AND: toList(where) }, select, lists);
+      const rows = await readUnlessLong(
+        session,
+        load.model,
+        { ...unique, AND: toList(where) },
+        select,
+        lists,
+      );
       if (rows) return this.read(load, nested, select, () => Promise.resolve(this.spent(load, rows)));
     }
     return this.find(load, { where: allOf(values, where), take: 2 });

@@ -150,7 +150,9 @@ export class ListReader {
     const { model, target, name } = relation;
     const window = withoutUndefined({ ...slice });
     if (relation.side === 'manyToMany') {
-      const row = await database.findUnique(model, uniqueWhere(model, parent), { [name]: { ...this.args(where), ...window } });
+      const row = await database.findUnique(model, uniqueWhere(model, parent), {
+        [name]: { ...this.args(where), ...window },
+      });
       return (row?.[name] ?? []) as Row[];
     }
     const [condition] = childConditions(relation, [parent], where);

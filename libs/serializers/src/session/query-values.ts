@@ -29,7 +29,7 @@ export function splitList(text: string): string[] {
 
 /** Splits a search into words, and phrases in double quotes. A phone's keyboard makes those quotes curly. */
 export function splitTerms(text: string): string[] {
-  return [...text.matchAll(/["\u201c]([^"\u201c\u201d]+)["\u201d](?![^\s,])|[^\s,]+/g)].map(([word, phrase]) =>
-    (phrase ?? word).trim(),
+  return [...text.matchAll(/["\u201c]([^"\u201c\u201d]+)["\u201d](?![^\s,])|[^\s,]+/g)].map(
+    ([word, phrase]) => (phrase ?? word).trim(),
   );
 }

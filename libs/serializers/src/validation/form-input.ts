@@ -65,7 +65,8 @@ export function fromForm(field: Field, given: unknown, nesting: number): unknown
   const input =
     isList(given) && type !== 'json' && (field.kind !== 'value' || type !== undefined) ? given.at(-1) : given;
   // This is what `FormData` and Swagger UI make of null. Only a slug is at all likely to be that very word.
-  if (input === 'null' && field.allowNull && 'target' in field && field.reference.kind !== 'slug') return null;
+  if (input === 'null' && field.allowNull && 'target' in field && field.reference.kind !== 'slug')
+    return null;
   if (input !== '' || allowBlank) return input;
   // A browser sends a file control that was left alone as empty.
   if (type === 'file') return undefined;

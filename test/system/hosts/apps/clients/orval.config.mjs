@@ -1,3 +1,6 @@
 export default {
-  shop: { input: './openapi.json', output: { target: './orval/api.ts', client: 'fetch', baseUrl: process.env.API } },
+  shop: {
+    input: './openapi.json',
+    output: { target: './orval/api.ts', client: 'fetch', baseUrl: process.env.API },
+  },
 };

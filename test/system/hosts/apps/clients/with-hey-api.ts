@@ -1,4 +1,9 @@
-import { booksControllerCreate, booksControllerPartialUpdate, ordersControllerCreate, plainControllerCreate } from './hey';
+import {
+  booksControllerCreate,
+  booksControllerPartialUpdate,
+  ordersControllerCreate,
+  plainControllerCreate,
+} from './hey';
 import { formDataBodySerializer } from './hey/client';
 import { client } from './hey/client.gen';
 
@@ -14,7 +19,10 @@ const created = await booksControllerCreate({
 });
 const answers = [
   created,
-  await booksControllerPartialUpdate({ path: { id: created.data.id }, body: { chapters: [{ title: 'Only' }] } }),
+  await booksControllerPartialUpdate({
+    path: { id: created.data.id },
+    body: { chapters: [{ title: 'Only' }] },
+  }),
   await plainControllerCreate({ body: { ...book, chapters } }),
   await ordersControllerCreate({ body: { ...book, chapters } }),
   await ordersControllerCreate({ body: [{ ...book, chapters }] }),

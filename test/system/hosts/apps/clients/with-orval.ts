@@ -1,4 +1,9 @@
-import { booksControllerCreate, booksControllerPartialUpdate, ordersControllerCreate, plainControllerCreate } from './orval/api';
+import {
+  booksControllerCreate,
+  booksControllerPartialUpdate,
+  ordersControllerCreate,
+  plainControllerCreate,
+} from './orval/api';
 
 const book = { title: 'Elm', price: '2.5', author: 1, meta: { a: [1] }, words: ['a,b', 'c'] };
 const chapters = [{ title: 'One' }, { title: 'Two' }];

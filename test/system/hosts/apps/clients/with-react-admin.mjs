@@ -5,7 +5,8 @@ const provider = drfProvider(process.env.API);
 const page = { pagination: { page: 1, perPage: 2 }, sort: { field: 'name', order: 'DESC' }, filter: {} };
 
 const made = [];
-for (const name of ['Ra 1', 'Ra 2', 'Ra 3']) made.push((await provider.create('authors', { data: { name } })).data.id);
+for (const name of ['Ra 1', 'Ra 2', 'Ra 3'])
+  made.push((await provider.create('authors', { data: { name } })).data.id);
 const answers = {
   list: await provider.getList('authors', { ...page, filter: { search: 'Ra' } }),
   updated: await provider.update('authors', { id: made[0], data: { name: 'Changed' } }),
