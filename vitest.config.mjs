@@ -53,6 +53,6 @@ export default defineConfig({
     // Vitest would leave one core idle, which on a machine with two doubles it again.
     maxWorkers: Math.min(availableParallelism(), 4),
     // Code that is JavaScript already is loaded by Node itself.
-    server: { deps: { external: [/\/build\/schemas\//, /\/dist\//] } },
+    server: { deps: { external: [/\/build\/schemas\/.*\/client\.mjs/, /\/dist\//] } },
   },
 });

@@ -221,6 +221,17 @@ describe('under browsable', () => {
   });
 });
 
+describe('with a name of its own for the page parameter', () => {
+  const app = useApp({ ...parts, options: { browsable: true, parameterNames: { page: 'p' } } });
+
+  test('the last page has its number', async () => {
+    await db.prisma.author.create({ data: { name: 'third' } });
+    const { text } = await app.get('/authors?p=last&page_size=1', HTML);
+    await db.prisma.author.deleteMany({ where: { name: 'third' } });
+    expect(found(text, /aria-current="page">(\d+)</g)).toEqual(['3']);
+  });
+});
+
 describe('by default', () => {
   const app = useApp(parts);
 

@@ -15,17 +15,18 @@ function serving(dto, options) {
   return { db, controllers: [RowsController] };
 }
 
-/** Sends one request to a new app, and gives its status and the errors that the app has logged. */
+/** Sends one request to a new app, and gives its status and the errors and warnings that the app has logged. */
 async function logOf(parts, send) {
   const errors = [];
-  const logger = { log() {}, warn() {}, error: (error) => errors.push(String(error)) };
+  const keep = (error) => errors.push(String(error));
+  const logger = { log() {}, warn: keep, error: keep };
   const app = await startApp({ ...parts, configure: (nest) => nest.useLogger(logger) });
   const { status } = await send(app).finally(app.close);
   return { status, log: errors.join() };
 }
 
 test.each([
-  ['a column that is not generated yet', ['subtitle'], {}, 'run `prisma generate`'],
+  ['a column that is not generated yet', ['weight'], {}, 'run `prisma generate`'],
   [
     'writeAs with allowCreate',
     ['title', 'author'],

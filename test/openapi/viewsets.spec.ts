@@ -79,7 +79,7 @@ test('a response has enums, decimals as text, and either form of a relation that
     title: { type: 'string' },
     price: { type: 'string', format: 'decimal' },
     status: STATUS,
-    author: { type: 'integer' },
+    author: { type: 'integer', description: 'Author, by id.', 'x-target': { model: 'Author', by: ['id'] } },
     publisher: { anyOf: [{ type: 'integer', nullable: true }, ref('PublisherDto')] },
     chapters: listOf(ref('ChapterDto')),
   });

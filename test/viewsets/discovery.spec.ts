@@ -125,7 +125,13 @@ describe('OPTIONS', () => {
   test('describes nested objects, and lists no related rows', async () => {
     const { renders, actions } = await options('/books', { id: 1 });
     expect(renders).toEqual(['application/json', 'text/csv']);
-    expect(actions.POST.author).toEqual({ type: 'field', required: true, read_only: false, label: 'Author' });
+    expect(actions.POST.author).toEqual({
+      type: 'field',
+      required: true,
+      read_only: false,
+      label: 'Author',
+      target: { model: 'Author', by: ['id'] },
+    });
     expect(actions.POST.price).toMatchObject({ max_digits: 6, decimal_places: 2 });
     expect(Object.keys(actions.POST.chapters.child.children)).toEqual(['title', 'position']);
   });

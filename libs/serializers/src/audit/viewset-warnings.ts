@@ -50,7 +50,8 @@ function warnOfOpenWrites(resource: Resource, entrances: readonly Entrance[]): v
     !isSafeMethod(route.method) && !resource.permissionsFor(action);
   const open = entrances.filter(isOpen).map(({ action }) => action);
   if (!open.length) return;
-  const which = resource.hasPermissions ? ` for ${[...new Set(open)].join(', ')}` : '';
+  const hasAny = entrances.some(({ action }) => resource.permissionsFor(action));
+  const which = hasAny ? ` for ${[...new Set(open)].join(', ')}` : '';
   resource.runtime.report.warn({
     kind: 'Writes that anyone may make',
     place: resource.controller.name,

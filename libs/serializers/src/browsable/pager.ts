@@ -1,6 +1,6 @@
 import type { SerializerContext } from '../common/context.js';
 import { isBuiltIn, type Page, type Paginator } from '../query/pagination.js';
-import { queryValue, withParameters } from '../session/context.js';
+import { parameterName, queryValue, withParameters } from '../session/context.js';
 import { attributes, type Content, markup } from './html.js';
 
 /** The pages on each side of the current one that get a link. */
@@ -25,7 +25,8 @@ function numberingOf(
   if (has('page')) {
     const current = Number(queryValue(ctx, 'page') ?? 1);
     // `?page=last` has no number, and the link to the page before it has.
-    const before = /[?&]page=(\d+)/.exec(String(page.previous))?.[1] ?? Number(!!page.previous);
+    const query = new URLSearchParams(String(page.previous).split('?')[1]);
+    const before = query.get(parameterName(ctx, 'page')) ?? Number(!!page.previous);
     const number = Number.isInteger(current) ? current : Number(before) + 1;
     const linkTo = (to: number): string => withParameters(ctx, { page: to > 1 ? to : null });
     return { current: number, last: next ? Math.ceil(count / results.length) : number, linkTo };

@@ -1,3 +1,4 @@
+import { takesBody } from '../audit/graph.js';
 import { listsRows } from '../audit/graph.js';
 import { humanize } from '../common/names.js';
 import { own } from '../common/properties.js';
@@ -97,9 +98,10 @@ function requestBody(
   builder: OperationBuilder,
   resource: Resource,
   route: Route,
-  { action, bulk, method }: Endpoint,
+  endpoint: Endpoint,
   plan: Plan,
 ): Operation['requestBody'] {
+  const { action, bulk, method } = endpoint;
   const rules = bodyRules(route.handler, resource.controller);
   const keys = resource.bodyKeys;
   const supplied = parentColumns(resource.parents());
@@ -116,12 +118,14 @@ function requestBody(
     const list = arrayOf(action === 'destroy' && only && !more ? { anyOf: [only.codec.schema, item] } : item);
     return builder.body(plan, under(keys.many, list), rules, true);
   }
-  const takesBody =
+  const hasBody =
     method !== 'GET' &&
     method !== 'DELETE' &&
     !own(resource.options.toggles, action) &&
-    (!resource.extraActions.has(action) || declaresSerializer(resource, action));
-  if (!takesBody || !plan.fields.some(({ writable }) => writable)) return undefined;
+    (!resource.extraActions.has(action) ||
+      declaresSerializer(resource, action) ||
+      takesBody(resource, endpoint));
+  if (!hasBody || !plan.fields.some(({ writable }) => writable)) return undefined;
   const differsOnPut = method === 'PUT' && plan.fields.some((field) => field.createOnly && field.required);
   const one = builder.schemas.input(
     plan,

@@ -88,10 +88,14 @@ export class PlanBuilder {
     ];
     for (const name of listed.filter((candidate) => !known.includes(candidate))) {
       this.failedFields.add(name);
+      const advice = suggest(name, known);
+      const stale = advice.startsWith('Did you mean')
+        ? ''
+        : ' If it is new in the schema, run `prisma generate`.';
       const problem =
         name === 'url'
           ? "the field 'url' exists only under hyperlinked: true."
-          : `unknown field '${name}'. ${suggest(name, known)} If it is new in the schema, run \`prisma generate\`.`;
+          : `unknown field '${name}'. ${advice}${stale}`;
       this.mistakes.add(new DeclarationError(place, problem));
     }
     const all = new Set([...listed, ...members.keys(), ...(interop?.names ?? [])]);
