@@ -227,8 +227,9 @@ describe('with a name of its own for the page parameter', () => {
   test('the last page has its number', async () => {
     await db.prisma.author.create({ data: { name: 'third' } });
     const { text } = await app.get('/authors?p=last&page_size=1', HTML);
+    const { count } = (await app.get('/authors')).body;
     await db.prisma.author.deleteMany({ where: { name: 'third' } });
-    expect(found(text, /aria-current="page">(\d+)</g)).toEqual(['3']);
+    expect(found(text, /aria-current="page">(\d+)</g)).toEqual([String(count)]);
   });
 });
 

@@ -80,7 +80,11 @@ test('a response has enums, decimals as text, and either form of a relation that
     price: { type: 'string', format: 'decimal' },
     status: STATUS,
     author: { type: 'integer', description: 'Author, by id.', 'x-target': { model: 'Author', by: ['id'] } },
-    publisher: { anyOf: [{ type: 'integer', nullable: true }, ref('PublisherDto')] },
+    publisher: {
+      anyOf: [{ type: 'integer', nullable: true }, ref('PublisherDto')],
+      description: 'Publisher, by id.',
+      'x-target': { model: 'Publisher', by: ['id'] },
+    },
     chapters: listOf(ref('ChapterDto')),
   });
 });
