@@ -194,7 +194,7 @@ describe('hand-written routes', () => {
   test('a file is offered as multipart first', () => {
     expect(Object.keys(operation('post /scans').requestBody.content)[0]).toBe('multipart/form-data');
     expect(document.components.schemas.ScanDtoRequest.properties).toEqual({
-      scan: { type: 'string', format: 'binary' },
+      scan: { type: 'string', format: 'binary', example: '' },
     });
   });
 

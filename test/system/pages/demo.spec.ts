@@ -20,7 +20,7 @@ async function signIn() {
 test('links lead from the root to a list, a row, a related row and back', async () => {
   await open('');
   await follow(link(`${demo.origin}/api/v1/posts`));
-  await follow(link('Open', tab.page.getByRole('row', { name: 'growing-ash' })));
+  await follow(link('Open').and(tab.page.locator('[href$="/growing-ash"]')));
   await follow(link('users/1', tab.page.locator('.record')).first());
   expect(await shown()).toEqual((await demo.get('/users/1')).body);
   await follow(tab.page.locator('header').getByRole('link', { name: 'User' }));

@@ -54,8 +54,7 @@ const TEXTS: Readonly<Record<string, string | undefined>> = {
   uuid: '123e4567-e89b-42d3-a456-426614174000',
 };
 
-function sampleText({ format, minLength = 0, maxLength = Infinity }: Row): string | undefined {
-  if (format === 'binary') return undefined;
+function sampleText({ format, minLength = 0, maxLength = Infinity }: Row): string {
   return own(TEXTS, String(format)) ?? 'string'.padEnd(Number(minLength), 'g').slice(0, Number(maxLength));
 }
 
@@ -63,6 +62,7 @@ function sampleText({ format, minLength = 0, maxLength = Infinity }: Row): strin
 export function sampleOf(given: JsonSchema, components: Components, outer: readonly unknown[] = []): unknown {
   if (given.$ref && outer.includes(given.$ref)) return undefined;
   const schema = given.$ref ? components.resolve(given) : given;
+  if (schema.format === 'binary') return undefined;
   const inner = (part: unknown): unknown => sampleOf(part as JsonSchema, components, [...outer, given.$ref]);
   const { example, default: fallback, enum: values, anyOf, minimum = -Infinity, maximum = Infinity } = schema;
   if (example !== undefined || fallback !== undefined) return example === undefined ? fallback : example;

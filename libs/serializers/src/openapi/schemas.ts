@@ -30,7 +30,8 @@ import { constraintsOn } from './constraints.js';
 import { exampleOf, sampleOf } from './examples.js';
 
 const LINK = { type: 'string', format: 'uri-reference' };
-const FILE: JsonSchema = { type: 'string', format: 'binary' };
+// Without an example, Swagger UI sends the word "string" for a file that nobody has chosen.
+const FILE: JsonSchema = { type: 'string', format: 'binary', example: '' };
 
 function referenceSchema({ kind, parts }: Reference): JsonSchema {
   if (kind === 'link') return LINK;
@@ -133,8 +134,8 @@ export class DtoSchemas {
           ...fields.map((field) => ({
             name: field.wire,
             schema: {
-              ...annotated(field, this.inputField(plan, field, partial)),
               example: exampleOf(field, this.ctx),
+              ...annotated(field, this.inputField(plan, field, partial)),
             },
             required:
               onlyKey || (!partial && isAlwaysRequired(plan, field) && !(updates && field.createOnly)),

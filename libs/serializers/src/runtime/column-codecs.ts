@@ -20,10 +20,14 @@ export const keyCodec = perColumn((runtime, column) =>
   comparisonCodec(column, codecSettings(runtime, column.name)),
 );
 
+/** Whether a column may hold values that its own field would not take, such as an address with its network's prefix. */
+const holdsMoreThanInput = ({ type, native }: Column): boolean =>
+  type === 'DateTime' || /^(?:Inet|VarBit)$/.test(native?.[0] ?? '');
+
 /** The codec for a position in a list, which has to hold the column's whole value, however a field may show it. */
 export const positionCodec = perColumn((runtime, column) =>
   comparisonCodec(
-    { ...column, options: {}, ...(column.type === 'DateTime' && { native: undefined }) },
+    { ...column, options: {}, ...(holdsMoreThanInput(column) && { native: undefined }) },
     { ...codecSettings(runtime, column.name), timeZone: 'UTC' },
   ),
 );
