@@ -3,6 +3,7 @@ import { Module } from '@nestjs/common';
 import { NestFactory } from '@nestjs/core';
 import { Serializers, SerializersModule } from 'nest-serializers';
 import { clientFor } from './client.js';
+import { usesSql } from './ways.js';
 
 export const PRISMA = Symbol('Prisma');
 
@@ -37,6 +38,7 @@ export function appModule({
   const serializers = SerializersModule.forRoot({
     prisma: prisma && PRISMA,
     errorFormat: 'details',
+    sql: usesSql,
     ...options,
   });
 

@@ -47,23 +47,28 @@ export type Send = <Method extends keyof Delegate>(
 ) => ReturnType<Delegate[Method]>;
 
 /**
- * Prisma takes a stack trace at each call, to quote the calling line in its errors. That line would be this one,
- * and the trace costs a tenth of a small query. An extended client's methods may be the app's own, and keep theirs.
+ * Prisma takes a stack trace at each call, to quote the calling line in its errors. That line would be one of ours,
+ * and the trace costs a tenth of a small query.
  */
+export function withoutStackTrace<T>(call: () => T): T {
+  const { stackTraceLimit } = Error;
+  // Unlike an assignment, this does not throw under --frozen-intrinsics.
+  Reflect.set(Error, 'stackTraceLimit', 0);
+  try {
+    return call();
+  } finally {
+    Reflect.set(Error, 'stackTraceLimit', stackTraceLimit);
+  }
+}
+
+/** An extended client's methods may be the app's own, and keep their stack traces. */
 export function callDelegate(
   delegate: Delegate,
   method: keyof Delegate,
   args: Row,
   isExtended: boolean,
 ): PromiseLike<unknown> {
-  const { stackTraceLimit } = Error;
-  // Unlike an assignment, this does not throw under --frozen-intrinsics.
-  if (!isExtended) Reflect.set(Error, 'stackTraceLimit', 0);
-  try {
-    return delegate[method](args);
-  } finally {
-    Reflect.set(Error, 'stackTraceLimit', stackTraceLimit);
-  }
+  return isExtended ? delegate[method](args) : withoutStackTrace(() => delegate[method](args));
 }
 
 /**

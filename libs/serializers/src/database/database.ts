@@ -6,7 +6,7 @@ import type { ColumnValues, Row } from '../common/types.js';
 import type { Model, Relation } from '../schema/model.js';
 import { AfterCommit } from './after-commit.js';
 import { Batches } from './batches.js';
-import { delegateOf, selectOf, toData, withoutUndefined } from './client.js';
+import { delegateOf, selectOf, toData, withoutStackTrace, withoutUndefined } from './client.js';
 import { allOf, type Condition } from './conditions.js';
 import { dialectOf } from './dialect.js';
 import { apiErrorFor, rethrowAsApiError } from './errors.js';
@@ -33,6 +33,7 @@ import {
 } from './row-identity.js';
 import { type ReadArgs, Sender } from './sender.js';
 import type { PrismaSetup } from './setup.js';
+import type { Statement } from './sql.js';
 import type { CommitCallback } from './transaction-state.js';
 import { Transactions } from './transactions.js';
 
@@ -122,6 +123,13 @@ export class Database {
   findUnique(model: Model, where: Condition, select: Row): PromiseLike<ColumnValues | null> {
     const strategy = this.joinsRelations(model) && { relationLoadStrategy: 'query' };
     return this.sender.read(model, 'findUnique', { ...strategy, where, select });
+  }
+
+  /** Sends a statement of our own that reads a model. It rejects with Prisma's own error. */
+  query(model: Model, { sql, values }: Statement): PromiseLike<Row[]> {
+    if (this.setup.options.prismaFor) this.setup.checkServes(this.transactions.destination.client, model);
+    // A raw query takes its stack trace when it is first awaited.
+    return this.sender.raw((client) => withoutStackTrace(() => client.$queryRawUnsafe(sql, ...values).then()));
   }
 
   /** The links of each parent in a many-to-many, if they can be counted without going through all of its table. */

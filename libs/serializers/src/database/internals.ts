@@ -1,7 +1,7 @@
 import { isRecord, must } from '../common/type-checks.js';
 import type { Row } from '../common/types.js';
 import type { Model } from '../schema/model.js';
-import type { Client } from './client.js';
+import { type Client, delegateOf } from './client.js';
 
 // All that we read of a Prisma client beyond its public interface is in this file. Tests fail if a release moves any
 // of it. A mock has none of it, or answers every name with a function, so each function here allows for both.
@@ -11,7 +11,7 @@ export interface Adapter {
   readonly provider?: string;
   readonly adapterName?: string;
   /** The second argument of PostgreSQL's adapters. */
-  readonly options?: { readonly schema?: string };
+  readonly options?: { readonly schema?: string; readonly userDefinedTypeParser?: unknown };
   connect(): Promise<{ getConnectionInfo?(): { readonly schemaName?: string }; dispose(): Promise<void> }>;
 }
 
@@ -42,6 +42,7 @@ const LEVEL = Symbol.for('prisma.client.transaction.scope_context');
 interface Internals {
   readonly [LEVEL]?: TransactionLevel;
   readonly _originalClient: Client & { $extends(this: object, extension: object): Client };
+  readonly _appliedParent: unknown;
   readonly _engineConfig: { readonly adapter?: Adapter; readonly activeProvider?: string };
   readonly _globalOmit?: Readonly<Record<string, Readonly<Record<string, boolean>> | undefined>>;
   readonly _runtimeDataModel: { readonly models: ClientModels };
@@ -56,9 +57,12 @@ interface Internals {
   _createPrismaPromise(send: (handle?: TransactionHandle) => Promise<void>): PromiseLike<void>;
 }
 
-type ClientModels = Readonly<
-  Record<string, { readonly fields: readonly { name: string; relationName?: string }[] } | undefined>
->;
+interface ClientModel {
+  readonly dbName?: string | null;
+  readonly fields: readonly { name: string; dbName?: string | null; relationName?: string }[];
+}
+
+type ClientModels = Readonly<Record<string, ClientModel | undefined>>;
 
 function internalsOf(client: Client): Internals | undefined {
   const candidate = client as unknown as Internals;
@@ -88,6 +92,29 @@ export function omittedBy(client: Client, model: Model): string[] {
 /** The models that the client was generated for, by name. */
 export function modelsOf(client: Client): ClientModels | undefined {
   return internalsOf(client)?._runtimeDataModel.models;
+}
+
+/** Whether the client gives a model's table and columns the names that the model does. */
+export function agreesWith(client: Client, model: Model): boolean {
+  const theirs = modelsOf(client)?.[model.name];
+  if (!theirs || (theirs.dbName ?? model.name) !== model.dbName) return false;
+  const names = new Map(theirs.fields.map(({ name, dbName }) => [name, dbName ?? name]));
+  return model.columns.every(({ name, dbName = name }) => names.get(name) === dbName);
+}
+
+/** Whether this is the very object that Prisma made, and no proxy or heir of it that might answer otherwise. */
+export function isUnwrapped(client: Client): boolean {
+  return internalsOf(client)?._appliedParent === client;
+}
+
+/**
+ * Whether a model's reads are still Prisma's own. An app may assign an extended client's models to a plain one, and a
+ * test may spy on a method. Prisma makes each of its own methods anew whenever it is asked for.
+ */
+export function isUntouched(client: Client, model: Model): boolean {
+  if (Object.hasOwn(must(originalOf(client)), model.delegate)) return false;
+  const delegate = delegateOf(client, model) as Row | undefined;
+  return !!delegate && ['findMany', 'count'].every((method) => delegate[method] !== delegate[method]);
 }
 
 /** The fields that result extensions compute for one model, each with the columns that it needs. */

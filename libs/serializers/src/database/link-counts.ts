@@ -34,19 +34,25 @@ export interface LinkTable {
   readonly other: string;
 }
 
+/** The same before it is qualified: the table's bare name, and the model in whose schema it lies. */
+type Links = Omit<LinkTable, 'table'> & { readonly dbName: string; readonly beside: Model };
+
 /** Gives nothing where the names are not known for sure. Prisma calls the end that sorts first `A`. */
-export async function linkTableOf(
-  client: Client,
-  { model, target, name, back }: Relation,
-): Promise<LinkTable | undefined> {
+export function linksOf(client: Client, { model, target, name, back }: Relation): Links | undefined {
   const relationName = modelsOf(client)?.[model.name]?.fields.find(
     (field) => field.name === name,
   )?.relationName;
   if (!relationName || relationName.length >= MAX_NAME) return undefined;
   const isFirst = model === target ? name < back.name : model.name < target.name;
-  const table = await tableOf(client, { ...(isFirst ? model : target), dbName: `_${relationName}` });
   const [own, other] = [quoteName(model, isFirst ? 'A' : 'B'), quoteName(model, isFirst ? 'B' : 'A')];
-  return table === undefined ? undefined : { table, own, other };
+  return { dbName: `_${relationName}`, beside: isFirst ? model : target, own, other };
+}
+
+/** The table of a relation's links for a client, if that is known for sure. */
+export async function linkTableOf(client: Client, relation: Relation): Promise<LinkTable | undefined> {
+  const links = linksOf(client, relation);
+  const table = links && (await tableOf(client, { ...links.beside, dbName: links.dbName }));
+  return links && table !== undefined ? { table, own: links.own, other: links.other } : undefined;
 }
 
 function keyName(model: Model): string {

@@ -27,6 +27,7 @@ const OPTION_NAMES: readonly (keyof SerializersOptions)[] = [
   'prisma',
   'prismaFor',
   'onBegin',
+  'sql',
   'errorFormat',
   'envelope',
   'invalidStatus',

@@ -55,7 +55,8 @@ export function checkOptionTypes(options: CommonOptions): void {
   });
 }
 
-function checkClientOptions({ prisma, prismaFor, onBegin }: CommonOptions): void {
+function checkClientOptions({ prisma, prismaFor, onBegin, sql = true }: CommonOptions): void {
+  if (typeof sql !== 'boolean') throw new DeclarationError(PLACE, 'sql takes true or false.');
   mapAll(Object.entries({ prismaFor, onBegin }), ([name, option]) => {
     if (option !== undefined && typeof option !== 'function')
       throw new DeclarationError(PLACE, `${name} takes a function.`);

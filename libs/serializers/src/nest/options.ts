@@ -71,6 +71,11 @@ export interface CommonOptions {
    * onBegin: (db, ctx) => db.$executeRaw`select set_config('app.org', ${currentUser(ctx).org}, true)`
    */
   readonly onBegin?: ((db: Db, ctx: SerializerContext) => unknown) | undefined;
+  /**
+   * On PostgreSQL a read is one SQL statement of the library's own, wherever that is sure to give what Prisma's queries
+   * would. `false` sends every read through Prisma's queries.
+   */
+  readonly sql?: boolean | undefined;
   /** How an error's messages are sent: as text, which is the default, or under `details` as `{ message, code }`. */
   readonly errorFormat?: 'messages' | 'details' | undefined;
   /** Wraps every body. `true` gives `{ code: 0, data }` and `{ code: status, message, errors }`. */

@@ -55,6 +55,7 @@ export class NestRuntime implements Runtime {
   readonly translator: Translator;
   readonly planner: Planner;
   readonly projections = new Projections(this);
+  readonly usesSql: boolean;
   readonly prisma: PrismaSetup;
   readonly web: Links;
   readonly bodies: Bodies;
@@ -94,6 +95,7 @@ export class NestRuntime implements Runtime {
     this.timeZone = report.attempt(() => checkedZone(options.timeZone)) ?? checkedZone();
     this.parameterNames =
       report.attempt(() => checkedParameters(options.parameterNames)) ?? checkedParameters();
+    this.usesSql = options.sql !== false;
     this.formats = options.formats ?? {};
     this.softDelete = new SoftDelete(options.softDelete);
     this.translator = new Translator(locale, messages);

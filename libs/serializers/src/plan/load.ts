@@ -46,6 +46,17 @@ export interface CountLoad {
 /** A row with the slots that loading adds. */
 export type LoadedRow = Record<string | symbol, unknown>;
 
+/** Stores the related rows on their parent, in the slot where rendering looks for them. */
+export function setRelation(load: Load, branch: RelationLoad, row: LoadedRow, value: unknown): void {
+  const { slot, relation } = branch;
+  row[slot] = value;
+  if (slot === relation.name) return;
+  // A caller of `findMany` looks for the relation under its own name. If no branch has that slot, the last one serves.
+  const same = load.relations.filter((other) => other.relation === relation);
+  if (same.every((other) => other.slot !== relation.name) && (same.at(-1) ?? branch).slot === slot)
+    row[relation.name] = value;
+}
+
 /** A load of some columns and nothing else. */
 export function columnLoad(model: Model, columns: readonly string[] = []): Load {
   return { model, columns, relations: [], counts: [] };

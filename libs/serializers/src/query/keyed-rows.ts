@@ -23,6 +23,8 @@ export class KeyedRows implements RowSource {
   private readonly fetcher: Fetcher;
   /** The values that a row was ordered by, where they are not the row's own properties. */
   private readonly relatedValues = new WeakMap<Row, readonly unknown[]>();
+  /** The length of the list, if the statement for a page has counted it. */
+  private total: number | undefined;
 
   constructor(
     private readonly session: Session,
@@ -44,6 +46,7 @@ export class KeyedRows implements RowSource {
   }
 
   async count(): Promise<number> {
+    if (this.total !== undefined) return this.total;
     if (!this.rechecks.length) return this.session.database.count(this.load.model, this.where);
     let count = 0;
     for await (const rows of this.rechecked(this.where, {})) count += rows.length;
@@ -57,6 +60,7 @@ export class KeyedRows implements RowSource {
     after,
     inclusive = false,
     reverse = false,
+    counts = false,
   }: FetchOptions = {}): Promise<Row[]> {
     const { model } = this.load;
     const listed = allOf(this.where, extra && keepEmptyOr(model, extra));
@@ -64,7 +68,7 @@ export class KeyedRows implements RowSource {
     const needsScan = this.rechecks.length > 0 || (after && (start.take ?? Infinity) > this.reach);
     if (!needsScan) {
       const where = await this.whereAfter(listed, start);
-      return this.read(this.fetcher, this.load, { where, skip: skip || undefined, take }, reverse);
+      return this.read(this.fetcher, this.load, { where, skip: skip || undefined, take }, reverse, counts && where === this.where);
     }
     const keys: Row[] = [];
     let skipped = 0;
@@ -128,14 +132,21 @@ export class KeyedRows implements RowSource {
     load: Load,
     args: { where: Condition | undefined; skip?: number | undefined; take: number | undefined },
     reverse: boolean,
+    counts = false,
   ): Promise<Row[]> {
     const { terms } = this;
     const query = { ...args, select: sortSelect(terms), orderBy: orderBy(terms, reverse) };
     const relations = new Set(terms.flatMap(({ steps: [first] }) => first?.relation.name ?? []));
-    if (!relations.size) return fetcher.find(load, query);
+    const found = await fetcher.findAtOnce(load, query, { counts, givesSortValues: relations.size > 0 });
+    if (found) {
+      this.total = found.total;
+      found.sortValues.forEach((values, index) => this.relatedValues.set(must(found.rows[index]), values));
+      return found.rows;
+    }
+    if (!relations.size) return fetcher.findByPrisma(load, query);
     const copies: Row[] = [];
-    const rows = await fetcher.find(load, query, (found) => {
-      for (const row of found) {
+    const rows = await fetcher.findByPrisma(load, query, (bare) => {
+      for (const row of bare) {
         copies.push(copyOf(row));
         for (const name of relations) Reflect.deleteProperty(row, name);
       }

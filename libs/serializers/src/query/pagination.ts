@@ -121,7 +121,7 @@ async function countedPage(
   skip: number,
   take: number,
 ): Promise<{ results: Row[]; count: number }> {
-  const results = skip > MAX_OFFSET ? [] : await rows.fetch({ skip, take });
+  const results = skip > MAX_OFFSET ? [] : await rows.fetch({ skip, take, counts: true });
   const isLast = results.length < take && (results.length > 0 || skip === 0);
   return { results, count: isLast ? skip + results.length : await rows.count() };
 }

@@ -18,6 +18,8 @@ export interface FetchOptions {
   readonly inclusive?: boolean | undefined;
   /** Go against the list's order. The rows come in that reversed order too. */
   readonly reverse?: boolean | undefined;
+  /** @internal `count` will be asked for if the page is full, so the same statement may count. */
+  readonly counts?: boolean | undefined;
 }
 
 /** A list that is already scoped, filtered and ordered, for a `Paginator` to take rows from. */

@@ -5,13 +5,14 @@ import type { Row } from '../common/types.js';
 import { selectOf } from '../database/client.js';
 import { keyOf } from '../database/keys.js';
 import { substituteKeys } from '../database/row-identity.js';
-import { columnLoad, type Load, type LoadedRow, type RelationLoad } from '../plan/load.js';
+import { columnLoad, type Load, type LoadedRow, type RelationLoad, setRelation } from '../plan/load.js';
 import { columnOf, type Model, type Relation } from '../schema/model.js';
 import type { Session } from '../session/session.js';
 import type { Budget, Slots } from './budget.js';
 import { addComputed, wantedComputed } from './computed.js';
 import { copyOf } from './copy.js';
-import { Fetcher, setRelation } from './fetcher.js';
+import { Fetcher } from './fetcher.js';
+import { readBack } from './read-back.js';
 import { mayBeRounded, restoreDigits } from './rounded.js';
 
 const hasKey = (model: Model, row: Row): boolean => keyOf(row, model.key) !== undefined;
@@ -62,18 +63,17 @@ export class Completer {
     if (!this.hasChecks(load) && given.every((row) => this.isComplete(load, row))) return given;
     const rows = given.map(copyOf);
     await this.addColumns(load, rows);
+    for (const { slot, relation, where, figure } of load.counts) {
+      const trusted = !where && !figure && !this.session.runtime.scopeOf(relation.target);
+      for (const row of rows) row[slot] = trusted && isRecord(row._count) ? row._count[relation.name] : undefined;
+    }
+    const lacksAll = (branch: RelationLoad): boolean =>
+      given.every((row) => this.loadedValue(branch, row) === undefined);
+    const done = await readBack(this.session, this.fetcher, load, rows, lacksAll);
+    const relations = load.relations.filter((branch) => !done.includes(branch));
     await this.session.database.all([
-      ...load.relations.map((branch) => () => this.addRelation(load, branch, rows, given)),
-      ...load.counts.map((count) => async () => {
-        const { relation, slot } = count;
-        const trusted = !count.where && !count.figure && !this.session.runtime.scopeOf(relation.target);
-        for (const row of rows)
-          row[slot] = trusted && isRecord(row._count) ? row._count[relation.name] : undefined;
-        await this.fetcher.count(
-          count,
-          rows.filter((row) => row[slot] === undefined),
-        );
-      }),
+      ...relations.map((branch) => () => this.addRelation(load, branch, rows, given)),
+      ...load.counts.map((count) => () => this.fetcher.count(count, rows.filter((row) => row[count.slot] === undefined))),
     ]);
     return rows;
   }

@@ -14,6 +14,12 @@ import { joinsByText } from './text-keys.js';
  */
 export type NestedReads = ReadonlyMap<RelationLoad, NestedReads>;
 
+/**
+ * Up to this many rows, one nested `select` is quicker than a call to Prisma for each relation. Past it, Prisma loses
+ * more time by mapping a shared row again for each parent. Either way there is one statement for each relation.
+ */
+export const NESTED_ROWS = 25;
+
 /** Every relation is read by a query of its own. */
 export const NO_NESTED_READS: NestedReads = new Map();
 

@@ -9,9 +9,12 @@ export const STEP_ROWS = 10_000;
 /** The same in values, since a wide row takes that much longer. */
 const STEP_VALUES = 100_000;
 
-/** The rows that one statement with this `select` should read at most. */
-export const stepRows = (select: Row): number =>
-  Math.max(1000, Math.min(STEP_ROWS, Math.floor(STEP_VALUES / Object.keys(select).length)));
+/** The rows of this many columns that one statement should read at most. */
+export const rowsPerStep = (columns: number): number =>
+  Math.max(1000, Math.min(STEP_ROWS, Math.floor(STEP_VALUES / columns)));
+
+/** The same for the rows that a `select` gives. */
+export const stepRows = (select: Row): number => rowsPerStep(Object.keys(select).length);
 
 /** Each slice begins this many rows early, so that rows which are deleted meanwhile make it miss no other. */
 const OVERLAP = 100;

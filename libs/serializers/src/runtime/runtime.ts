@@ -32,6 +32,8 @@ export interface Runtime {
   readonly report: Report;
   /** Whether the module was given a Prisma client. An app with only plain DTOs needs none. */
   readonly hasDatabase: boolean;
+  /** Whether a read may be one SQL statement of our own. The module's `sql: false` says no. */
+  readonly usesSql: boolean;
   /** The app's Prisma clients. Queries go through `session.database`, which knows the client of its request. */
   readonly prisma: PrismaSetup;
   /** The one instance of a class of the app's, with its dependencies injected. */

@@ -19,6 +19,7 @@ import { Fetcher } from '../read/fetcher.js';
 import { prismaSelect } from '../read/prisma-select.js';
 import type { Projections } from '../read/projections.js';
 import { shapeFromQuery, type ShapeOptions } from '../read/shape.js';
+import { describeStatement } from '../read/sql/describe.js';
 import { rowColumns } from '../runtime/columns.js';
 import type { Runtime } from '../runtime/runtime.js';
 import { prepareHold, withHeld } from '../saving/hold.js';
@@ -223,9 +224,15 @@ export class Serializer<Dto extends Class> implements StandardSchema<Input<Dto>>
     return prismaSelect(this.runtime, this.projectionLoad(undefined, this.plan(), undefined));
   }
 
-  /** A line of text for each field, with its type and its rules. It is for reading and for snapshot tests. */
+  /**
+   * A line of text for each field, with its type and its rules. On PostgreSQL it goes on with the SQL statement that reads
+   * a page, or with why there is none. It is for reading and for snapshot tests.
+   */
   describe(): string {
-    return describePlan(this.plan());
+    const plan = this.plan();
+    if (plan.model?.provider !== 'postgresql') return describePlan(plan);
+    const load = this.projectionLoad(undefined, plan, undefined);
+    return [describePlan(plan), ...describeStatement(this.runtime, load)].join('\n');
   }
 
   private async call<T>(

@@ -1,0 +1,270 @@
+import type { Condition } from '../../database/conditions.js';
+import { leastSelect } from '../../database/keyless.js';
+import type { Statement } from '../../database/sql.js';
+import type { CountLoad, Figure, Load, RelationLoad } from '../../plan/load.js';
+import { keyOrder } from '../../plan/source.js';
+import type { Runtime } from '../../runtime/runtime.js';
+import { columnOf, type Relation } from '../../schema/model.js';
+import type { Slots } from '../budget.js';
+import { type NestedReads, nestedReadsOf, NO_NESTED_READS } from '../nested-select.js';
+import { rowsPerStep } from '../slices.js';
+import { Block, cellName } from './block.js';
+import { Doubt, doubt, unlessInDoubt } from './doubt.js';
+import type { Cell, CountBlock, ListBlock, LoadPart, MainBlock, Property, RowLayout } from './layout.js';
+import { sortKeys } from './order.js';
+import { allEqual, type Draft, From, nameOf, type Table } from './tables.js';
+import { formatOf } from './values.js';
+import { whereSql } from './where.js';
+
+/** Which rows of a model to read. */
+export interface Selection {
+  readonly where: Condition | undefined;
+  readonly orderBy: unknown;
+  readonly skip: number;
+  readonly take: number;
+  /** Columns that the rows get beside those of the load. */
+  readonly columns: readonly string[];
+  /** What Prisma would nest, which decides on the foreign keys that the rows have. */
+  readonly nested: NestedReads;
+  /** Whether to count the whole list too, if the page is full. */
+  readonly counts: boolean;
+  readonly givesSortValues: boolean;
+}
+
+/** What one request allows a statement. */
+export interface Bounds {
+  /** The scope and the `where` of a part. */
+  conditionOf(part: LoadPart): Condition | undefined;
+  /** How many rows of a load there is room for. */
+  roomFor(load: Load): number;
+}
+
+/** A statement, and how to read its answer. */
+export interface Compiled extends Statement {
+  readonly main: MainBlock;
+  /** Why parts of the load are left to Prisma. */
+  readonly doubts: ReadonlyMap<LoadPart, Doubt>;
+}
+
+/** Where some rows lie in a statement, and what they need. */
+interface Place {
+  readonly block: Block;
+  readonly table: Table;
+  readonly load: Load;
+  readonly slots: Slots;
+  readonly nested: NestedReads;
+  readonly moreColumns: readonly string[];
+  /** The columns that tell rows apart, if one may be in several lines. */
+  readonly identity: readonly string[];
+}
+
+const partsOf = ({ relations, counts }: Load): LoadPart[] => [...relations, ...counts];
+
+/** The SQL for the columns that a subquery has to pass on, for its rows and for their relations. */
+function columnsOf(table: Table, load: Load, more: readonly string[]): string {
+  const names = [...load.columns, ...partsOf(load).flatMap(({ relation }) => relation.from), ...more];
+  const distinct = names.length ? [...new Set(names)] : Object.keys(leastSelect(load.model));
+  return distinct.map((name) => table.at(name)).join(', ');
+}
+
+/** The aggregate that gives a figure's value. An average is worked out from the sum, as it is for Prisma's. */
+function figureCell(block: Block, table: Table, { aggregate, column }: Figure): Cell {
+  const isSum = aggregate === 'sum' || aggregate === 'avg';
+  // A sum of floats depends on the order of its terms.
+  if (/Timetz|Oid|Money/.test(column.native?.[0] ?? '') || (isSum && column.type === 'Float'))
+    doubt(`the ${aggregate} of ${nameOf(column)} might differ from Prisma's`);
+  const format = formatOf(isSum && column.type === 'Int' ? { ...column, type: 'BigInt' } : column);
+  return block.cell(`${isSum ? 'sum' : aggregate}(${table.at(column.name)})`, format);
+}
+
+/**
+ * Writes one statement for a load. The rows that were asked for are one block, with their to-one relations joined.
+ * Each list and each count is a block of its own, for all its parents together. So lists side by side do not multiply,
+ * a shared row's list is read once, and a foreign key without an index costs one pass over its table.
+ */
+export class Compiler {
+  private readonly blocks: Block[] = [];
+  private readonly doubts = new Map<LoadPart, Doubt>();
+
+  constructor(
+    private readonly runtime: Runtime,
+    private readonly draft: Draft,
+    private readonly bounds: Bounds,
+  ) {}
+
+  /** Throws a `Doubt` if the rows themselves are in doubt. */
+  compile(load: Load, selection: Selection): Compiled {
+    const main = this.mainBlock(load, selection);
+    const { blocks, doubts, draft } = this;
+    const definitions = blocks.map(({ definition }) => definition).join(',\n');
+    const sql = `WITH ${definitions}\nSELECT ${blocks.map(({ result }) => result).join(',\n')}`;
+    return { sql, values: draft.values, main, doubts };
+  }
+
+  private newBlock(): Block {
+    const block = new Block(`b${this.blocks.length}`);
+    this.blocks.push(block);
+    return block;
+  }
+
+  /** The page is cut before anything is joined to it, so that the rows which it skips cost no join. */
+  private mainBlock(load: Load, selection: Selection): MainBlock {
+    const { draft } = this;
+    const { columns, nested, skip, take } = selection;
+    const block = this.newBlock();
+    const from = new From(draft, load.model);
+    const { table } = from;
+    const where = whereSql(from, selection.where);
+    const matching = `${from.sql} WHERE ${where}`;
+    const keys = sortKeys(from, selection.orderBy);
+    const shown = selection.givesSortValues ? keys : [];
+    const list = [columnsOf(table, load, columns), ...shown.map(({ sql }, index) => `${sql} "#s${index}"`)];
+    const order = keys.length ? ` ORDER BY ${keys.map(({ sql, direction }) => `${sql} ${direction}`).join(', ')}` : '';
+    const page = `SELECT ${list.join(', ')} FROM ${from.sql} WHERE ${where}${order} LIMIT ${draft.bind(take)} OFFSET ${draft.bind(skip)}`;
+    block.source = `(SELECT row_number() OVER () "#place", * FROM (${page}) s) ${table.alias}`;
+    if (selection.counts)
+      block.footer = `, to_json(CASE WHEN count(*) = ${draft.bind(take)} THEN (SELECT count(*) FROM ${matching}) END)`;
+    return {
+      name: block.name,
+      place: block.cell('"#place"'),
+      sortValues: shown.map(({ column }, index) => column && block.cell(`"#s${index}"`, formatOf(column))),
+      rows: this.rows({ block, table, load, slots: [], nested, moreColumns: columns, identity: [] }),
+      totalIndex: block.width,
+    };
+  }
+
+  private rows(place: Place): RowLayout {
+    const { block, table, load, slots, nested } = place;
+    const propertiesOf = (names: readonly string[]): Property[] =>
+      [...new Set(names)].map((name) => block.property(table, name));
+    const parts = partsOf(load);
+    // The rows get the very columns that Prisma would be asked for.
+    const further = parts.filter((part) => !nested.has(part as RelationLoad));
+    const own = [...load.columns, ...further.flatMap(({ relation }) => relation.from)];
+    const least = own.length ? [] : Object.keys(leastSelect(load.model));
+    const layout: RowLayout = {
+      load,
+      slots,
+      properties: propertiesOf([...own, ...least, ...place.moreColumns]),
+      identity: propertiesOf(place.identity),
+      joins: [],
+      others: [],
+    };
+    for (const part of parts) {
+      const { relation } = part;
+      const branch = 'load' in part ? part : undefined;
+      const joined = branch && !relation.list && this.attempt(part, () => this.join(place, branch));
+      if (joined) {
+        layout.joins.push({ branch, rows: joined });
+        continue;
+      }
+      const key = propertiesOf(relation.from);
+      const read = (): ListBlock | CountBlock =>
+        'load' in part ? this.listBlock(place, key, part) : this.countBlock(place, key, part);
+      layout.others.push({ part, key, block: relation.list ? this.attempt(part, read) : undefined });
+    }
+    return layout;
+  }
+
+  /** Adds a part, or else takes back its parameters and blocks. A part doubts before it changes its parent's block. */
+  private attempt<T>(part: LoadPart, add: () => T): T | undefined {
+    const [values, blocks] = [this.draft.values.length, this.blocks.length];
+    const result = unlessInDoubt(add);
+    if (!(result instanceof Doubt)) return result;
+    this.draft.values.length = values;
+    this.blocks.length = blocks;
+    this.doubts.set(part, result);
+    return undefined;
+  }
+
+  private join({ block, table: parent, slots, nested }: Place, branch: RelationLoad): RowLayout {
+    const { relation, load, slot } = branch;
+    for (const name of load.columns) formatOf(columnOf(load.model, name));
+    const { from, parentKey } = From.across(this.draft, relation);
+    const alone = from.sql;
+    const where = whereSql(from, this.bounds.conditionOf(branch));
+    const own = relation.from.map((name) => parent.at(name));
+    const on = allEqual(parentKey, own) + (where === 'TRUE' ? '' : ` AND ${where}`);
+    block.source += ` LEFT JOIN ${from.sql === alone ? alone : `(${from.sql})`} ON ${on}`;
+    return this.rows({
+      block,
+      table: from.table,
+      load,
+      slots: [...slots, slot],
+      nested: nested.get(branch) ?? nestedReadsOf(this.runtime, load, false),
+      moreColumns: relation.to,
+      identity: relation.to,
+    });
+  }
+
+  /** The related rows of all the parents in a block. `parentKey` is the SQL for each one's parent's `key`. */
+  private related(parent: Place, key: readonly Property[], part: LoadPart) {
+    const { from, parentKey: foreignKey } = From.across(this.draft, part.relation);
+    const alias = this.draft.alias();
+    const names = key.map(cellName);
+    const parentKey = names.map((name) => `${alias}.${name}`);
+    const parents = `(SELECT ${parent.identity.length ? 'DISTINCT ' : ''}${names.join(', ')} FROM ${parent.block.name})`;
+    from.sql += ` JOIN ${parents} ${alias} ON ${allEqual(foreignKey, parentKey)}`;
+    return { from, parentKey, where: whereSql(from, this.bounds.conditionOf(part)) };
+  }
+
+  /** It stops reading at one row more than a block may have, and only then sorts. Such a list is left to Prisma. */
+  private listBlock(parent: Place, key: readonly Property[], branch: RelationLoad): ListBlock {
+    const { draft } = this;
+    const { relation, load, slot, window: { skip = 0, take = Infinity } = {} } = branch;
+    if (take < 1) doubt(`${nameOf(relation)} takes no rows, or takes them from the end`);
+    const { from, parentKey, where } = this.related(parent, key, branch);
+    const { table } = from;
+    const keys = sortKeys(from, branch.orderBy ?? keyOrder(relation.target));
+    const parentNames = parentKey.map((_, index) => `"#p${index}"`);
+    const list = [
+      columnsOf(table, load, [...relation.to, ...(load.columns.length ? [] : load.model.key)]),
+      ...parentKey.map((sql, index) => `${sql} "#p${index}"`),
+      ...keys.map(({ sql }, index) => `${sql} "#s${index}"`),
+    ];
+    const step = rowsPerStep(load.columns.length);
+    const most = Math.min(step, branch.window ? step : this.bounds.roomFor(load));
+    const found = `SELECT ${list.join(', ')} FROM ${from.sql} WHERE ${where} LIMIT ${draft.bind(most + 1)}`;
+    const order = keys.map(({ direction }, index) => `"#s${index}" ${direction}`).join(', ');
+    const ranks = `row_number() OVER (PARTITION BY ${parentNames.join(', ')}${order && ` ORDER BY ${order}`}) "#place"`;
+    const block = this.newBlock();
+    const isCut = take !== Infinity;
+    block.source = `(SELECT ${ranks}, ${isCut ? 'count(*) OVER () "#all", ' : ''}* FROM (${found}) s) ${table.alias}`;
+    const size = isCut ? `coalesce(max(${cellName(block.cell('"#all"'))}), 0)` : 'count(*)';
+    block.having = ` HAVING ${size} <= ${draft.bind(most)}`;
+    const result = {
+      name: block.name,
+      place: block.cell('"#place"'),
+      parentKey: keyCells(block, relation, parentNames),
+      rows: this.rows({
+        block,
+        table,
+        load,
+        slots: [...parent.slots, slot],
+        nested: NO_NESTED_READS,
+        moreColumns: relation.to,
+        identity: relation.side === 'manyToMany' ? relation.to : [],
+      }),
+    };
+    if (isCut) block.source += ` WHERE "#place" <= ${draft.bind(skip + take)}`;
+    return result;
+  }
+
+  private countBlock(parent: Place, key: readonly Property[], part: CountLoad): CountBlock {
+    const { from, parentKey, where } = this.related(parent, key, part);
+    const { figure, relation } = part;
+    const block = this.newBlock();
+    block.source = `${from.sql} WHERE ${where} GROUP BY ${parentKey.join(', ')}`;
+    return {
+      name: block.name,
+      parentKey: keyCells(block, relation, parentKey),
+      count: block.cell(`count(${figure ? from.table.at(figure.column.name) : '*'})`),
+      figure: figure && figureCell(block, from.table, figure),
+    };
+  }
+}
+
+/** The cells for a parent's key. They travel as the parent's own do, so that the two can be compared as JSON. */
+function keyCells(block: Block, { model, from }: Relation, expressions: readonly string[]): Cell[] {
+  return from.map((name, index) => block.cell(expressions[index] ?? '', formatOf(columnOf(model, name))));
+}

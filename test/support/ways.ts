@@ -1,0 +1,4 @@
+import { provider } from './empty-database.js';
+
+/** Whether the test apps read with the library's own SQL. TEST_SQL=off has them read by Prisma's queries. */
+export const usesSql = provider === 'postgresql' && process.env.TEST_SQL !== 'off';
