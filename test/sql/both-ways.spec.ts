@@ -9,7 +9,7 @@ import { compareWays } from './random/compare.js';
 const seeds = usesSql ? seedsIn(process.env.TEST_SEEDS ?? '1-6') : [];
 const SHARING = 15;
 const CASES = 100;
-const totals = { cases: 0, answered: 0, rows: 0, oneStatement: 0 };
+const totals = { cases: 0, answered: 0, rows: 0, bySql: 0, oneStatement: 0 };
 
 for (let start = 0; start < seeds.length; start += SHARING) {
   const schemas = seeds.slice(start, start + SHARING).map((seed) => describeSchema(seed, 'postgresql'));
@@ -18,20 +18,27 @@ for (let start = 0; start < seeds.length; start += SHARING) {
   describe('one statement gives what Prisma gives', () => {
     const db = useDatabase();
 
-    test.each(schemas)('on the schema of seed $seed', async (schema) => {
-      const own = schema.models.map(({ name }) => models[name]);
-      const result = await compareWays(schema.seed, own, db, CASES);
-      for (const name of Object.keys(totals)) totals[name] += result[name];
-      if (process.env.DUMP && result.differences.length) (await import('fs')).writeFileSync(`/tmp/r/diff/${schema.seed}.json`, JSON.stringify(result.differences));
-      expect(result.differences.slice(0, 2)).toEqual([]);
-    }, 300_000);
+    test.each(schemas)(
+      'on the schema of seed $seed',
+      async (schema) => {
+        const own = schema.models.map(({ name }) => models[name]);
+        const result = await compareWays(schema.seed, own, db, CASES);
+        for (const name of Object.keys(totals)) totals[name] += result[name];
+        expect(result.differences.slice(0, 2)).toEqual([]);
+      },
+      300_000,
+    );
   });
 }
 
-test.runIf(usesSql)('most of those reads were answered, had rows, and were one statement', () => {
-  expect(totals.answered).toBeGreaterThan(totals.cases / 2);
-  expect(totals.rows).toBeGreaterThan(totals.answered / 3);
-  expect(totals.oneStatement).toBeGreaterThan(totals.answered / 3);
-});
+test.runIf(usesSql)(
+  'most of those reads were answered, had rows, and were our SQL, many of them a single statement',
+  () => {
+    expect(totals.answered).toBeGreaterThan(totals.cases / 2);
+    expect(totals.rows).toBeGreaterThan(totals.answered / 3);
+    expect(totals.bySql).toBeGreaterThan(totals.answered / 2);
+    expect(totals.oneStatement).toBeGreaterThan(totals.answered / 4);
+  },
+);
 
 afterAll(() => process.env.TEST_SEEDS && console.log(JSON.stringify(totals)));

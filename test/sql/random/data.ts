@@ -11,7 +11,14 @@ const MOMENTS = [
   '9999-12-31 23:59:58.9',
   '2024-02-29 00:00:00+05:30',
 ];
-const TIMES = ['00:00:00', '05:06:07.1', '05:06:07.123456', '23:59:58.999999', '12:00:00+05:30', '01:00:00-08'];
+const TIMES = [
+  '00:00:00',
+  '05:06:07.1',
+  '05:06:07.123456',
+  '23:59:58.999999',
+  '12:00:00+05:30',
+  '01:00:00-08',
+];
 const uuid = (digit) => `${digit.repeat(8)}-aaaa-4bbb-8ccc-dddddddddddd`;
 
 /** What a column may hold, as PostgreSQL reads it, by native type or else by Prisma's. */
@@ -33,7 +40,15 @@ const POOLS = {
   DateTime: MOMENTS,
   Time: TIMES,
   Timetz: TIMES,
-  Json: ['null', '"text"', '"null"', '0', '[]', '{"b": 1.50, "a": 12345678901234567890}', '{"__proto__": [null]}'],
+  Json: [
+    'null',
+    '"text"',
+    '"null"',
+    '0',
+    '[]',
+    '{"b": 1.50, "a": 12345678901234567890}',
+    '{"__proto__": [null]}',
+  ],
   Bytes: ['\\x', '\\x00', '\\x00ff', '\\x5c78', '\\x01', `\\x${'c8'.repeat(70)}`],
 };
 
@@ -70,9 +85,11 @@ export async function fill(url, dice, models, clientModels) {
   await client.query('SET session_replication_role = replica; SET synchronous_commit = off');
   // A row that a unique key or a column's size refuses is left out.
   const insert = (table, names, values) =>
-    client.query(`INSERT INTO ${table} (${names}) VALUES (${values.map((_, at) => `$${at + 1}`)})`, values).catch((error) => {
-      if (!/^2[23]/.test(error.code)) throw error;
-    });
+    client
+      .query(`INSERT INTO ${table} (${names}) VALUES (${values.map((_, at) => `$${at + 1}`)})`, values)
+      .catch((error) => {
+        if (!/^2[23]/.test(error.code)) throw error;
+      });
   const stored = async (model, names) => {
     const columns = names.map((name) => `${nameOf(model.fields.get(name))}::text`);
     return (await client.query({ text: `SELECT ${columns} FROM ${tableOf(model)}`, rowMode: 'array' })).rows;
@@ -84,7 +101,8 @@ export async function fill(url, dice, models, clientModels) {
     for (const { target, to } of forward) targets.push(await stored(target, to));
     for (let count = 0; count < 20; count++) {
       const row = new Map(model.columns.map((column) => [column.name, storedValue(dice, column, rarity)]));
-      for (const [name] of row) if (model.fields.get(name).generated === 'autoincrement') row.set(name, dice.between(1, 40));
+      for (const [name] of row)
+        if (model.fields.get(name).generated === 'autoincrement') row.set(name, dice.between(1, 40));
       forward.forEach(({ from }, index) => {
         const target = dice.chance(0.75) && dice.pick(targets[index]);
         if (target) from.forEach((name, at) => row.set(name, target[at]));

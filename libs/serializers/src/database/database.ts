@@ -129,7 +129,9 @@ export class Database {
   query(model: Model, { sql, values }: Statement): PromiseLike<Row[]> {
     if (this.setup.options.prismaFor) this.setup.checkServes(this.transactions.destination.client, model);
     // A raw query takes its stack trace when it is first awaited.
-    return this.sender.raw((client) => withoutStackTrace(() => client.$queryRawUnsafe(sql, ...values).then()));
+    return this.sender.raw((client) =>
+      withoutStackTrace(() => client.$queryRawUnsafe(sql, ...values).then()),
+    );
   }
 
   /** The links of each parent in a many-to-many, if they can be counted without going through all of its table. */

@@ -11,6 +11,7 @@ import { columnLoad, type Load, mergeLoads } from '../plan/load.js';
 import { type Budget, mostObjects, TooManyObjects } from '../read/budget.js';
 import { copyOf } from '../read/copy.js';
 import { Fetcher } from '../read/fetcher.js';
+import { Finder } from '../read/finder.js';
 import type { Session } from '../session/session.js';
 import { type Recheck, SCAN_SIZE } from './criterion.js';
 import { orderBy, orderingText, type OrderTerm } from './ordering.js';
@@ -20,7 +21,7 @@ import { findUnpaired, sortSelect, sortValue } from './sort-values.js';
 
 /** The rows of one request's list. Their order ends with their key, so a row's values are a position to go on from. */
 export class KeyedRows implements RowSource {
-  private readonly fetcher: Fetcher;
+  private readonly finder: Finder;
   /** The values that a row was ordered by, where they are not the row's own properties. */
   private readonly relatedValues = new WeakMap<Row, readonly unknown[]>();
   /** The length of the list, if the statement for a page has counted it. */
@@ -34,7 +35,7 @@ export class KeyedRows implements RowSource {
     private readonly terms: readonly OrderTerm[],
     private readonly budget: Budget,
   ) {
-    this.fetcher = new Fetcher(session, budget);
+    this.finder = new Finder(session, budget);
   }
 
   get ordering(): string {
@@ -68,7 +69,8 @@ export class KeyedRows implements RowSource {
     const needsScan = this.rechecks.length > 0 || (after && (start.take ?? Infinity) > this.reach);
     if (!needsScan) {
       const where = await this.whereAfter(listed, start);
-      return this.read(this.fetcher, this.load, { where, skip: skip || undefined, take }, reverse, counts && where === this.where);
+      const args = { where, skip: skip || undefined, take };
+      return this.read(this.finder, this.load, args, reverse, counts && where === this.where);
     }
     const keys: Row[] = [];
     let skipped = 0;
@@ -76,7 +78,7 @@ export class KeyedRows implements RowSource {
       for (const row of rows) if (skipped++ >= skip && keys.length < (take ?? Infinity)) keys.push(row);
       if (keys.length === take) break;
     }
-    const found = await this.fetcher.findByKeys(this.load, model.key, keys);
+    const found = await this.finder.fetcher.findByKeys(this.load, model.key, keys);
     const byKey = new Map(found.map((row) => [keyOf(row, model.key), row]));
     return keys.flatMap((key) => {
       const row = byKey.get(keyOf(key, model.key));
@@ -128,7 +130,7 @@ export class KeyedRows implements RowSource {
    * since the DTO may load the same relation with other columns and a scope.
    */
   private async read(
-    fetcher: Fetcher,
+    finder: Finder,
     load: Load,
     args: { where: Condition | undefined; skip?: number | undefined; take: number | undefined },
     reverse: boolean,
@@ -137,15 +139,15 @@ export class KeyedRows implements RowSource {
     const { terms } = this;
     const query = { ...args, select: sortSelect(terms), orderBy: orderBy(terms, reverse) };
     const relations = new Set(terms.flatMap(({ steps: [first] }) => first?.relation.name ?? []));
-    const found = await fetcher.findAtOnce(load, query, { counts, givesSortValues: relations.size > 0 });
+    const found = await finder.findAtOnce(load, query, { counts, givesSortValues: relations.size > 0 });
     if (found) {
       this.total = found.total;
       found.sortValues.forEach((values, index) => this.relatedValues.set(must(found.rows[index]), values));
       return found.rows;
     }
-    if (!relations.size) return fetcher.findByPrisma(load, query);
+    if (!relations.size) return finder.fetcher.find(load, query);
     const copies: Row[] = [];
-    const rows = await fetcher.findByPrisma(load, query, (bare) => {
+    const rows = await finder.fetcher.find(load, query, (bare) => {
       for (const row of bare) {
         copies.push(copyOf(row));
         for (const name of relations) Reflect.deleteProperty(row, name);
@@ -177,10 +179,10 @@ export class KeyedRows implements RowSource {
       const rest = await this.whereAfter(where, { ...from, take });
       // Their lists are held in memory together, so rows that bring too many are taken in smaller numbers still.
       const budget = hasLists && take > 1 ? this.budget.another() : undefined;
-      const fetcher = new Fetcher(this.session, budget, [], hasLists);
+      const finder = new Finder(this.session, budget, [], hasLists);
       let rows: Row[];
       try {
-        rows = await this.read(fetcher, load, { where: rest, take }, reverse);
+        rows = await this.read(finder, load, { where: rest, take }, reverse);
       } catch (error) {
         if (!(error instanceof TooManyObjects) || !budget) throw error;
         take = Math.ceil(take / 4);

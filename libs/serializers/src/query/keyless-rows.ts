@@ -6,7 +6,7 @@ import { sortableColumns } from '../database/keyless.js';
 import { columnLoad, type Load, mergeLoads } from '../plan/load.js';
 import { columnsOf, type Plan } from '../plan/plan.js';
 import type { Budget } from '../read/budget.js';
-import { Fetcher } from '../read/fetcher.js';
+import { Finder } from '../read/finder.js';
 import { isConcealed } from '../runtime/columns.js';
 import type { Runtime } from '../runtime/runtime.js';
 import type { Column, Model } from '../schema/model.js';
@@ -95,15 +95,15 @@ export class KeylessRows implements RowSource {
     take: number,
     budget?: Budget,
   ): Promise<Row[]> {
-    const fetcher = new Fetcher(this.session, budget);
+    const finder = new Finder(this.session, budget);
     const isWhole = !skip && take === Infinity;
     // With nothing to sort or to cut, the rows keep the order that the view itself gives them.
-    if (isWhole && !this.terms.length) return fetcher.find(load, { where });
+    if (isWhole && !this.terms.length) return finder.find(load, { where });
     const last = this.lastColumns.filter(
       (column) => !this.terms.some((term) => !term.steps.length && term.column === column),
     );
     const order = [...orderBy(this.terms, false), ...last.map(({ name }) => ({ [name]: 'asc' }))];
-    return fetcher.find(load, {
+    return finder.find(load, {
       where,
       orderBy: order,
       skip: skip || undefined,

@@ -12,6 +12,7 @@ import type { Budget, Slots } from './budget.js';
 import { addComputed, wantedComputed } from './computed.js';
 import { copyOf } from './copy.js';
 import { Fetcher } from './fetcher.js';
+import { Finder } from './finder.js';
 import { readBack } from './read-back.js';
 import { mayBeRounded, restoreDigits } from './rounded.js';
 
@@ -45,6 +46,7 @@ function inferForeignKey({ model, name, from, to }: Relation, rows: readonly Loa
 
 /** Adds what a load needs to rows that someone else fetched. Their objects are copied, never changed. */
 export class Completer {
+  private readonly finder: Finder;
   private readonly fetcher: Fetcher;
   private readonly checkedLoads = new Map<Load, boolean>();
   private readonly computedByLoad = new Map<Load, readonly string[]>();
@@ -55,7 +57,8 @@ export class Completer {
     private readonly budget?: Budget,
     private readonly slots: Slots = [],
   ) {
-    this.fetcher = new Fetcher(session, budget, slots);
+    this.finder = new Finder(session, budget, slots);
+    this.fetcher = this.finder.fetcher;
   }
 
   /** Gives the rows with all that the load needs, in the same order. If they lack nothing, it gives the same list. */
@@ -65,15 +68,22 @@ export class Completer {
     await this.addColumns(load, rows);
     for (const { slot, relation, where, figure } of load.counts) {
       const trusted = !where && !figure && !this.session.runtime.scopeOf(relation.target);
-      for (const row of rows) row[slot] = trusted && isRecord(row._count) ? row._count[relation.name] : undefined;
+      for (const row of rows)
+        row[slot] = trusted && isRecord(row._count) ? row._count[relation.name] : undefined;
     }
     const lacksAll = (branch: RelationLoad): boolean =>
       given.every((row) => this.loadedValue(branch, row) === undefined);
-    const done = await readBack(this.session, this.fetcher, load, rows, lacksAll);
+    const done = await readBack(this.session, this.finder, load, rows, lacksAll);
     const relations = load.relations.filter((branch) => !done.includes(branch));
     await this.session.database.all([
       ...relations.map((branch) => () => this.addRelation(load, branch, rows, given)),
-      ...load.counts.map((count) => () => this.fetcher.count(count, rows.filter((row) => row[count.slot] === undefined))),
+      ...load.counts.map(
+        (count) => () =>
+          this.fetcher.count(
+            count,
+            rows.filter((row) => row[count.slot] === undefined),
+          ),
+      ),
     ]);
     return rows;
   }

@@ -35,8 +35,6 @@ import {
 } from './nested-select.js';
 import { noteExact } from './rounded.js';
 import { readInSlices, type Slice } from './slices.js';
-import type { Found } from './sql/answer.js';
-import { type Extras, readAtOnce, sqlClientOf } from './sql/reader.js';
 import { childConditions, groupByParent, joinsByText } from './text-keys.js';
 
 /** Prisma gives each parent its own copy of a shared row. One copy is kept, and is loaded further once. */
@@ -51,6 +49,14 @@ function shareChildren(branch: RelationLoad, parents: readonly LoadedRow[]): Row
     else if (value) parent[slot] = share(value as Row);
   }
   return [...shared.values()];
+}
+
+/** Asks for no more than one row past those that there is room for, which is enough to refuse them all. */
+export function withinRoom(budget: Budget | undefined, load: Load, args: ReadArgs): ReadArgs {
+  const take = Number(args.take);
+  const room = budget?.roomFor(load) ?? Infinity;
+  if (Math.abs(take) <= room || room === Infinity) return args;
+  return { ...args, take: take < 0 ? -room - 1 : room + 1 };
 }
 
 /** After a query for more rows than this, other requests get a turn. */
@@ -73,42 +79,11 @@ export class Fetcher {
     private readonly countsLinks = budget?.isStrict ?? false,
   ) {}
 
-  /** The rows that match `args`, with all that the load needs. */
-  async find(load: Load, args: ReadArgs): Promise<Row[]> {
-    return (await this.findAtOnce(load, args))?.rows ?? this.findByPrisma(load, args);
-  }
-
-  /** The same in one statement of our own, where that is sure to give the same. Otherwise it gives nothing. */
-  async findAtOnce(load: Load, args: ReadArgs, extras?: Extras): Promise<Found | undefined> {
-    const found = await this.askAtOnce(load, this.bounded(load, args), extras);
-    if (!found) return undefined;
-    this.spent(load, found.rows);
-    await this.finish(found);
-    return found;
-  }
-
-  /** Only sends the statement. Whoever uses what it found has to `finish` that. */
-  askAtOnce(load: Load, args: ReadArgs, extras?: Extras): Promise<Found | undefined> | undefined {
-    const client = sqlClientOf(this.session, load.model);
-    return client && readAtOnce(this.session, client, load, args, this.budget, extras);
-  }
-
-  /** Counts the related rows that a statement has read, and has Prisma read what it left out. */
-  finish({ places, rest }: Found): Promise<void> | undefined {
-    const { session, budget } = this;
-    for (const { load, slots, rows, count } of places) {
-      noteExact(session, load, rows);
-      if (count) budget?.load(load, count, [...this.slots, ...slots]);
-    }
-    const tasks = rest.map(({ load, slots, rows, part }) => () => {
-      const fetcher = new Fetcher(session, budget, [...this.slots, ...slots], this.countsLinks);
-      return 'load' in part ? fetcher.fill(load, part, rows) : fetcher.count(part, rows);
-    });
-    return tasks.length ? session.database.all(tasks) : undefined;
-  }
-
-  /** Does what `find` does, by Prisma's queries. `inspect` is shown the rows before their relations are added. */
-  async findByPrisma(load: Load, args: ReadArgs, inspect?: (rows: Row[]) => void): Promise<Row[]> {
+  /**
+   * The rows that match `args`, with all that the load needs. `inspect` is shown them before their relations are
+   * added.
+   */
+  async find(load: Load, args: ReadArgs, inspect?: (rows: Row[]) => void): Promise<Row[]> {
     const { session } = this;
     const take = Math.abs(Number(args.take));
     const own = args.select as Row | undefined;
@@ -118,7 +93,7 @@ export class Fetcher {
     const isFew = take <= (dialectOf(load.model).maxBinds * 2) / 3;
     const nested = isFew ? await this.nestedReads(load, nests) : NO_NESTED_READS;
     const select = fixedSelect(load, nested) ?? (await nestedSelect(session, load, nested));
-    const bounded = this.bounded(load, args);
+    const bounded = withinRoom(this.budget, load, args);
     return this.read(
       load,
       nested,
@@ -131,9 +106,6 @@ export class Fetcher {
   /** The row that has these values and meets `where`, and a second one if there is any. */
   async findOne(load: Load, values: Row, where: Condition | undefined): Promise<Row[]> {
     const { session, budget } = this;
-    const args = { where: allOf(values, where), take: 2 };
-    const found = await this.findAtOnce(load, args);
-    if (found) return found.rows;
     // Nothing has looked how large the tables of links are, unless the response may be refused.
     const mayBeLong =
       !budget?.refuses && load.relations.some(({ relation }) => relation.side === 'manyToMany');
@@ -152,7 +124,7 @@ export class Fetcher {
       );
       if (rows) return this.read(load, nested, select, () => Promise.resolve(this.spent(load, rows)));
     }
-    return this.findByPrisma(load, args);
+    return this.find(load, { where: allOf(values, where), take: 2 });
   }
 
   /** The rows whose `columns` equal those of any of the tuples, with all that the load needs. */
@@ -229,13 +201,6 @@ export class Fetcher {
       session.database.findMany(model, { ...args, ...slice });
     const orderBy = toList<Row>(args.orderBy as Row | Row[] | undefined);
     return readInSlices(session, { model, select, orderBy, read }, { skip, take });
-  }
-
-  /** Asks for no more than one row past those that there is room for, which is enough to refuse them all. */
-  private bounded(load: Load, args: ReadArgs): ReadArgs {
-    const take = Number(args.take);
-    const room = this.budget?.roomFor(load) ?? Infinity;
-    return Math.abs(take) <= room || room === Infinity ? args : { ...args, take: take < 0 ? -room - 1 : room + 1 };
   }
 
   /** The fetcher for the rows of a relation. */

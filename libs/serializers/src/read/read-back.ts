@@ -4,7 +4,7 @@ import { substituteKeys } from '../database/row-identity.js';
 import { columnLoad, type Load, type LoadedRow, type RelationLoad, setRelation } from '../plan/load.js';
 import { isSet } from '../schema/relations.js';
 import type { Session } from '../session/session.js';
-import type { Fetcher } from './fetcher.js';
+import type { Finder } from './finder.js';
 import { sqlClientOf } from './sql/reader.js';
 
 /** The queries that Prisma's way takes for the relations and counts of a load. */
@@ -18,7 +18,7 @@ const queriesFor = ({ relations, counts }: Load): number =>
  */
 export async function readBack(
   session: Session,
-  fetcher: Fetcher,
+  finder: Finder,
   whole: Load,
   rows: readonly LoadedRow[],
   isLacking: (branch: RelationLoad) => boolean,
@@ -36,14 +36,14 @@ export async function readBack(
   const hasPlainKey = (key.length === 1 || rows.length === 1) && !substituteKeys(model).length;
   if (queriesFor(load) < 2 || !hasPlainKey || rows.some((row) => keyOf(row, key) === undefined)) return [];
   const [where, more] = keyConditions(model, key, rows);
-  const found = more ? undefined : await fetcher.askAtOnce(load, { where });
+  const found = more ? undefined : await finder.ask(load, { where });
   const byKey = new Map(found?.rows.map((stored) => [keyOf(stored, key), stored as LoadedRow]));
   const isStored = (row: LoadedRow): boolean => {
     const stored = byKey.get(keyOf(row, key));
     return !!stored && joining.every((name) => sameValue(stored[name], row[name]));
   };
   if (!found || !rows.every(isStored)) return [];
-  await fetcher.finish(found);
+  await finder.finish(found);
   for (const row of rows) {
     const stored = must(byKey.get(keyOf(row, key)));
     for (const branch of relations) setRelation(whole, branch, row, stored[branch.slot]);

@@ -15,7 +15,7 @@ import { LIST_OPTIONS, type ListDefinition, ListQuery } from '../query/list-quer
 import type { Page } from '../query/pagination.js';
 import { budgetOfCall } from '../read/budget.js';
 import { Completer } from '../read/completer.js';
-import { Fetcher } from '../read/fetcher.js';
+import { Finder } from '../read/finder.js';
 import { prismaSelect } from '../read/prisma-select.js';
 import type { Projections } from '../read/projections.js';
 import { shapeFromQuery, type ShapeOptions } from '../read/shape.js';
@@ -190,7 +190,7 @@ export class Serializer<Dto extends Class> implements StandardSchema<Input<Dto>>
       const { model } = load;
       const where = allOf(keepEmptyOr(model, flattenKeys(plan, args.where)), await session.scopeWhere(model));
       const orderBy = args.orderBy ?? keyOrder(model);
-      return (await new Fetcher(session, budget).find(load, { ...args, where, orderBy })) as Loaded<Dto>[];
+      return (await new Finder(session, budget).find(load, { ...args, where, orderBy })) as Loaded<Dto>[];
     });
   }
 

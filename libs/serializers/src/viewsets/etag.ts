@@ -9,7 +9,7 @@ import { headerOf } from '../nest/http.js';
 import type { Load, LoadedRow } from '../plan/load.js';
 import { Budget } from '../read/budget.js';
 import { Completer } from '../read/completer.js';
-import { Fetcher } from '../read/fetcher.js';
+import { Finder } from '../read/finder.js';
 import type { Projection } from '../read/projection.js';
 import { isConcealed } from '../runtime/columns.js';
 import type { Runtime } from '../runtime/runtime.js';
@@ -93,7 +93,7 @@ export async function checkIfMatch(call: ActionCall, row: ColumnValues): Promise
   const projection = stateProjection(call);
   const load = must(projection.load);
   const budget = new Budget(session, projection);
-  const [stored] = await new Fetcher(session, budget).find(load, { where: rowWhere(model, row) });
+  const [stored] = await new Finder(session, budget).find(load, { where: rowWhere(model, row) });
   budget.show(projection, [stored]);
   const state = stored && digest(stateOf(resource.runtime, load, stored));
   if (!tags.some((tag) => tag.split('.')[0] === state)) throw new BuiltInError(412, 'precondition_failed');

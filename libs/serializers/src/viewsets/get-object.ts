@@ -10,7 +10,7 @@ import { Failure } from '../fields/codec.js';
 import { columnLoad, type Load, mergeLoads } from '../plan/load.js';
 import { budgetOfCall } from '../read/budget.js';
 import { Completer } from '../read/completer.js';
-import { Fetcher } from '../read/fetcher.js';
+import { Finder } from '../read/finder.js';
 import { rowColumns } from '../runtime/columns.js';
 import { renderedBy } from '../serializer/output.js';
 import type { ActionCall } from './action-call.js';
@@ -74,7 +74,7 @@ async function findPermitted(call: ActionCall, values: ColumnValues, load?: Load
   const { model } = resource;
   const where = await call.where();
   const [row, another] = await (load
-    ? new Fetcher(session, budgetOfCall(session, call.projection())).findOne(
+    ? new Finder(session, budgetOfCall(session, call.projection())).findOne(
         loadForPermissions(call, load),
         values,
         where,

@@ -1,6 +1,12 @@
 import { must } from '../../common/type-checks.js';
 import type { Row } from '../../common/types.js';
-import { type CountLoad, type Load, type LoadedRow, type RelationLoad, setRelation } from '../../plan/load.js';
+import {
+  type CountLoad,
+  type Load,
+  type LoadedRow,
+  type RelationLoad,
+  setRelation,
+} from '../../plan/load.js';
 import type { Slots } from '../budget.js';
 import { figureOf } from '../figures.js';
 import { doubt } from './doubt.js';
@@ -26,12 +32,15 @@ const NO_LINES: readonly unknown[] = [];
 
 const valuesOf = (columns: Columns, { index }: Cell): readonly unknown[] => columns[index] ?? NO_LINES;
 
-/** For each line, what a `Map` can tell its values in these cells apart by. A null in the first gives null. */
+/** For each line, what a `Map` can tell its values in these cells apart by. A null in any of them gives null. */
 function keysOf(columns: Columns, cells: readonly Cell[]): readonly unknown[] {
   const arrays = cells.map((cell) => valuesOf(columns, cell));
   const first = must(arrays[0]);
   if (arrays.length === 1) return first;
-  return first.map((value, line) => (value === null ? null : JSON.stringify(arrays.map((each) => each[line]))));
+  return first.map((_, line) => {
+    const values = arrays.map((each) => each[line]);
+    return values.includes(null) ? null : JSON.stringify(values);
+  });
 }
 
 /** A model may have a key that its table or view does not keep. A join then repeats rows, where Prisma would not. */

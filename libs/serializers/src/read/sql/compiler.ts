@@ -119,7 +119,9 @@ export class Compiler {
     const keys = sortKeys(from, selection.orderBy);
     const shown = selection.givesSortValues ? keys : [];
     const list = [columnsOf(table, load, columns), ...shown.map(({ sql }, index) => `${sql} "#s${index}"`)];
-    const order = keys.length ? ` ORDER BY ${keys.map(({ sql, direction }) => `${sql} ${direction}`).join(', ')}` : '';
+    const order = keys.length
+      ? ` ORDER BY ${keys.map(({ sql, direction }) => `${sql} ${direction}`).join(', ')}`
+      : '';
     const page = `SELECT ${list.join(', ')} FROM ${from.sql} WHERE ${where}${order} LIMIT ${draft.bind(take)} OFFSET ${draft.bind(skip)}`;
     block.source = `(SELECT row_number() OVER () "#place", * FROM (${page}) s) ${table.alias}`;
     if (selection.counts)

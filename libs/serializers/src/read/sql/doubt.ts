@@ -6,7 +6,6 @@ export class Doubt extends Error {}
 
 /** Throws a `Doubt`, where an expression is wanted. */
 export function doubt(reason: string): never {
-  if (process.env.DUMP) process.getBuiltinModule('fs').appendFileSync('/tmp/r/doubts', reason.replace(/\S+\.\S+/,'X')+'\n');
   throw new Doubt(reason);
 }
 

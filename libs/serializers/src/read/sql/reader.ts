@@ -125,7 +125,8 @@ function selectionOf(session: Session, load: Load, args: ReadArgs, extras: Extra
 function recover({ database, runtime }: Session, { model }: Load, error: unknown): undefined {
   const kind = databaseErrorOf(error)?.kind;
   // PostgreSQL ends a transaction at its first error.
-  if (database.transactions.inTransaction || kind === 'offline' || kind === 'expired') rethrowAsApiError(error);
+  if (database.transactions.inTransaction || kind === 'offline' || kind === 'expired')
+    rethrowAsApiError(error);
   if (!kind)
     runtime.report.note(
       `${model.name}: the database refused a read as one statement, so Prisma's queries are tried instead. If those work, set sql: false to spare the attempt.`,

@@ -34,7 +34,8 @@ export class Draft {
   table(model: Model): string {
     if (!isUntouched(this.client, model)) doubt(`the app has replaced the client's ${model.delegate}`);
     const agreeing = cached(agreements, identityOf(this.client), () => new Map());
-    if (!cached(agreeing, model, () => agreesWith(this.client, model))) doubt(`the client maps ${model.name} otherwise than the models do`);
+    if (!cached(agreeing, model, () => agreesWith(this.client, model)))
+      doubt(`the client maps ${model.name} otherwise than the models do`);
     return this.qualified(model, model.dbName);
   }
 

@@ -24,7 +24,13 @@ function combined(from: From, table: Table, combiner: string, given: unknown): s
   return doubt(`Prisma has rules of its own for this ${combiner}`);
 }
 
-function toManyTest({ draft }: From, parent: Table, relation: Relation, name: string, inner: unknown): string {
+function toManyTest(
+  { draft }: From,
+  parent: Table,
+  relation: Relation,
+  name: string,
+  inner: unknown,
+): string {
   if (!['some', 'none', 'every'].includes(name)) doubt(`${nameOf(relation)} has no filter '${name}'`);
   const { from, parentKey } = From.across(draft, relation);
   // A row for which the test is unknown counts for `every`, and not for `some`.
