@@ -5,7 +5,7 @@ import { PrismaLibSql } from '@prisma/adapter-libsql';
 import { PrismaPg } from '@prisma/adapter-pg';
 import { PrismaClient } from './generated/prisma/client.js';
 
-const isSqlite = (url: string): boolean => url.startsWith('file:');
+export const isSqlite = (url: string): boolean => url.startsWith('file:');
 
 export function connect(url: string): PrismaClient {
   return new PrismaClient({
@@ -13,7 +13,7 @@ export function connect(url: string): PrismaClient {
   });
 }
 
-async function execute(url: string, statements: readonly string[]): Promise<void> {
+export async function execute(url: string, statements: readonly string[]): Promise<void> {
   const prisma = connect(url);
   for (const sql of statements) await prisma.$queryRawUnsafe(sql);
   await prisma.$disconnect();
@@ -39,22 +39,23 @@ export async function withDatabase(
   }
 }
 
+/** The SQL that adds `count` rows to a table. `values` may use `n`, which counts from 1. */
+export const fill = (table: string, count: number, values: string): string =>
+  `WITH RECURSIVE numbers(n) AS (SELECT 1 UNION ALL SELECT n + 1 FROM numbers WHERE n < ${count}) INSERT INTO ${table} SELECT ${values} FROM numbers`;
+
 /**
- * `shared`: ten tracks have one album, two albums one artist, and there are 25 genres. Otherwise each track has
- * its own: `in order` with the keys in the order of the tracks, `scattered` with them all over their tables.
+ * `shared`: ten tracks have one album, two albums one artist, and there are 25 genres. `scattered`: each track has
+ * its own three, with their keys all over their tables.
  */
-export const LAYOUTS = ['shared', 'in order', 'scattered'] as const;
-export type Layout = (typeof LAYOUTS)[number];
+export type Layout = 'shared' | 'scattered';
 
 export async function seed(url: string, tracks: number, layout: Layout = 'shared'): Promise<void> {
   const shared = layout === 'shared';
   const [albums, artists, genres] = shared
     ? [Math.ceil(tracks / 10), Math.ceil(tracks / 20), 25]
     : [tracks, tracks, tracks];
-  const fill = (table: string, count: number, values: string): string =>
-    `WITH RECURSIVE numbers(n) AS (SELECT 1 UNION ALL SELECT n + 1 FROM numbers WHERE n < ${count}) INSERT INTO ${table} SELECT ${values} FROM numbers`;
   // 1543 is a prime, so each key still comes once.
-  const own = layout === 'scattered' ? `1 + n * 1543 % ${tracks}` : 'n';
+  const own = `1 + n * 1543 % ${tracks}`;
   const share = (size: number): string => (shared ? `(n + ${size - 1}) / ${size}` : own);
   await execute(url, [
     ...(isSqlite(url) ? ['PRAGMA journal_mode = WAL'] : []),

@@ -1,9 +1,10 @@
 import { cpus } from 'node:os';
 import { Logger } from '@nestjs/common';
 import { exporting } from './cases/export.js';
-import { create, lists, row } from './cases/http.js';
+import { create, lists, parents, patch, row } from './cases/http.js';
 import { largeReads } from './cases/large-reads.js';
 import { largeWrites } from './cases/large-writes.js';
+import { million } from './cases/million.js';
 import { nestedReads } from './cases/nested-reads.js';
 import { nestedWrites } from './cases/nested-writes.js';
 import { render } from './cases/render.js';
@@ -19,7 +20,10 @@ const CASES = {
   ...WITHOUT_QUERIES,
   lists,
   row,
+  parents,
   create,
+  patch,
+  million,
   scaling,
   'nested-reads': nestedReads,
   'nested-writes': nestedWrites,

@@ -82,8 +82,8 @@ export function report(work: string, unit: 'ms' | '/s', samples: Readonly<Record
   print(work, [`ours ${figure(ours)}`, ...others].join(' | '));
 }
 
-export async function race(work: string, contenders: Contenders): Promise<void> {
+export async function race(work: string, contenders: Contenders, rounds = 41): Promise<void> {
   await assertSame(contenders);
   const timed = Object.entries(contenders).map(([name, run]) => [name, () => timeOf(run)] as const);
-  report(work, 'ms', await interleave(Object.fromEntries(timed), 41, 4));
+  report(work, 'ms', await interleave(Object.fromEntries(timed), rounds, 4));
 }

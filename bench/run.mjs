@@ -1,5 +1,6 @@
 import { buildLibrary, install, tsc } from '../scripts/lib/build.mjs';
-import { generate, providerOf } from '../scripts/lib/prisma.mjs';
+import { generateBench } from '../scripts/lib/bench.mjs';
+import { providerOf } from '../scripts/lib/prisma.mjs';
 import { at, exclusively, run, step } from '../scripts/lib/steps.mjs';
 
 const server = process.env.BENCH_DATABASE_URL;
@@ -19,7 +20,7 @@ for (const provider of /** @type {const} */ (['sqlite', 'postgresql']).slice(0, 
       `Building the benchmark for ${provider}`,
       { inputs: ['bench', 'libs/serializers/src/generator'], output },
       () => {
-        generate('bench/schema.prisma', provider, 'bench/generated');
+        generateBench(provider);
         tsc(['-p', 'bench/tsconfig.build.json', '--outDir', output]);
       },
     );

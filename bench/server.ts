@@ -7,8 +7,13 @@ import type { PrismaClient } from './generated/prisma/client.js';
 
 Logger.overrideLogger(['error']);
 const [name = '', url = ''] = process.argv.slice(2);
-const { appModule } = (await import(`./apps/${name}.js`)) as { appModule: (prisma: PrismaClient) => Type };
-const app = await NestFactory.create(appModule(connect(url)));
+/** An app takes the usual client, or else connects in a way of its own. */
+type App = { appModule(prisma: PrismaClient): Type } | { start(url: string): Type };
+
+const contender = (await import(`./apps/${name}.js`)) as App;
+const app = await NestFactory.create(
+  'start' in contender ? contender.start(url) : contender.appModule(connect(url)),
+);
 await app.listen(0, '127.0.0.1');
 process.on('message', () => process.send?.(process.resourceUsage().maxRSS * 1024));
 process.on('disconnect', () => process.exit());

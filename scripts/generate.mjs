@@ -1,12 +1,13 @@
+import { generateBench } from './lib/bench.mjs';
 import { buildPages } from './lib/build.mjs';
 import { generateConduit } from './lib/conduit.mjs';
 import { generateDemo } from './lib/demo.mjs';
-import { generate, providerOf } from './lib/prisma.mjs';
+import { providerOf } from './lib/prisma.mjs';
 import { exclusively } from './lib/steps.mjs';
 
 exclusively(() => {
   generateDemo(providerOf(process.env.DATABASE_URL));
   buildPages();
-  generate('bench/schema.prisma', 'sqlite', 'bench/generated');
+  generateBench('sqlite');
   generateConduit('sqlite');
 });

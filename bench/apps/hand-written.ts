@@ -3,10 +3,12 @@ import {
   Body,
   Controller,
   Get,
+  Headers,
   Module,
   NotFoundException,
   Param,
   ParseIntPipe,
+  Patch,
   Post,
   Query,
   Req,
@@ -15,7 +17,7 @@ import {
 } from '@nestjs/common';
 import type { Request, Response } from 'express';
 import type { PrismaClient } from '../generated/prisma/client.js';
-import { type LoadedTrack, minutesOf, TRACK_SELECT } from './shared.js';
+import { type LoadedTrack, minutesOf, pageOf, TRACK_SELECT } from './shared.js';
 
 /** The related rows were selected exactly, so they go out as they are. */
 export function mapTrack({
@@ -55,9 +57,7 @@ export function appModule(prisma: PrismaClient, map: (track: LoadedTrack) => obj
         prisma.track.count(),
         prisma.track.findMany({ select: TRACK_SELECT, orderBy: { id: 'asc' }, take }),
       ]);
-      const next =
-        take < count ? `${request.protocol}://${request.host}/tracks?page=2&page_size=${take}` : null;
-      return { count, next, previous: null, results: rows.map(map) };
+      return pageOf(request, take, count, rows.map(map));
     }
 
     @Get(':id')
@@ -66,6 +66,16 @@ export function appModule(prisma: PrismaClient, map: (track: LoadedTrack) => obj
       const row = await prisma.track.findFirst({ where: { id }, select: TRACK_SELECT });
       if (!row) throw new NotFoundException();
       return map(row);
+    }
+
+    @Patch(':id')
+    async rename(@Param('id', ParseIntPipe) id: number, @Body() { name }: Record<string, unknown>) {
+      if (!isText(name, 200)) throw new BadRequestException();
+      try {
+        return map(await prisma.track.update({ where: { id }, data: { name }, select: TRACK_SELECT }));
+      } catch (error) {
+        throw (error as { code?: string }).code === 'P2025' ? new NotFoundException() : error;
+      }
     }
 
     @Post()
@@ -100,7 +110,39 @@ export function appModule(prisma: PrismaClient, map: (track: LoadedTrack) => obj
     }
   }
 
-  @Module({ controllers: [TracksController] })
+  @Controller('projects')
+  class ProjectsController {
+    @Get()
+    async list(
+      @Query('page_size', ParseIntPipe) take: number,
+      @Headers('x-tenant') tenant: string,
+      @Req() request: Request,
+    ) {
+      const where = { tenantId: Number(tenant) };
+      const orderBy = { id: 'asc' } as const;
+      const select = {
+        id: true,
+        name: true,
+        members: { where, orderBy, select: { id: true, name: true } },
+        milestones: { where, orderBy, select: { id: true, title: true, due: true } },
+        _count: { select: { tickets: { where } } },
+      } as const;
+      const [count, rows] = await Promise.all([
+        prisma.project.count({ where }),
+        prisma.project.findMany({ where, orderBy, select, take }),
+      ]);
+      const results = rows.map(({ id, name, members, milestones, _count }) => ({
+        id,
+        name,
+        members,
+        milestones,
+        ticketCount: _count.tickets,
+      }));
+      return pageOf(request, take, count, results);
+    }
+  }
+
+  @Module({ controllers: [TracksController, ProjectsController] })
   class AppModule {}
   return AppModule;
 }

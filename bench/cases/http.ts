@@ -1,7 +1,8 @@
 import { Agent, request } from 'node:http';
-import { type Layout, LAYOUTS, seed } from '../database.js';
+import { isSqlite, type Layout, seed } from '../database.js';
 import { assertSame, interleave, OURS, report } from '../measure.js';
 import { startChild } from '../processes.js';
+import { seedProjects, TENANTS } from '../projects.js';
 
 const CONNECTIONS = 4;
 const ROUND_MILLISECONDS = 300;
@@ -10,22 +11,23 @@ const agent = new Agent({ keepAlive: true });
 interface Work {
   readonly label: string;
   readonly peers: readonly string[];
+  readonly method?: 'POST' | 'PATCH';
   readonly path: (count: number) => string;
   readonly body?: (count: number) => object;
 }
 
-function send(origin: string, { path, body }: Work, count: number): Promise<Buffer[]> {
+function send(origin: string, { method, path, body }: Work, count: number): Promise<Buffer[]> {
   return new Promise((resolve, reject) => {
     const options = {
       agent,
-      method: body ? 'POST' : 'GET',
-      headers: { host: 'localhost', 'content-type': 'application/json' },
+      method: method ?? 'GET',
+      headers: { host: 'localhost', 'content-type': 'application/json', 'x-tenant': count % TENANTS },
     };
     request(origin + path(count), options, (response) => {
       const chunks: Buffer[] = [];
       response.on('data', (chunk: Buffer) => chunks.push(chunk));
       response.on('end', () => {
-        if (response.statusCode === (body ? 201 : 200)) resolve(chunks);
+        if (response.statusCode === (method === 'POST' ? 201 : 200)) resolve(chunks);
         else reject(new Error(`${path(count)}: ${Buffer.concat(chunks).toString()}`));
       });
     })
@@ -55,7 +57,7 @@ async function compare(url: string, layout: Layout, work: Work): Promise<void> {
     Object.fromEntries(servers.map(({ first }, index) => [names[index] ?? '', () => run(first)]));
   await assertSame(
     each(async (origin) => {
-      // Each creates the same row, so each starts from the same data.
+      // Each writes the same row, so each starts from the same data.
       if (work.body) await seed(url, 3503, layout);
       return Buffer.concat(await send(origin, work, 0)).toString();
     }),
@@ -72,24 +74,56 @@ async function compare(url: string, layout: Layout, work: Work): Promise<void> {
   for (const server of servers) await server.stop();
 }
 
+/** Only PostgreSQL has these. */
+const joining = (url: string): string[] => (isSqlite(url) ? [] : ['relation-joins']);
+const prepared = (url: string): string[] =>
+  isSqlite(url) ? [] : ['ours-prepared', 'drizzle', 'bare-driver'];
+
 export async function lists(url: string): Promise<void> {
-  for (const layout of LAYOUTS) {
-    for (const size of [100, 1000]) {
-      const label = `GET ${size} rows, relations ${layout}`;
-      await compare(url, layout, {
-        label,
-        peers: ['hand-written', ...(layout === 'shared' ? ['class-transformer'] : [])],
-        path: () => `/tracks?page_size=${size}`,
-      });
-    }
+  const pages = [
+    [20, 'shared'],
+    [100, 'shared'],
+    [1000, 'shared'],
+    [1000, 'scattered'],
+  ] as const;
+  for (const [size, layout] of pages) {
+    await compare(url, layout, {
+      label: `GET ${size} rows, relations ${layout}`,
+      peers: [
+        'hand-written',
+        ...joining(url),
+        ...prepared(url),
+        ...(size === 100 ? ['class-transformer'] : []),
+      ],
+      path: () => `/tracks?page_size=${size}`,
+    });
   }
 }
 
 export function row(url: string): Promise<void> {
   return compare(url, 'shared', {
     label: 'GET one row',
-    peers: ['hand-written'],
+    peers: ['hand-written', ...joining(url), ...prepared(url)],
     path: (count) => `/tracks/${1 + (count % 3503)}`,
+  });
+}
+
+export async function parents(url: string): Promise<void> {
+  await seedProjects(url);
+  return compare(url, 'shared', {
+    label: "GET 20 of a tenant's projects",
+    peers: ['hand-written', ...joining(url)],
+    path: () => '/projects?page_size=20',
+  });
+}
+
+export function patch(url: string): Promise<void> {
+  return compare(url, 'shared', {
+    label: 'PATCH one row',
+    peers: ['hand-written', ...joining(url)],
+    method: 'PATCH',
+    path: (count) => `/tracks/${1 + (count % 3503)}`,
+    body: (count) => ({ name: `Renamed ${count}` }),
   });
 }
 
@@ -97,6 +131,7 @@ export function create(url: string): Promise<void> {
   return compare(url, 'shared', {
     label: 'POST one row',
     peers: ['hand-written'],
+    method: 'POST',
     path: () => '/tracks',
     body: (count) => ({
       code: `N-${count}`,
