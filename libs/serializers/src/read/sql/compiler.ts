@@ -9,6 +9,7 @@ import type { Slots } from '../budget.js';
 import { type NestedReads, nestedReadsOf, NO_NESTED_READS } from '../nested-select.js';
 import { rowsPerStep } from '../slices.js';
 import { Block, cellName } from './block.js';
+import type { Bounds } from './bounds.js';
 import { Doubt, doubt, unlessInDoubt } from './doubt.js';
 import type { Cell, CountBlock, ListBlock, LoadPart, MainBlock, Property, RowLayout } from './layout.js';
 import { sortKeys } from './order.js';
@@ -31,17 +32,11 @@ export interface Selection {
   readonly givesSortValues: boolean;
 }
 
-/** What one request allows a statement. */
-export interface Bounds {
-  /** The scope and the `where` of a part. */
-  conditionOf(part: LoadPart): Condition | undefined;
-  /** How many rows of a load there is room for. */
-  roomFor(load: Load): number;
-}
-
 /** A statement, and how to read its answer. */
 export interface Compiled extends Statement {
   readonly main: MainBlock;
+  /** The relations that it reads or counts. */
+  readonly relations: readonly Relation[];
   /** Why parts of the load are left to Prisma. */
   readonly doubts: ReadonlyMap<LoadPart, Doubt>;
 }
@@ -84,6 +79,7 @@ function figureCell(block: Block, table: Table, { aggregate, column }: Figure): 
  */
 export class Compiler {
   private readonly blocks: Block[] = [];
+  private readonly relations: Relation[] = [];
   private readonly doubts = new Map<LoadPart, Doubt>();
 
   constructor(
@@ -95,10 +91,10 @@ export class Compiler {
   /** Throws a `Doubt` if the rows themselves are in doubt. */
   compile(load: Load, selection: Selection): Compiled {
     const main = this.mainBlock(load, selection);
-    const { blocks, doubts, draft } = this;
+    const { blocks, relations, doubts, draft } = this;
     const definitions = blocks.map(({ definition }) => definition).join(',\n');
     const sql = `WITH ${definitions}\nSELECT ${blocks.map(({ result }) => result).join(',\n')}`;
-    return { sql, values: draft.values, main, doubts };
+    return { sql, values: draft.values, main, relations, doubts };
   }
 
   private newBlock(): Block {
@@ -171,10 +167,12 @@ export class Compiler {
   /** Adds a part, or else takes back its parameters and blocks. A part doubts before it changes its parent's block. */
   private attempt<T>(part: LoadPart, add: () => T): T | undefined {
     const [values, blocks] = [this.draft.values.length, this.blocks.length];
+    const relations = this.relations.push(part.relation) - 1;
     const result = unlessInDoubt(add);
     if (!(result instanceof Doubt)) return result;
     this.draft.values.length = values;
     this.blocks.length = blocks;
+    this.relations.length = relations;
     this.doubts.set(part, result);
     return undefined;
   }

@@ -2,8 +2,9 @@ import type { Load } from '../../plan/load.js';
 import { keyOrder } from '../../plan/source.js';
 import type { Runtime } from '../../runtime/runtime.js';
 import { NO_NESTED_READS } from '../nested-select.js';
+import { scopedParts } from './bounds.js';
 import { Doubt } from './doubt.js';
-import { compile, scopedParts, whyNoSql } from './reader.js';
+import { compile, whyNoSql } from './reader.js';
 import { nameOf } from './tables.js';
 
 /** The statement for a page of a load on the module's own client, or why there is none, as lines of text. */

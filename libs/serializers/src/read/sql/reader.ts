@@ -2,23 +2,22 @@ import { cached } from '../../common/cache.js';
 import { toList } from '../../common/lists.js';
 import type { Row } from '../../common/types.js';
 import type { Client } from '../../database/client.js';
-import type { Condition } from '../../database/conditions.js';
 import { databaseErrorOf, rethrowAsApiError } from '../../database/errors.js';
 import { type Destination, isTransaction } from '../../database/frame.js';
-import { adapterOf, isUnwrapped } from '../../database/internals.js';
+import { adapterOf, identityOf, isUnwrapped } from '../../database/internals.js';
 import type { ReadArgs } from '../../database/sender.js';
 import type { Load } from '../../plan/load.js';
 import { keyOrder } from '../../plan/source.js';
 import type { Runtime } from '../../runtime/runtime.js';
-import type { Model } from '../../schema/model.js';
+import type { Model, Relation } from '../../schema/model.js';
 import type { Session } from '../../session/session.js';
 import type { Budget } from '../budget.js';
 import { NESTED_ROWS, nestedReadsOf } from '../nested-select.js';
 import { rowsPerStep } from '../slices.js';
 import { Answer, type Found } from './answer.js';
-import { type Bounds, type Compiled, Compiler, type Selection } from './compiler.js';
+import { type Bounds, boundsOf } from './bounds.js';
+import { type Compiled, Compiler, type Selection } from './compiler.js';
 import { Doubt, doubt, unlessInDoubt } from './doubt.js';
-import type { LoadPart } from './layout.js';
 import { Draft } from './tables.js';
 
 /** What a caller wants of a statement beside the rows. */
@@ -67,35 +66,6 @@ export function compile(
   });
 }
 
-const scopedByLoad = new WeakMap<Load, readonly LoadPart[]>();
-
-/** The parts of a load, at any depth, that have a scope or a `where`. */
-export function scopedParts(runtime: Runtime, load: Load): readonly LoadPart[] {
-  return cached(scopedByLoad, load, () => [
-    ...[...load.relations, ...load.counts].filter(
-      ({ where, relation }) => where ?? runtime.scopeOf(relation.target),
-    ),
-    ...load.relations.flatMap((branch) => scopedParts(runtime, branch.load)),
-  ]);
-}
-
-async function boundsOf(session: Session, load: Load, budget: Budget | undefined): Promise<Bounds> {
-  const conditions = new Map<LoadPart, Condition | undefined>();
-  const failed = new Set<LoadPart>();
-  for (const part of scopedParts(session.runtime, load)) {
-    try {
-      conditions.set(part, await session.scopeWhere(part.relation.target, part.where));
-    } catch {
-      // Prisma's way asks for a scope only once there are rows that need it. It gets the same error then.
-      failed.add(part);
-    }
-  }
-  return {
-    conditionOf: (part) => (failed.has(part) ? doubt('a scope has thrown') : conditions.get(part)),
-    roomFor: (each) => budget?.roomFor(each) ?? Infinity,
-  };
-}
-
 const isCount = (value: unknown): value is number => Number.isSafeInteger(value) && Number(value) >= 0;
 
 /** The arguments of a `findMany` as a selection. There is none for a cursor, or for more rows than one step reads. */
@@ -121,10 +91,15 @@ function selectionOf(session: Session, load: Load, args: ReadArgs, extras: Extra
   };
 }
 
+/**
+ * The relations that each client's database has joined. It may refuse others, since its columns need not have the
+ * types that the schema says. That is not risked in a transaction, which PostgreSQL ends at its first error.
+ */
+const provenByClient = new WeakMap<object, Set<Relation>>();
+
 /** Gives nothing where Prisma should be asked instead, which may succeed or else fails in its usual way. */
 function recover({ database, runtime }: Session, { model }: Load, error: unknown): undefined {
   const kind = databaseErrorOf(error)?.kind;
-  // PostgreSQL ends a transaction at its first error.
   if (database.transactions.inTransaction || kind === 'offline' || kind === 'expired')
     rethrowAsApiError(error);
   if (!kind)
@@ -150,9 +125,13 @@ export async function readAtOnce(
   if (!selection) return undefined;
   const compiled = compile(session.runtime, client, load, selection, await boundsOf(session, load, budget));
   if (compiled instanceof Doubt) return undefined;
+  const proven = cached(provenByClient, identityOf(client), () => new Set());
+  const unproven = compiled.relations.filter((relation) => !proven.has(relation));
+  if (unproven.length && session.database.transactions.inTransaction) return undefined;
   let texts: Row | undefined;
   try {
     [texts] = await session.database.query(load.model, compiled);
+    for (const relation of unproven) proven.add(relation);
   } catch (error) {
     recover(session, load, error);
   }
