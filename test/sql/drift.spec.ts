@@ -55,7 +55,10 @@ describe.runIf(usesSql)('a database that differs from its schema', () => {
   );
 
   async function start() {
-    const controllers = [viewset('players', PlayerDto, { actions: ['retrieve', 'partialUpdate'] }), viewset('kits', KitOnlyDto, { actions: ['list'] })];
+    const controllers = [
+      viewset('players', PlayerDto, { actions: ['retrieve', 'partialUpdate'] }),
+      viewset('kits', KitOnlyDto, { actions: ['list'] }),
+    ];
     const app = await startLoggedApp({ db, controllers });
     onTestFinished(() => app.close());
     return app;

@@ -26,7 +26,9 @@ test.skipIf(usesSql)('without SQL of our own, Prisma reads and describe() says w
   const app = await start();
   const { result, ours } = await watched(db, () => app.get('/shops/1'));
   expect([result.body, ours]).toEqual([shop(1), []]);
-  expect(app.of(ShopDto).describe()).toMatch(/because the (database is not PostgreSQL|module has sql: false)/);
+  expect(app.of(ShopDto).describe()).toMatch(
+    /because the (database is not PostgreSQL|module has sql: false)/,
+  );
 });
 
 describe.runIf(usesSql)('Prisma reads', () => {
@@ -44,7 +46,7 @@ describe.runIf(usesSql)('Prisma reads', () => {
   test('a model whose method was replaced, so that the replacement counts', async () => {
     const prisma = connect();
     vi.spyOn(prisma.shop, 'findMany').mockResolvedValue([]);
-    expect((await (await start(prisma)).get('/shops/1')).status).toBe(404);
+    expect((await (await start(prisma)).get('/shops')).body.results).toEqual([]);
   });
 
   test("in a transaction of the app's", async () => {
@@ -69,7 +71,7 @@ describe.runIf(usesSql)('Prisma reads', () => {
 
   test.each([
     ['a test of Json', { where: { details: { path: ['floors'], equals: 2 } } }, [2]],
-    ['an empty OR', { where: { OR: [] } }, []],
+    ['an empty NOT', { where: { NOT: {} }, take: 1 }, [1]],
     ['a negative take', { take: -2, orderBy: { id: 'asc' } }, [4, 5]],
     ['a cursor', { cursor: { id: 4 }, orderBy: { id: 'asc' } }, [4, 5]],
     ['distinct', { distinct: ['townId'], orderBy: { id: 'asc' } }, [1, 2]],
@@ -92,8 +94,12 @@ describe.runIf(usesSql)('Prisma reads', () => {
     const large = await schema.openDatabase();
     onTestFinished(() => large.close());
     await fillShops(large.prisma);
-    await large.run(`INSERT INTO "Ware" (name, price, "shopId") SELECT 'More', n, 1 FROM generate_series(4, 12000) n`);
-    const serializer = (await start(large.prisma)).of(dto(models.Shop, ['wares'], { wares: nested(WareDto) }));
+    await large.run(
+      `INSERT INTO "Ware" (name, price, "shopId") SELECT 'More', n, 1 FROM generate_series(4, 12000) n`,
+    );
+    const serializer = (await start(large.prisma)).of(
+      dto(models.Shop, ['wares'], { wares: nested(WareDto) }),
+    );
     const { result, ours } = await watched(large, () => serializer.findMany({ take: 2 }));
     const [first, second] = await serializer.serialize(result);
     expect(first.wares.map(({ price }) => price)).toEqual(Array.from({ length: 12_000 }, (_, at) => at + 1));
@@ -111,7 +117,9 @@ describe.runIf(usesSql)("the adapter's options", () => {
       `DELETE FROM "other tenant"."_ClerkToShop" WHERE "A" > 1`,
     ]);
     const other = connect({ schema: 'other tenant' });
-    const app = await start(db.prisma, { prismaFor: (ctx) => (ctx.request?.headers.other ? other : db.prisma) });
+    const app = await start(db.prisma, {
+      prismaFor: (ctx) => (ctx.request?.headers.other ? other : db.prisma),
+    });
     expect((await app.get('/shops/1')).body).toEqual(shop(1));
     expect((await app.get('/shops/1', { other: 'yes' })).body).toEqual({ ...shop(1, 'Store'), clerks: [1] });
     expect((await start(other)).of(ShopDto).describe()).toContain('FROM "other tenant"."Shop"');

@@ -1,6 +1,6 @@
 import { beforeAll, describe, expect, test } from 'vitest';
 import { useApp } from '../support/app.js';
-import { usesSql } from '../support/ways.js';
+import { isOurs, usesSql } from '../support/ways.js';
 import { controllers, fillShops, schema, scopes, shop, ShopDto, watched } from './shops.js';
 
 describe.runIf(usesSql)('on PostgreSQL', () => {
@@ -15,7 +15,7 @@ describe.runIf(usesSql)('on PostgreSQL', () => {
     ['/shops?page_size=2&page=3', 5, [5]],
     ['/shops?ordering=-town.name,-name&page_size=2', 5, [5, 3]],
     ['/shops?name__in=Shop 2,Shop 4', 2, [2, 4]],
-    ['/shops?town.name=Town 2&search=shop&page_size=1', 3, [1]],
+    ['/shops?town__name=Town 2&search=shop&page_size=1', 3, [1]],
     ['/shops?name=None', 0, []],
   ])('%s is one statement, with its count, lists, aggregates and scopes', async (path, count, ids) => {
     const { result, ours, prismas } = await get(path);
@@ -49,18 +49,18 @@ describe.runIf(usesSql)('on PostgreSQL', () => {
   });
 
   test('so are the related rows in the response to a write', async () => {
-    const { result, ours, prismas } = await watched(db, () => app.patch('/shops/2', { name: 'Shop 2' }));
-    expect(result.body).toEqual(shop(2));
-    expect(ours.filter((sql) => sql.includes('"Town"'))).toHaveLength(1);
-    expect(prismas).toBeLessThanOrEqual(1);
+    const queries = await db.queriesOf(async () => {
+      expect((await app.patch('/shops/2', { name: 'Shop 2' })).body).toEqual(shop(2));
+    });
+    expect(queries.filter((sql) => /"(Town|Country|Ware|Clerk)"/.test(sql)).map(isOurs)).toEqual([true]);
   });
 
   test('its text depends on no value, page or length of a list', async () => {
     const texts = new Set();
     for (const query of [
-      'name__in=a&search=b',
+      'name__in=a,b&search=b',
       'name__in=Shop 1,Shop 2,Shop 3&search=Shop&page_size=1&page=2',
-      `name__in=x&search=${encodeURIComponent(`');--"$1`)}`,
+      `name__in=x,y&search=${encodeURIComponent(`');--"$1`)}`,
     ]) {
       const { result, ours } = await get(`/shops?${query}`);
       expect([result.status, ours.length]).toEqual([200, 1]);
@@ -73,7 +73,9 @@ describe.runIf(usesSql)('on PostgreSQL', () => {
     const [sql] = (await get('/shops')).ours;
     const tables = sql.match(/(?<=(?:FROM|JOIN) )"\S+/g);
     expect(new Set(tables)).toEqual(
-      new Set(['Shop', 'Town', 'Country', 'Ware', 'Clerk', '_ClerkToShop'].map((name) => `"public"."${name}"`)),
+      new Set(
+        ['Shop', 'Town', 'Country', 'Ware', 'Clerk', '_ClerkToShop'].map((name) => `"public"."${name}"`),
+      ),
     );
   });
 
