@@ -66,7 +66,7 @@ describe.runIf(usesSql)('a database that differs from its schema', () => {
 
   test('a join that it refuses is read by Prisma, and the log says so once', async () => {
     const app = await start();
-    for (const _ of [1, 2]) expect((await app.get('/players/1')).body).toEqual(player('Ada'));
+    for (let round = 0; round < 2; round++) expect((await app.get('/players/1')).body).toEqual(player('Ada'));
     expect(app.logs.filter(({ message }) => message.includes('refused a read'))).toHaveLength(1);
   });
 

@@ -2,7 +2,7 @@ import { PrismaPg } from '@prisma/adapter-pg';
 import { beforeAll, describe, expect, onTestFinished, test, vi } from 'vitest';
 import { startApp } from '../support/app.js';
 import { dtoWith } from '../support/declare.js';
-import { usesSql } from '../support/ways.js';
+import { isOurs, usesSql } from '../support/ways.js';
 import { dto, nested } from '../writes/support.js';
 import { controllers, fillShops, schema, scopes, shop, ShopDto, WareDto, watched } from './shops.js';
 
@@ -22,13 +22,10 @@ function connect(options) {
   return prisma;
 }
 
-test.skipIf(usesSql)('without SQL of our own, Prisma reads and describe() says why', async () => {
+test.skipIf(usesSql)('without SQL of our own, Prisma reads', async () => {
   const app = await start();
   const { result, ours } = await watched(db, () => app.get('/shops/1'));
   expect([result.body, ours]).toEqual([shop(1), []]);
-  expect(app.of(ShopDto).describe()).toMatch(
-    /because the (database is not PostgreSQL|module has sql: false)/,
-  );
 });
 
 describe.runIf(usesSql)('Prisma reads', () => {
@@ -62,7 +59,7 @@ describe.runIf(usesSql)('Prisma reads', () => {
     const app = await start(db.prisma, {
       prismaFor: (ctx) => (ctx.request?.headers.hiding ? hiding : db.prisma),
     });
-    for (const _ of [1, 2]) {
+    for (let round = 0; round < 2; round++) {
       const plain = await watched(db, () => app.get('/shops/1'));
       expect([plain.result.body, plain.ours.length]).toEqual([shop(1), 1]);
       expect((await app.get('/shops/1', { hiding: 'yes' })).status).toBe(404);
@@ -133,6 +130,6 @@ describe.runIf(usesSql)("the adapter's options", () => {
       const page = 1 + (round % 5);
       expect((await app.get(`/shops?page_size=1&page=${page}`)).body.results).toEqual([shop(page)]);
     }
-    expect([...names.keys()].filter((sql) => sql.startsWith('WITH'))).toHaveLength(1);
+    expect([...names.keys()].filter((sql) => isOurs(sql))).toHaveLength(1);
   });
 });

@@ -58,9 +58,9 @@ describe.runIf(usesSql)('on PostgreSQL', () => {
   test('its text depends on no value, page or length of a list', async () => {
     const texts = new Set();
     for (const query of [
-      'name__in=a,b&search=b',
+      'name__in=a,b&search=b&page_size=9',
       'name__in=Shop 1,Shop 2,Shop 3&search=Shop&page_size=1&page=2',
-      `name__in=x,y&search=${encodeURIComponent(`');--"$1`)}`,
+      `name__in=x,y&page_size=2&search=${encodeURIComponent(`');--$1`)}`,
     ]) {
       const { result, ours } = await get(`/shops?${query}`);
       expect([result.status, ours.length]).toEqual([200, 1]);

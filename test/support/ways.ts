@@ -4,4 +4,4 @@ import { provider } from './empty-database.js';
 export const usesSql = provider === 'postgresql' && process.env.TEST_SQL !== 'off';
 
 /** Whether a logged query is a read of the library's own. */
-export const isOurs = (sql) => sql.startsWith('WITH b0 AS');
+export const isOurs = (sql) => sql.startsWith('/* read */');

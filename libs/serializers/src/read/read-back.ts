@@ -37,7 +37,7 @@ export async function readBack(
   if (queriesFor(load) < 2 || !hasPlainKey || rows.some((row) => keyOf(row, key) === undefined)) return [];
   const [where, more] = keyConditions(model, key, rows);
   const found = more ? undefined : await finder.ask(load, { where });
-  const byKey = new Map(found?.rows.map((stored) => [keyOf(stored, key), stored as LoadedRow]));
+  const byKey = new Map(found?.rows.map((stored) => [keyOf(stored, key), stored]));
   const isStored = (row: LoadedRow): boolean => {
     const stored = byKey.get(keyOf(row, key));
     return !!stored && joining.every((name) => sameValue(stored[name], row[name]));

@@ -10,6 +10,7 @@ import {
 import type { Slots } from '../budget.js';
 import { figureOf } from '../figures.js';
 import { doubt } from './doubt.js';
+import type { Columns, SentBlocks } from './forms.js';
 import type { Cell, CountBlock, ListBlock, LoadPart, MainBlock, OtherPart, RowLayout } from './layout.js';
 
 /** What one statement found. */
@@ -24,9 +25,6 @@ export interface Found {
   /** The parts that the statement left out or found too large, each with the rows that lack it. */
   readonly rest: readonly { load: Load; slots: Slots; rows: readonly Row[]; part: LoadPart }[];
 }
-
-/** The JSON of a block: an array for each column. */
-type Columns = readonly (readonly unknown[] | null)[];
 
 const NO_LINES: readonly unknown[] = [];
 
@@ -89,15 +87,15 @@ export class Answer {
   private readonly places: Found['places'][number][] = [];
   private readonly rest: Found['rest'][number][] = [];
 
-  /** `texts` has the JSON of each block. `pause` lets other requests run between them. */
+  /** `pause` lets other requests run between blocks. */
   constructor(
-    private readonly texts: Row,
+    private readonly blocks: SentBlocks,
     private readonly pause: () => Promise<void>,
   ) {}
 
   /** Throws a `Doubt` if the answer cannot be used. */
   async read(block: MainBlock): Promise<Found> {
-    const columns = this.columnsOf(block) ?? doubt('the answer is too large');
+    const columns = this.blocks(block.name) ?? doubt('the answer is too large');
     const maker = new RowMaker(block.rows, columns);
     const places = valuesOf(columns, block.place) as number[];
     const lines: number[] = new Array<number>(places.length).fill(-1);
@@ -115,11 +113,6 @@ export class Answer {
     };
   }
 
-  private columnsOf({ name }: { readonly name: string }): Columns | undefined {
-    const text = this.texts[name];
-    return typeof text === 'string' ? (JSON.parse(text) as Columns) : undefined;
-  }
-
   /** Notes the rows of a block, and gives the makers of those that have more to get. */
   private withOthers(maker: RowMaker, count: number): RowMaker[] {
     const { rows, layout, joins } = maker;
@@ -132,7 +125,7 @@ export class Answer {
     for (const other of parents.layout.others) {
       await this.pause();
       const { block, part } = other;
-      const columns = block && this.columnsOf(block);
+      const columns = block && this.blocks(block.name);
       if (!columns) {
         this.leave(parents, other);
         continue;

@@ -1,3 +1,4 @@
+import { must } from '../../common/type-checks.js';
 import type { Condition } from '../../database/conditions.js';
 import { leastSelect } from '../../database/keyless.js';
 import type { Statement } from '../../database/sql.js';
@@ -11,6 +12,7 @@ import { rowsPerStep } from '../slices.js';
 import { Block, cellName } from './block.js';
 import type { Bounds } from './bounds.js';
 import { Doubt, doubt, unlessInDoubt } from './doubt.js';
+import { byColumns, byLines, type Form } from './forms.js';
 import type { Cell, CountBlock, ListBlock, LoadPart, MainBlock, Property, RowLayout } from './layout.js';
 import { sortKeys } from './order.js';
 import { allEqual, type Draft, From, nameOf, type Table } from './tables.js';
@@ -33,7 +35,7 @@ export interface Selection {
 }
 
 /** A statement, and how to read its answer. */
-export interface Compiled extends Statement {
+export interface Compiled extends Statement, Form {
   readonly main: MainBlock;
   /** The relations that it reads or counts. */
   readonly relations: readonly Relation[];
@@ -51,7 +53,12 @@ interface Place {
   readonly moreColumns: readonly string[];
   /** The columns that tell rows apart, if one may be in several lines. */
   readonly identity: readonly string[];
+  /** Whether the block is known to have few lines. */
+  readonly isFew: boolean;
 }
+
+/** Up to this many rows, PostgreSQL takes longer to plan a statement than to run it. */
+const FEW_ROWS = 25;
 
 const partsOf = ({ relations, counts }: Load): LoadPart[] => [...relations, ...counts];
 
@@ -92,9 +99,9 @@ export class Compiler {
   compile(load: Load, selection: Selection): Compiled {
     const main = this.mainBlock(load, selection);
     const { blocks, relations, doubts, draft } = this;
-    const definitions = blocks.map(({ definition }) => definition).join(',\n');
-    const sql = `WITH ${definitions}\nSELECT ${blocks.map(({ result }) => result).join(',\n')}`;
-    return { sql, values: draft.values, main, relations, doubts };
+    const isSmall = blocks.length === 1 && selection.take <= FEW_ROWS;
+    const { sql, blocksIn } = isSmall ? byLines(must(blocks[0])) : byColumns(blocks);
+    return { sql, blocksIn, values: draft.values, main, relations, doubts };
   }
 
   private newBlock(): Block {
@@ -120,14 +127,17 @@ export class Compiler {
       : '';
     const page = `SELECT ${list.join(', ')} FROM ${from.sql} WHERE ${where}${order} LIMIT ${draft.bind(take)} OFFSET ${draft.bind(skip)}`;
     block.source = `(SELECT row_number() OVER () "#place", * FROM (${page}) s) ${table.alias}`;
-    if (selection.counts)
-      block.footer = `, to_json(CASE WHEN count(*) = ${draft.bind(take)} THEN (SELECT count(*) FROM ${matching}) END)`;
+    if (selection.counts) {
+      const full = draft.bind(take);
+      block.footer = (size) => `CASE WHEN ${size} = ${full} THEN (SELECT count(*) FROM ${matching}) END`;
+    }
+    const isFew = take <= FEW_ROWS;
     return {
       name: block.name,
       place: block.cell('"#place"'),
       sortValues: shown.map(({ column }, index) => column && block.cell(`"#s${index}"`, formatOf(column))),
-      rows: this.rows({ block, table, load, slots: [], nested, moreColumns: columns, identity: [] }),
-      totalIndex: block.width,
+      rows: this.rows({ block, table, load, slots: [], nested, moreColumns: columns, identity: [], isFew }),
+      totalIndex: block.columns.length,
     };
   }
 
@@ -177,7 +187,7 @@ export class Compiler {
     return undefined;
   }
 
-  private join({ block, table: parent, slots, nested }: Place, branch: RelationLoad): RowLayout {
+  private join({ block, table: parent, slots, nested, isFew }: Place, branch: RelationLoad): RowLayout {
     const { relation, load, slot } = branch;
     for (const name of load.columns) formatOf(columnOf(load.model, name));
     const { from, parentKey } = From.across(this.draft, relation);
@@ -185,7 +195,12 @@ export class Compiler {
     const where = whereSql(from, this.bounds.conditionOf(branch));
     const own = relation.from.map((name) => parent.at(name));
     const on = allEqual(parentKey, own) + (where === 'TRUE' ? '' : ` AND ${where}`);
-    block.source += ` LEFT JOIN ${from.sql === alone ? alone : `(${from.sql})`} ON ${on}`;
+    const { alias } = from.table;
+    // Looking up each line's row by itself spares the search for the best order of joins, and a pass over the table.
+    block.source +=
+      isFew && where === 'TRUE'
+        ? ` LEFT JOIN LATERAL (SELECT ${columnsOf(from.table, load, [...relation.to, ...load.model.key])} FROM ${alone} WHERE ${on} OFFSET 0) ${alias} ON TRUE`
+        : ` LEFT JOIN ${from.sql === alone ? alone : `(${from.sql})`} ON ${on}`;
     return this.rows({
       block,
       table: from.table,
@@ -194,6 +209,7 @@ export class Compiler {
       nested: nested.get(branch) ?? nestedReadsOf(this.runtime, load, false),
       moreColumns: relation.to,
       identity: relation.to,
+      isFew,
     });
   }
 
@@ -244,6 +260,7 @@ export class Compiler {
         nested: NO_NESTED_READS,
         moreColumns: relation.to,
         identity: relation.side === 'manyToMany' ? relation.to : [],
+        isFew: false,
       }),
     };
     if (isCut) block.source += ` WHERE "#place" <= ${draft.bind(skip + take)}`;

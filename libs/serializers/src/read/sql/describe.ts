@@ -14,7 +14,7 @@ export function describeStatement(runtime: Runtime, load: Load): string[] {
   const client = runtime.prisma.options.client();
   const reason = whyNoSql(runtime, load.model, client);
   if (reason) return none(reason);
-  const page = { where: undefined, orderBy: keyOrder(load.model), skip: 0, take: 1, columns: [] };
+  const page = { where: undefined, orderBy: keyOrder(load.model), skip: 0, take: 100, columns: [] };
   const selection = { ...page, nested: NO_NESTED_READS, counts: true, givesSortValues: false };
   const bounds = { conditionOf: () => undefined, roomFor: () => Infinity };
   const compiled = compile(runtime, client, load, selection, bounds);

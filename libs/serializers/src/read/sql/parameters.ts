@@ -29,7 +29,7 @@ function decimal(value: unknown): string | false {
 }
 
 const WRITERS: Readonly<Record<ScalarType, Writer>> = {
-  // eslint-disable-next-line no-control-regex -- PostgreSQL has no NUL, and UTF-8 no lone surrogate
+  // PostgreSQL has no NUL, and UTF-8 no lone surrogate.
   String: (value) => typeof value === 'string' && !/[\0\p{Surrogate}]/u.test(value) && value,
   Int: (value) => Number.isSafeInteger(value) && String(value),
   BigInt: (value) => (typeof value === 'bigint' || Number.isSafeInteger(value)) && String(value),

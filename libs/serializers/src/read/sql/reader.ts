@@ -128,15 +128,15 @@ export async function readAtOnce(
   const proven = cached(provenByClient, identityOf(client), () => new Set());
   const unproven = compiled.relations.filter((relation) => !proven.has(relation));
   if (unproven.length && session.database.transactions.inTransaction) return undefined;
-  let texts: Row | undefined;
+  let answer: Row[] | undefined;
   try {
-    [texts] = await session.database.query(load.model, compiled);
+    answer = await session.database.query(load.model, compiled);
     for (const relation of unproven) proven.add(relation);
   } catch (error) {
     recover(session, load, error);
   }
   try {
-    const found = texts && (await new Answer(texts, () => session.pause()).read(compiled.main));
+    const found = answer && (await new Answer(compiled.blocksIn(answer), () => session.pause()).read(compiled.main));
     return args.take === undefined && found?.rows.length === selection.take ? undefined : found;
   } catch (error) {
     if (error instanceof Doubt) return undefined;
