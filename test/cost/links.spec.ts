@@ -2,6 +2,7 @@ import { beforeAll, describe, expect, test } from 'vitest';
 import { Controller } from '@nestjs/common';
 import { MethodField, ModelSerializer, ReadOnlyModelViewSet } from 'nest-serializers';
 import { useApp } from '../support/app.js';
+import { isOurs } from '../support/ways.js';
 import { counting, models, stock, useDatabase } from './reads.js';
 
 class LabelDto extends ModelSerializer(models.Label, { fields: ['id', 'name'] }) {}
@@ -39,7 +40,8 @@ test.each(Object.keys(apps))('links that came after start-up are refused unread 
   const queries = await db.queriesOf(async () =>
     expect((await apps[name].get('/projects?page_size=23')).body.detail.code).toBe('too_many_objects'),
   );
-  expect(queries.filter((sql) => /[`"]name[`"]/.test(sql))).toEqual([]);
+  // A statement of ours stops at the limit, and sends no row of a list that reaches it.
+  expect(queries.filter((sql) => !isOurs(sql) && /[`"]name[`"]/.test(sql))).toEqual([]);
 });
 
 const firstTwo = { id: { lte: 2 } };

@@ -3,6 +3,7 @@ import { Controller } from '@nestjs/common';
 import { DocumentBuilder, SwaggerModule } from '@nestjs/swagger';
 import { MethodField, ModelSerializer, ModelViewSet, SerializerField } from 'nest-serializers';
 import { startupError, useApp } from '../support/app.js';
+import { isOurs } from '../support/ways.js';
 import { counting, models, stock, upTo, useDatabase } from './reads.js';
 
 class ProjectDto extends ModelSerializer(models.Project, {
@@ -86,7 +87,10 @@ describe.each([
   test("the count of short lists never groups another parent's links", async () => {
     const queries = await db.queriesOf(() => app.of(CountsDto).findMany({ skip: 4, take: 20 }));
     const grouping = queries.filter((sql) => sql.includes('GROUP BY'));
-    expect(grouping).toEqual([expect.stringMatching(/ IN \([^)]+\) GROUP BY/)]);
+    const ofThePage = grouping.some(isOurs)
+      ? /JOIN \(SELECT \w+ FROM b0\).* GROUP BY/
+      : / IN \([^)]+\) GROUP BY/;
+    expect(grouping).toEqual([expect.stringMatching(ofThePage)]);
   });
 });
 

@@ -2,6 +2,7 @@ import { beforeAll, describe, expect, test } from 'vitest';
 import { ModelSerializer, SerializerField } from 'nest-serializers';
 import { useApp } from '../support/app.js';
 import { models, useDatabase } from '../support/database.js';
+import { usesSql } from '../support/ways.js';
 import { stockLibrary, stockPlaces } from './library.js';
 
 const db = useDatabase();
@@ -16,12 +17,12 @@ describe('a DTO that nests itself', () => {
     @SerializerField({ serializer: () => TreeDto }) pupils;
   }
 
-  test('shows the whole tree, in one query a level', async () => {
+  test('shows the whole tree, in at most one query a level', async () => {
     const authors = await db.prisma.author.findMany({ orderBy: { id: 'asc' } });
     const cy = { name: 'Cy', pupils: [] };
     const bob = { name: 'Bob', pupils: [cy] };
     expect(await app.of(TreeDto).serialize(authors)).toEqual([{ name: 'Ann', pupils: [bob] }, bob, cy]);
-    expect(await db.queriesOf(() => app.of(TreeDto).serialize(authors))).toHaveLength(3);
+    expect(await db.queriesOf(() => app.of(TreeDto).serialize(authors))).toHaveLength(usesSql ? 1 : 3);
   });
 
   test('in both directions keeps to the one in which it set out', async () => {

@@ -2,6 +2,7 @@ import { beforeAll, expect, test } from 'vitest';
 import { ModelSerializer } from 'nest-serializers';
 import { useApp } from '../support/app.js';
 import { models, useDatabase } from '../support/database.js';
+import { usesSql } from '../support/ways.js';
 
 class BookDto extends ModelSerializer(models.Book, {
   fields: ['title', 'publisher', 'chapters'],
@@ -38,7 +39,7 @@ test('a short list, which is one nested select, gives what a long one does, in a
     counts.push((await db.queriesOf(async () => outputs.push(await read(plain, take)))).length);
   expect(outputs[0]).toEqual(outputs[1]);
   expect(outputs[0][1].publisher.country).toEqual({ code: 'PT', name: 'Portugal' });
-  expect(counts).toEqual([4, 4]);
+  expect(counts).toEqual(usesSql ? [1, 1] : [4, 4]);
 });
 
 test("a query leaves the length of the app's stack traces as it was", async () => {

@@ -11,6 +11,7 @@ import {
 } from 'nest-serializers';
 import { useApp } from '../support/app.js';
 import { models, useDatabase } from '../support/database.js';
+import { usesSql } from '../support/ways.js';
 import { dtoOf } from './library.js';
 
 class BookDto extends ModelSerializer(models.Book, {
@@ -82,8 +83,12 @@ const lastOf = (id) => ({
 
 describe('at depth 2, with method fields and links', () => {
   test.each([
-    ['a viewset', async (size) => (await app.get(`/books?page_size=${size}`)).body.results, 10],
-    ['a handler that includes nothing', async (size) => ((take = size), (await app.get('/report')).body), 9],
+    ['a viewset', async (size) => (await app.get(`/books?page_size=${size}`)).body.results, usesSql ? 1 : 10],
+    [
+      'a handler that includes nothing',
+      async (size) => ((take = size), (await app.get('/report')).body),
+      usesSql ? 2 : 9,
+    ],
   ])('%s makes as many queries for 500 rows as for 5', async (_, list, count) => {
     for (const size of [5, 500]) {
       let rows;

@@ -13,6 +13,7 @@ import {
 } from 'nest-serializers';
 import { useApp } from '../support/app.js';
 import { useDatabase } from '../support/database.js';
+import { usesSql } from '../support/ways.js';
 import { BookDto, controller, fillLibrary, idsOf } from './library.js';
 
 @Injectable()
@@ -114,7 +115,7 @@ test('without a paginator the list is bare', async () => {
 });
 
 test.each([
-  ['/pages', 2],
+  ['/pages', usesSql ? 1 : 2],
   ['/pages?title=Soup', 1],
   ['/pages?page_size=3&page=2', 1],
 ])('%s takes %i queries, as a short page tells the count', async (path, count) => {

@@ -4,6 +4,7 @@ import { Ctx, MethodField, ModelSerializer, ModelViewSet, Serialize } from 'nest
 import { NestRuntime as Runtime } from '../../libs/serializers/src/nest/runtime.js';
 import { useApp } from '../support/app.js';
 import { models, useDatabase } from '../support/database.js';
+import { isOurs, usesSql } from '../support/ways.js';
 import { controller, fillLibrary, outcome } from './library.js';
 
 class AuthorDto extends ModelSerializer(models.Author, {
@@ -49,10 +50,10 @@ describe.each(['/books/2', '/by-hand/2'])('%s', (path) => {
     ['fields=author&expand=author', { author: { name: 'Ann', mentor: null } }, 2],
     ['fields=author.name', { author: { name: 'Ann' } }, 2],
     ['fields=id&expand=author', { id: 2 }, 1],
-  ])('?%s gives %j in %i queries', async (query, body, count) => {
+  ])("?%s gives %j in %i of Prisma's queries, or one of ours", async (query, body, count) => {
     let answer;
     const queries = await db.queriesOf(async () => (answer = await app.get(`${path}?${query}`)));
-    expect([answer.body, queries.length]).toEqual([body, count]);
+    expect([answer.body, queries.length]).toEqual([body, queries.some(isOurs) ? 1 : count]);
   });
 
   test.each([
@@ -76,12 +77,12 @@ test('a column that is not asked for is not selected', async () => {
   expect(query).not.toMatch(/title|author/);
 });
 
-test('a list is expanded with one query for each level', async () => {
+test('a list is expanded with at most one query for each level', async () => {
   const path = '/books?fields=author&expand=author.mentor.mentor';
   expect((await app.get(path)).body.results[3]).toEqual({
     author: { name: 'Cy', mentor: { name: 'Bob', mentor: { name: 'Ann', mentor: null } } },
   });
-  expect(await db.queriesOf(() => app.get(path))).toHaveLength(4);
+  expect(await db.queriesOf(() => app.get(path))).toHaveLength(usesSql ? 1 : 4);
 });
 
 test('a shape concerns the answer to a write, and not its input', async () => {

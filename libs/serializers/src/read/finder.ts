@@ -60,8 +60,8 @@ export class Finder {
       noteExact(session, load, rows);
       if (count) budget?.load(load, count, [...this.slots, ...slots]);
     }
-    const tasks = rest.map(({ load, slots, rows, part }) => () => {
-      const fetcher = new Fetcher(session, budget, [...this.slots, ...slots], this.countsLinks);
+    const tasks = rest.map(({ load, slots, rows, part, isLong }) => () => {
+      const fetcher = new Fetcher(session, budget, [...this.slots, ...slots], isLong || this.countsLinks);
       return 'load' in part ? fetcher.fill(load, part, rows) : fetcher.count(part, rows);
     });
     return tasks.length ? session.database.all(tasks) : undefined;

@@ -22,8 +22,14 @@ export interface Found {
   readonly sortValues: readonly (readonly unknown[])[];
   /** The rows at each place in the load. `count` is how many the lists there hold between them. */
   readonly places: readonly { load: Load; slots: Slots; rows: readonly Row[]; count: number }[];
-  /** The parts that the statement left out or found too large, each with the rows that lack it. */
-  readonly rest: readonly { load: Load; slots: Slots; rows: readonly Row[]; part: LoadPart }[];
+  /** The parts that the statement left out or found too long, each with the rows that lack it. */
+  readonly rest: readonly {
+    load: Load;
+    slots: Slots;
+    rows: readonly Row[];
+    part: LoadPart;
+    isLong: boolean;
+  }[];
 }
 
 const NO_LINES: readonly unknown[] = [];
@@ -138,12 +144,15 @@ export class Answer {
   }
 
   /** Prisma's way finds related rows by the parent's columns, so the parents get those. */
-  private leave({ rows, lines, columns, layout: { load, slots } }: RowMaker, { part, key }: OtherPart): void {
+  private leave(
+    { rows, lines, columns, layout: { load, slots } }: RowMaker,
+    { part, key, block }: OtherPart,
+  ): void {
     for (const { index, read, set } of key)
       rows.forEach((row, at) => {
         set(row, read(columns[index]?.[must(lines[at])]));
       });
-    this.rest.push({ load, slots, rows, part });
+    this.rest.push({ load, slots, rows, part, isLong: !!block });
   }
 
   private async addLists(
