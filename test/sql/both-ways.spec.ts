@@ -1,3 +1,4 @@
+import { PrismaPg } from '@prisma/adapter-pg';
 import { afterAll, describe, expect, test } from 'vitest';
 import { describeSchema } from '../schemas/random/describe.js';
 import { seedsIn } from '../schemas/random/dice.js';
@@ -16,13 +17,16 @@ for (let start = 0; start < seeds.length; start += SHARING) {
   const { models, useDatabase } = await loadDescribed(schemas);
 
   describe('one statement gives what Prisma gives', () => {
-    const db = useDatabase();
+    const inUtc = useDatabase();
+    const elsewhere = useDatabase((connectionString) => ({
+      adapter: new PrismaPg({ connectionString, options: '-c TimeZone=America/St_Johns' }),
+    }));
 
     test.each(schemas)(
       'on the schema of seed $seed',
       async (schema) => {
         const own = schema.models.map(({ name }) => models[name]);
-        const result = await compareWays(schema.seed, own, db, CASES);
+        const result = await compareWays(schema.seed, own, schema.seed % 3 ? inUtc : elsewhere, CASES);
         for (const name of Object.keys(totals)) totals[name] += result[name];
         expect(result.differences.slice(0, 2)).toEqual([]);
       },

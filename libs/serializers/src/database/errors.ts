@@ -127,6 +127,7 @@ const SQLITE_GENERATED = /cannot (?:INSERT into|UPDATE) generated column/;
 /** How each database names the column in its message: SQLite and PostgreSQL, then MySQL and MariaDB. */
 const COLUMN_IN_MESSAGE = [
   /(?:generated column|value into column|^column) "(.+?)"(?:$| can only be updated)/,
+  /^null value in column "(.+?)" (?:of relation|violates)/,
   /for (?:generated )?column (?:\S*\.)?['`]([^'`]+)['`]/,
 ];
 
