@@ -55,6 +55,10 @@ describe.runIf(usesSql)('on PostgreSQL', () => {
     expect(queries.filter((sql) => /"(Town|Country|Ware|Clerk)"/.test(sql)).map(isOurs)).toEqual([true]);
   });
 
+  test('no rows are completed by no statement', async () => {
+    expect(await db.queriesOf(() => app.of(ShopDto).serialize([]))).toEqual([]);
+  });
+
   test('its text depends on no value, page or length of a list', async () => {
     const texts = new Set();
     for (const query of [

@@ -1,7 +1,7 @@
 import { beforeEach, expect, test } from 'vitest';
 import { OnCreate } from 'nest-serializers';
 import { useApp } from '../support/app.js';
-import { models } from '../support/database.js';
+import { models, provider } from '../support/database.js';
 import { BookDto, column, dto, useLibrary, viewset } from './support.js';
 
 const db = useLibrary();
@@ -54,7 +54,9 @@ const app = useApp(() => ({
 test('a query extension sees every level of a nested write', async () => {
   const chapters = [1, 2].map((position) => ({ position, title: 'x', footnotes: [{ mark: `${position}` }] }));
   await app.post('/books', { title: 'Dune', author: 1, chapters });
-  expect(seen.map(({ model }) => model)).toEqual(['Book', 'Chapter', 'Footnote']);
+  // MySQL has no createManyAndReturn, so there each row is a call of its own.
+  const calls = (model) => (provider === 'mysql' ? [model, model] : [model]);
+  expect(seen.map(({ model }) => model)).toEqual(['Book', ...calls('Chapter'), ...calls('Footnote')]);
 });
 
 test('what an extension changes is stored and answered, for one row and for a list', async () => {

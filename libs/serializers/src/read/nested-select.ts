@@ -5,7 +5,7 @@ import { leastSelect } from '../database/keyless.js';
 import type { Load, RelationLoad } from '../plan/load.js';
 import { keyOrder } from '../plan/source.js';
 import type { Runtime } from '../runtime/runtime.js';
-import type { Relation } from '../schema/model.js';
+import { columnOf, type Relation } from '../schema/model.js';
 import type { Session } from '../session/session.js';
 import { joinsByText } from './text-keys.js';
 
@@ -36,17 +36,22 @@ function columnSelect(load: Load, nested: NestedReads): Row {
   return columns.length ? selectOf(columns) : leastSelect(load.model);
 }
 
+const joinsByTime = ({ model, target, from, to }: Relation): boolean =>
+  from.some((name) => columnOf(model, name).type === 'DateTime') ||
+  to.some((name) => columnOf(target, name).type === 'DateTime');
+
 /**
  * Chooses the relations to nest. A many-to-many is nested, since Prisma hides its table. With `nests`, so is a to-one
  * that has no scope and no `where`. A one-to-many never is, since only a query of its own can be cut short. Nor is
- * one that joins by text, since Prisma pairs nested rows by their spelling, and not as the database does.
+ * one that joins by text, since Prisma pairs nested rows by their spelling, and not as the database does. Nor is
+ * one that joins by a time, since Prisma may then pair none.
  */
 export function nestedReadsOf(runtime: Runtime, load: Load, nests: boolean): NestedReads {
   return cached(nests ? mostReads : fewestReads, load, () => {
     const nested = new Map<RelationLoad, NestedReads>();
     for (const branch of load.relations) {
       const { slot, relation } = branch;
-      if (slot !== relation.name) continue;
+      if (slot !== relation.name || joinsByTime(relation)) continue;
       const mayNest = nests && !relation.list && !joinsByText(relation);
       if (relation.side === 'manyToMany') nested.set(branch, NO_NESTED_READS);
       else if (mayNest && !branch.where && !runtime.scopeOf(relation.target))

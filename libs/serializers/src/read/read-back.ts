@@ -25,7 +25,7 @@ export async function readBack(
 ): Promise<readonly RelationLoad[]> {
   const { model } = whole;
   const { key } = model;
-  if (queriesFor(whole) < 2 || !sqlClientOf(session, model)) return [];
+  if (!rows.length || queriesFor(whole) < 2 || !sqlClientOf(session, model)) return [];
   const relations = whole.relations.filter(
     (branch) => isLacking(branch) && rows.some((row) => isSet(branch.relation, row)),
   );

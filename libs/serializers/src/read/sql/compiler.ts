@@ -87,6 +87,7 @@ function figureCell(block: Block, table: Table, { aggregate, column }: Figure): 
 export class Compiler {
   private readonly blocks: Block[] = [];
   private readonly relations: Relation[] = [];
+  private readonly nestedParts = new Set<LoadPart>();
   private readonly doubts = new Map<LoadPart, Doubt>();
 
   constructor(
@@ -99,6 +100,8 @@ export class Compiler {
   compile(load: Load, selection: Selection): Compiled {
     const main = this.mainBlock(load, selection);
     const { blocks, relations, doubts, draft } = this;
+    // A query of its own for such a part would give the rows other foreign keys than Prisma's nested one does.
+    for (const [part, reason] of doubts) if (this.nestedParts.has(part)) throw reason;
     const isSmall = blocks.length === 1 && selection.take <= FEW_ROWS;
     const { sql, blocksIn } = isSmall ? byLines(must(blocks[0])) : byColumns(blocks);
     return { sql, blocksIn, values: draft.values, main, relations, doubts };
@@ -146,6 +149,7 @@ export class Compiler {
     const propertiesOf = (names: readonly string[]): Property[] =>
       [...new Set(names)].map((name) => block.property(table, name));
     const parts = partsOf(load);
+    for (const part of nested.keys()) this.nestedParts.add(part);
     // The rows get the very columns that Prisma would be asked for.
     const further = parts.filter((part) => !nested.has(part as RelationLoad));
     const own = [...load.columns, ...further.flatMap(({ relation }) => relation.from)];
