@@ -36,7 +36,7 @@ export async function readBack(
   const hasPlainKey = (key.length === 1 || rows.length === 1) && !substituteKeys(model).length;
   if (queriesFor(load) < 2 || !hasPlainKey || rows.some((row) => keyOf(row, key) === undefined)) return [];
   const [where, more] = keyConditions(model, key, rows);
-  const found = more ? undefined : await finder.ask(load, { where });
+  const found = more ? undefined : await finder.ask(load, { where }, { atMost: rows.length });
   const byKey = new Map(found?.rows.map((stored) => [keyOf(stored, key), stored]));
   const isStored = (row: LoadedRow): boolean => {
     const stored = byKey.get(keyOf(row, key));

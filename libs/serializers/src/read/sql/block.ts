@@ -13,8 +13,10 @@ const setters = new WeakMap<Column, Setter>();
 export class Block {
   /** What follows FROM. */
   source = '';
-  /** What the lines have to meet as a whole to be sent. */
-  having = '';
+  /** Whether it has to be a member of the statement's WITH, as when another block reads it. */
+  isNamed = false;
+  /** The SQL for the most lines with which it is sent. `size` has their number, if some of them are cut off. */
+  limit: { readonly most: string; readonly size: Cell | undefined } | undefined;
   /** One more value to send after the columns, given the SQL for the number of lines. */
   footer: ((size: string) => string) | undefined;
   /** The SQL for each column, and what follows it so that JSON loses nothing of it. */

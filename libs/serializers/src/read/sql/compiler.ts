@@ -222,6 +222,7 @@ export class Compiler {
     const { from, parentKey: foreignKey } = From.across(this.draft, part.relation);
     const alias = this.draft.alias();
     const names = key.map(cellName);
+    parent.block.isNamed = true;
     const parentKey = names.map((name) => `${alias}.${name}`);
     const parents = `(SELECT ${parent.identity.length ? 'DISTINCT ' : ''}${names.join(', ')} FROM ${parent.block.name})`;
     from.sql += ` JOIN ${parents} ${alias} ON ${allEqual(foreignKey, parentKey)}`;
@@ -250,8 +251,7 @@ export class Compiler {
     const block = this.newBlock();
     const isCut = take !== Infinity;
     block.source = `(SELECT ${ranks}, ${isCut ? 'count(*) OVER () "#all", ' : ''}* FROM (${found}) s) ${table.alias}`;
-    const size = isCut ? `coalesce(max(${cellName(block.cell('"#all"'))}), 0)` : 'count(*)';
-    block.having = ` HAVING ${size} <= ${draft.bind(most)}`;
+    block.limit = { most: draft.bind(most), size: isCut ? block.cell('"#all"') : undefined };
     const result = {
       name: block.name,
       place: block.cell('"#place"'),
@@ -275,6 +275,8 @@ export class Compiler {
     const { from, parentKey, where } = this.related(parent, key, part);
     const { figure, relation } = part;
     const block = this.newBlock();
+    // Its columns are aggregates, which cannot stand inside those that gather them.
+    block.isNamed = true;
     block.source = `${from.sql} WHERE ${where} GROUP BY ${parentKey.join(', ')}`;
     return {
       name: block.name,

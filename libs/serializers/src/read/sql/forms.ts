@@ -1,3 +1,4 @@
+import { must } from '../../common/type-checks.js';
 import type { Row } from '../../common/types.js';
 import type { Block } from './block.js';
 
@@ -26,12 +27,14 @@ function definitionOf({ name, columns, source }: Block): string {
   return `${name} AS (SELECT ${list} FROM ${source})`;
 }
 
-function resultOf({ name, columns, footer, having }: Block): string {
-  const arrays = columns.map(({ cast }, index) => `json_agg(c${index}${cast})`);
+/** Each level of subqueries costs time to plan, so a block without a name is gathered straight from its source. */
+function textOf({ name, columns, source, isNamed, footer, limit }: Block): string {
+  const sqlAt = (index: number): string => (isNamed ? `c${index}` : must(columns[index]).sql);
+  const arrays = columns.map(({ cast }, index) => `json_agg(${sqlAt(index)}${cast})`);
   if (footer) arrays.push(`to_json(${footer('count(*)')})`);
-  // Without the OFFSET, the text would be made once to be measured and once to be sent.
-  const json = `SELECT array_to_json(ARRAY[${arrays.join(', ')}])::text j FROM ${name}${having} OFFSET 0`;
-  return `(SELECT CASE WHEN octet_length(j) <= ${MAX_BYTES} THEN j END FROM (${json}) s) ${name}`;
+  const size = limit?.size ? `coalesce(max(${sqlAt(limit.size.index)}), 0)` : 'count(*)';
+  const having = limit ? ` HAVING ${size} <= ${limit.most}` : '';
+  return `SELECT array_to_json(ARRAY[${arrays.join(', ')}])::text ${name} FROM ${isNamed ? name : source}${having}`;
 }
 
 const blocksInColumns: Form['blocksIn'] =
@@ -43,9 +46,14 @@ const blocksInColumns: Form['blocksIn'] =
 
 /** One row, with a text for each block. That has a JSON array for each column, which is the fastest for many lines. */
 export function byColumns(blocks: readonly Block[]): Form {
-  const definitions = blocks.map(definitionOf).join(',\n');
+  const definitions = blocks.filter(({ isNamed }) => isNamed).map(definitionOf);
+  const head = definitions.length ? `WITH ${definitions.join(',\n')}\n` : '';
+  const sent = blocks.map(({ name }) => `CASE WHEN octet_length(${name}) <= ${MAX_BYTES} THEN ${name} END ${name}`);
+  const texts = blocks.map(textOf);
+  const all = texts.length === 1 ? texts.join() : `SELECT ${texts.map((text) => `(${text})`).join(',\n')}`;
+  // Without the OFFSET, each text would be made once to be measured and once to be sent.
   return {
-    sql: `${MARK} WITH ${definitions}\nSELECT ${blocks.map(resultOf).join(',\n')}`,
+    sql: `${MARK} ${head}SELECT ${sent.join(', ')} FROM (\n${all} OFFSET 0) s`,
     blocksIn: blocksInColumns,
   };
 }

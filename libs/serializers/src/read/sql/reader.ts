@@ -26,6 +26,8 @@ export interface Extras {
   readonly counts?: boolean | undefined;
   /** The values that each row was sorted by. */
   readonly givesSortValues?: boolean | undefined;
+  /** How many rows a read without `take` is expected to find. If there are more, it gives nothing. */
+  readonly atMost?: number;
 }
 
 /** The driver takes a few more, but a call takes only so many arguments. */
@@ -77,13 +79,13 @@ function selectionOf(session: Session, load: Load, args: ReadArgs, extras: Extra
   // Prisma orders a part of a list by the key, unless it is given an order.
   const needsOrder = !toList(orderBy).length && (take !== undefined || skip > 0);
   if (needsOrder && !load.model.key.length) return undefined;
-  const { counts = false, givesSortValues = false } = extras;
+  const { counts = false, givesSortValues = false, atMost = step } = extras;
   const nests = Number(take) <= NESTED_ROWS && !givesSortValues && session.database.isUnextended;
   return {
     where,
     orderBy: needsOrder ? keyOrder(load.model) : orderBy,
     skip,
-    take: take ?? step + 1,
+    take: take ?? Math.min(atMost, step) + 1,
     columns: Object.keys(select as Row).filter((name) => (select as Row)[name] === true),
     nested: nestedReadsOf(session.runtime, load, nests),
     counts,

@@ -8,7 +8,7 @@ const made = [];
 for (const name of ['Ra 1', 'Ra 2', 'Ra 3'])
   made.push((await provider.create('authors', { data: { name } })).data.id);
 const answers = {
-  list: await provider.getList('authors', { ...page, filter: { search: 'Ra' } }),
+  list: await provider.getList('authors', { ...page, filter: { q: 'Ra' } }),
   updated: await provider.update('authors', { id: made[0], data: { name: 'Changed' } }),
   many: await provider.getMany('authors', { ids: made.slice(0, 2) }),
   referring: await provider.getManyReference('books', { ...page, target: 'author', id: made[0] }),
