@@ -1,6 +1,6 @@
 // Reads of a million tracks, as one statement and by Prisma's queries, in one process.
 import { NestFactory } from '@nestjs/core';
-import { cursor, ModelSerializer, SerializerField, Serializers } from 'nest-serializers';
+import { cursor, ModelSerializer, pageNumber, SerializerField, Serializers } from 'nest-serializers';
 import { appModule, TrackDto } from '../apps/ours.js';
 import { connect, execute, isSqlite, seed } from '../database.js';
 import { models } from '../generated/serializers/index.js';
@@ -22,7 +22,8 @@ class GenreDto extends ModelSerializer(models.Genre, {
   extra: { tracks: { serializer: () => NameDto, readOnly: true, take: 3 } },
 }) {}
 
-const OPTIONS = { ordering: ['name'] } as const;
+const OPTIONS = { ordering: ['name'], pagination: pageNumber() } as const;
+const BY_NUMBER = { pagination: pageNumber() };
 const BY_CURSOR = { pagination: cursor() };
 
 type Read = (serializers: Serializers) => Promise<unknown>;
@@ -35,7 +36,7 @@ const tracks =
 const albums =
   (query: string): Read =>
   (serializers) =>
-    serializers.of(AlbumDto).list(request(query));
+    serializers.of(AlbumDto).list(request(query), BY_NUMBER);
 
 const TRACK_READS: Readonly<Record<string, Read>> = {
   'First page': tracks(''),
@@ -54,7 +55,8 @@ const TRACK_READS: Readonly<Record<string, Read>> = {
 const LIST_READS: Readonly<Record<string, Read>> = {
   'Albums with tracks': albums(''),
   'Albums with tracks, page 900': albums('page=900&page_size=100'),
-  'Three tracks of each genre': (serializers) => serializers.of(GenreDto).list(request('page_size=5')),
+  'Three tracks of each genre': (serializers) =>
+    serializers.of(GenreDto).list(request('page_size=5'), BY_NUMBER),
 };
 
 export async function million(url: string): Promise<void> {

@@ -48,7 +48,9 @@ const blocksInColumns: Form['blocksIn'] =
 export function byColumns(blocks: readonly Block[]): Form {
   const definitions = blocks.filter(({ isNamed }) => isNamed).map(definitionOf);
   const head = definitions.length ? `WITH ${definitions.join(',\n')}\n` : '';
-  const sent = blocks.map(({ name }) => `CASE WHEN octet_length(${name}) <= ${MAX_BYTES} THEN ${name} END ${name}`);
+  const sent = blocks.map(
+    ({ name }) => `CASE WHEN octet_length(${name}) <= ${MAX_BYTES} THEN ${name} END ${name}`,
+  );
   const texts = blocks.map(textOf);
   const all = texts.length === 1 ? texts.join() : `SELECT ${texts.map((text) => `(${text})`).join(',\n')}`;
   // Without the OFFSET, each text would be made once to be measured and once to be sent.

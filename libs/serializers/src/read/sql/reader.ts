@@ -138,7 +138,8 @@ export async function readAtOnce(
     recover(session, load, error);
   }
   try {
-    const found = answer && (await new Answer(compiled.blocksIn(answer), () => session.pause()).read(compiled.main));
+    const found =
+      answer && (await new Answer(compiled.blocksIn(answer), () => session.pause()).read(compiled.main));
     return args.take === undefined && found?.rows.length === selection.take ? undefined : found;
   } catch (error) {
     if (error instanceof Doubt) return undefined;
