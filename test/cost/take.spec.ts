@@ -88,7 +88,7 @@ describe.each([
     const queries = await db.queriesOf(() => app.of(CountsDto).findMany({ skip: 4, take: 20 }));
     const grouping = queries.filter((sql) => sql.includes('GROUP BY'));
     const ofThePage = grouping.some(isOurs)
-      ? /JOIN \(SELECT \w+ FROM b0\).* GROUP BY/
+      ? /JOIN unnest\(ARRAY\(SELECT \w+ FROM b0\).* GROUP BY/
       : / IN \([^)]+\) GROUP BY/;
     expect(grouping).toEqual([expect.stringMatching(ofThePage)]);
   });

@@ -22,6 +22,17 @@ function connect(options) {
   return prisma;
 }
 
+/** A database of this test's own, in which the first shop shows 12,000 wares. */
+async function withLongList() {
+  const large = await schema.openDatabase();
+  onTestFinished(() => large.close());
+  await fillShops(large.prisma);
+  await large.run(
+    `INSERT INTO "Ware" (name, price, "shopId") SELECT 'More', n, 1 FROM generate_series(4, 12000) n`,
+  );
+  return large;
+}
+
 test.skipIf(usesSql)('without SQL of our own, Prisma reads', async () => {
   const app = await start();
   const { result, ours } = await watched(db, () => app.get('/shops/1'));
@@ -88,12 +99,7 @@ describe.runIf(usesSql)('Prisma reads', () => {
   });
 
   test('a list that turns out too long for one statement, whole and in order', async () => {
-    const large = await schema.openDatabase();
-    onTestFinished(() => large.close());
-    await fillShops(large.prisma);
-    await large.run(
-      `INSERT INTO "Ware" (name, price, "shopId") SELECT 'More', n, 1 FROM generate_series(4, 12000) n`,
-    );
+    const large = await withLongList();
     const serializer = (await start(large.prisma)).of(
       dto(models.Shop, ['wares'], { wares: nested(WareDto) }),
     );
@@ -101,6 +107,17 @@ describe.runIf(usesSql)('Prisma reads', () => {
     const [first, second] = await serializer.serialize(result);
     expect(first.wares.map(({ price }) => price)).toEqual(Array.from({ length: 12_000 }, (_, at) => at + 1));
     expect([second.wares.length, ours.length]).toEqual([3, 1]);
+  });
+
+  test('the first rows of such a list, with no second try for some time', async () => {
+    const large = await withLongList();
+    const cut = dto(models.Shop, ['wares'], { wares: nested(WareDto, { readOnly: true, take: 2 }) });
+    const serializer = (await start(large.prisma)).of(cut);
+    for (const isTried of [true, false]) {
+      const { result, ours } = await watched(large, () => serializer.findMany({ take: 1 }));
+      expect(await serializer.serialize(result)).toEqual([{ wares: shop(1).wares }]);
+      expect(ours.map((sql) => sql.includes('"Ware"'))).toEqual([isTried]);
+    }
   });
 });
 

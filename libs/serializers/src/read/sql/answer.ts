@@ -12,6 +12,7 @@ import { figureOf } from '../figures.js';
 import { doubt } from './doubt.js';
 import type { Columns, SentBlocks } from './forms.js';
 import type { Cell, CountBlock, ListBlock, LoadPart, MainBlock, OtherPart, RowLayout } from './layout.js';
+import { noteLong } from './long-lists.js';
 
 /** What one statement found. */
 export interface Found {
@@ -152,6 +153,7 @@ export class Answer {
       rows.forEach((row, at) => {
         set(row, read(columns[index]?.[must(lines[at])]));
       });
+    if (block && 'load' in part) noteLong(part);
     this.rest.push({ load, slots, rows, part, isLong: !!block });
   }
 

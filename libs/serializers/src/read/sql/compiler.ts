@@ -14,6 +14,7 @@ import type { Bounds } from './bounds.js';
 import { Doubt, doubt, unlessInDoubt } from './doubt.js';
 import { byColumns, byLines, type Form } from './forms.js';
 import type { Cell, CountBlock, ListBlock, LoadPart, MainBlock, Property, RowLayout } from './layout.js';
+import { wasLong } from './long-lists.js';
 import { sortKeys } from './order.js';
 import { allEqual, type Draft, From, nameOf, type Table } from './tables.js';
 import { formatOf } from './values.js';
@@ -225,7 +226,10 @@ export class Compiler {
     parent.block.isNamed = true;
     const parentKey = names.map((name) => `${alias}.${name}`);
     const parents = `(SELECT ${parent.identity.length ? 'DISTINCT ' : ''}${names.join(', ')} FROM ${parent.block.name})`;
-    from.sql += ` JOIN ${parents} ${alias} ON ${allEqual(foreignKey, parentKey)}`;
+    // PostgreSQL's parallel workers cannot read a member of the WITH, but they can be handed an array.
+    const keys =
+      names.length === 1 ? `unnest(ARRAY${parents}) ${alias} (${names.join()})` : `${parents} ${alias}`;
+    from.sql += ` JOIN ${keys} ON ${allEqual(foreignKey, parentKey)}`;
     return { from, parentKey, where: whereSql(from, this.bounds.conditionOf(part)) };
   }
 
@@ -234,6 +238,7 @@ export class Compiler {
     const { draft } = this;
     const { relation, load, slot, window: { skip = 0, take = Infinity } = {} } = branch;
     if (take < 1) doubt(`${nameOf(relation)} takes no rows, or takes them from the end`);
+    if (wasLong(branch)) doubt(`${nameOf(relation)} has had too many rows to take some of`);
     const { from, parentKey, where } = this.related(parent, key, branch);
     const { table } = from;
     const keys = sortKeys(from, branch.orderBy ?? keyOrder(relation.target));
