@@ -34,7 +34,7 @@ export class Finder {
 
   /** The row that has these values and meets `where`, and a second one if there is any. */
   async findOne(load: Load, values: Row, where: Condition | undefined): Promise<Row[]> {
-    const found = await this.findAtOnce(load, { where: allOf(values, where), take: 2 });
+    const found = await this.findAtOnce(load, { where: allOf(values, where), take: 2 }, { atMost: 1 });
     return found?.rows ?? this.fetcher.findOne(load, values, where);
   }
 

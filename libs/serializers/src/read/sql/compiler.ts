@@ -2,7 +2,7 @@ import { must } from '../../common/type-checks.js';
 import type { Condition } from '../../database/conditions.js';
 import { leastSelect } from '../../database/keyless.js';
 import type { Statement } from '../../database/sql.js';
-import type { CountLoad, Figure, Load, RelationLoad } from '../../plan/load.js';
+import type { CountLoad, Load, RelationLoad } from '../../plan/load.js';
 import { keyOrder } from '../../plan/source.js';
 import type { Runtime } from '../../runtime/runtime.js';
 import { columnOf, type Relation } from '../../schema/model.js';
@@ -11,9 +11,10 @@ import { type NestedReads, nestedReadsOf, NO_NESTED_READS } from '../nested-sele
 import { rowsPerStep } from '../slices.js';
 import { Block, cellName } from './block.js';
 import type { Bounds } from './bounds.js';
+import { columnsOf, figureCell, keyCells, partsOf } from './cells.js';
 import { Doubt, doubt, unlessInDoubt } from './doubt.js';
 import { byColumns, byLines, type Form } from './forms.js';
-import type { Cell, CountBlock, ListBlock, LoadPart, MainBlock, Property, RowLayout } from './layout.js';
+import type { CountBlock, ListBlock, LoadPart, MainBlock, Property, RowLayout } from './layout.js';
 import { wasLong } from './long-lists.js';
 import { sortKeys } from './order.js';
 import { allEqual, type Draft, From, nameOf, type Table } from './tables.js';
@@ -33,6 +34,8 @@ export interface Selection {
   /** Whether to count the whole list too, if the page is full. */
   readonly counts: boolean;
   readonly givesSortValues: boolean;
+  /** Whether at most one row is expected, and `where` alone picks it. The answer is in doubt if there are more. */
+  readonly isOne: boolean;
 }
 
 /** A statement, and how to read its answer. */
@@ -61,25 +64,6 @@ interface Place {
 /** Up to this many rows, PostgreSQL takes longer to plan a statement than to run it. */
 const FEW_ROWS = 25;
 
-const partsOf = ({ relations, counts }: Load): LoadPart[] => [...relations, ...counts];
-
-/** The SQL for the columns that a subquery has to pass on, for its rows and for their relations. */
-function columnsOf(table: Table, load: Load, more: readonly string[]): string {
-  const names = [...load.columns, ...partsOf(load).flatMap(({ relation }) => relation.from), ...more];
-  const distinct = names.length ? [...new Set(names)] : Object.keys(leastSelect(load.model));
-  return distinct.map((name) => table.at(name)).join(', ');
-}
-
-/** The aggregate that gives a figure's value. An average is worked out from the sum, as it is for Prisma's. */
-function figureCell(block: Block, table: Table, { aggregate, column }: Figure): Cell {
-  const isSum = aggregate === 'sum' || aggregate === 'avg';
-  // A sum of floats depends on the order of its terms.
-  if (/Timetz|Oid|Money/.test(column.native?.[0] ?? '') || (isSum && column.type === 'Float'))
-    doubt(`the ${aggregate} of ${nameOf(column)} might differ from Prisma's`);
-  const format = formatOf(isSum && column.type === 'Int' ? { ...column, type: 'BigInt' } : column);
-  return block.cell(`${isSum ? 'sum' : aggregate}(${table.at(column.name)})`, format);
-}
-
 /**
  * Writes one statement for a load. The rows that were asked for are one block, with their to-one relations joined.
  * Each list and each count is a block of its own, for all its parents together. So lists side by side do not multiply,
@@ -99,7 +83,7 @@ export class Compiler {
 
   /** Throws a `Doubt` if the rows themselves are in doubt. */
   compile(load: Load, selection: Selection): Compiled {
-    const main = this.mainBlock(load, selection);
+    const main = selection.isOne ? this.rowBlock(load, selection) : this.mainBlock(load, selection);
     const { blocks, relations, doubts, draft } = this;
     // A query of its own for such a part would give the rows other foreign keys than Prisma's nested one does.
     for (const [part, reason] of doubts) if (this.nestedParts.has(part)) throw reason;
@@ -112,6 +96,28 @@ export class Compiler {
     const block = new Block(`b${this.blocks.length}`);
     this.blocks.push(block);
     return block;
+  }
+
+  /** A single row needs no order and no subquery. A second line would have the same place, and so be noticed. */
+  private rowBlock(load: Load, { where, nested, columns }: Selection): MainBlock {
+    const block = this.newBlock();
+    const from = new From(this.draft, load.model);
+    const condition = whereSql(from, where);
+    block.source = from.sql;
+    const place = block.cell('1');
+    const { table } = from;
+    const rows = this.rows({
+      block,
+      table,
+      load,
+      slots: [],
+      nested,
+      moreColumns: columns,
+      identity: [],
+      isFew: true,
+    });
+    block.source += ` WHERE ${condition} LIMIT 2`;
+    return { name: block.name, place, sortValues: [], rows, totalIndex: block.columns.length };
   }
 
   /** The page is cut before anything is joined to it, so that the rows which it skips cost no join. */
@@ -290,9 +296,4 @@ export class Compiler {
       figure: figure && figureCell(block, from.table, figure),
     };
   }
-}
-
-/** The cells for a parent's key. They travel as the parent's own do, so that the two can be compared as JSON. */
-function keyCells(block: Block, { model, from }: Relation, expressions: readonly string[]): Cell[] {
-  return from.map((name, index) => block.cell(expressions[index] ?? '', formatOf(columnOf(model, name))));
 }

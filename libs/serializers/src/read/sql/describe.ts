@@ -15,7 +15,7 @@ export function describeStatement(runtime: Runtime, load: Load): string[] {
   const reason = whyNoSql(runtime, load.model, client);
   if (reason) return none(reason);
   const page = { where: undefined, orderBy: keyOrder(load.model), skip: 0, take: 100, columns: [] };
-  const selection = { ...page, nested: NO_NESTED_READS, counts: true, givesSortValues: false };
+  const selection = { ...page, nested: NO_NESTED_READS, counts: true, givesSortValues: false, isOne: false };
   const bounds = { conditionOf: () => undefined, roomFor: () => Infinity };
   const compiled = compile(runtime, client, load, selection, bounds);
   if (compiled instanceof Doubt) return none(compiled.message);

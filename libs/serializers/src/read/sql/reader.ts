@@ -26,7 +26,7 @@ export interface Extras {
   readonly counts?: boolean | undefined;
   /** The values that each row was sorted by. */
   readonly givesSortValues?: boolean | undefined;
-  /** How many rows a read without `take` is expected to find. If there are more, it gives nothing. */
+  /** How many rows the read is expected to find. If there are more, it gives nothing. */
   readonly atMost?: number;
 }
 
@@ -90,6 +90,7 @@ function selectionOf(session: Session, load: Load, args: ReadArgs, extras: Extra
     nested: nestedReadsOf(session.runtime, load, nests),
     counts,
     givesSortValues,
+    isOne: atMost === 1,
   };
 }
 
