@@ -68,7 +68,8 @@ async function compare(url: string, layout: Layout, work: Work): Promise<void> {
     await interleave(
       each((origin) => rateOf(origin, work)),
       31,
-      25,
+      // A write runs more code, and V8 takes some 10,000 requests to compile all of it.
+      work.body ? 100 : 25,
     ),
   );
   for (const server of servers) await server.stop();
