@@ -7,7 +7,7 @@ const PROJECTS = 1000;
 /** Makes the tables, with an index on each tenant and each foreign key, and fills them. */
 export async function seedProjects(url: string): Promise<void> {
   const [moment, due] = isSqlite(url)
-    ? ['DATETIME', `strftime('%Y-%m-%dT%H:%M:%f+00:00', '2030-01-01', n % 365 || ' days')`]
+    ? ['DATETIME', `strftime('%Y-%m-%dT%H:%M:%f+00:00', '2030-01-01', (n % 365) || ' days')`]
     : ['TIMESTAMP(3)', `DATE '2030-01-01' + n % 365`];
   const children = (table: string, each: number, columns: string, values: string): string[] => [
     `CREATE TABLE "${table}" (id INTEGER PRIMARY KEY, "tenantId" INTEGER NOT NULL, ${columns}

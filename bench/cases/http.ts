@@ -11,6 +11,7 @@ const agent = new Agent({ keepAlive: true });
 interface Work {
   readonly label: string;
   readonly peers: readonly string[];
+  readonly isList?: boolean;
   readonly method?: 'POST' | 'PATCH';
   readonly path: (count: number) => string;
   readonly body?: (count: number) => object;
@@ -68,8 +69,8 @@ async function compare(url: string, layout: Layout, work: Work): Promise<void> {
     await interleave(
       each((origin) => rateOf(origin, work)),
       31,
-      // A write runs more code, and V8 takes some 10,000 requests to compile all of it.
-      work.body ? 100 : 25,
+      // V8 takes some 10,000 requests to compile all that one runs. A list spends most of its time in loops.
+      work.isList ? 25 : 100,
     ),
   );
   for (const server of servers) await server.stop();
@@ -96,6 +97,7 @@ export async function lists(url: string): Promise<void> {
         ...prepared(url),
         ...(size === 100 ? ['class-transformer'] : []),
       ],
+      isList: true,
       path: () => `/tracks?page_size=${size}`,
     });
   }
@@ -114,6 +116,7 @@ export async function parents(url: string): Promise<void> {
   return compare(url, 'shared', {
     label: "GET 20 of a tenant's projects",
     peers: ['hand-written', ...joining(url)],
+    isList: true,
     path: () => '/projects?page_size=20',
   });
 }
