@@ -45,7 +45,7 @@ export async function readBack(
   if (!found || !rows.every(isStored)) return [];
   await finder.finish(found);
   for (const row of rows) {
-    const stored = must(byKey.get(keyOf(row, key)));
+    const stored: LoadedRow = must(byKey.get(keyOf(row, key)));
     for (const branch of relations) setRelation(whole, branch, row, stored[branch.slot]);
     for (const { slot } of counts) row[slot] = stored[slot];
   }
