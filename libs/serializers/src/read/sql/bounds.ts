@@ -4,6 +4,7 @@ import type { Load } from '../../plan/load.js';
 import type { Runtime } from '../../runtime/runtime.js';
 import type { Session } from '../../session/session.js';
 import type { Budget } from '../budget.js';
+import { partsOf } from './cells.js';
 import { doubt } from './doubt.js';
 import type { LoadPart } from './layout.js';
 
@@ -20,9 +21,7 @@ const scopedByLoad = new WeakMap<Load, readonly LoadPart[]>();
 /** The parts of a load, at any depth, that have a scope or a `where`. */
 export function scopedParts(runtime: Runtime, load: Load): readonly LoadPart[] {
   return cached(scopedByLoad, load, () => [
-    ...[...load.relations, ...load.counts].filter(
-      ({ where, relation }) => where ?? runtime.scopeOf(relation.target),
-    ),
+    ...partsOf(load).filter(({ where, relation }) => where ?? runtime.scopeOf(relation.target)),
     ...load.relations.flatMap((branch) => scopedParts(runtime, branch.load)),
   ]);
 }
