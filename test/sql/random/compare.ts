@@ -61,12 +61,14 @@ function pages({ dice, queries }, model) {
 const outcomeOf = (work) =>
   work.then(
     (value) => ({ value }),
-    (error) => ({ error: error.message }),
+    (error) => ({ error: error.message, status: error.status }),
   );
 
-/** Where several of a read's queries fail, chance decides which error is thrown. */
+/** Where several of a read's queries fail, chance decides which error is thrown, so only its status is compared. */
 const agree = (ours, prismas) =>
-  prismas.error ? !!ours.error : !ours.error && exactly(ours.value) === exactly(prismas.value);
+  prismas.error
+    ? !!ours.error && ours.status === prismas.status
+    : !ours.error && exactly(ours.value) === exactly(prismas.value);
 
 /**
  * Fills the tables of some models, and makes `cases` random reads both ways. It gives the `differences`, and counts the
