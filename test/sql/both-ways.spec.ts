@@ -1,8 +1,9 @@
 import { PrismaPg } from '@prisma/adapter-pg';
 import { afterAll, describe, expect, test } from 'vitest';
+import { chunks } from '../../libs/serializers/src/common/lists.js';
 import { describeSchema } from '../schemas/random/describe.js';
 import { seedsIn } from '../schemas/random/dice.js';
-import { loadDescribed } from '../schemas/random/prisma-text.js';
+import { loadDescribed, spreadOut } from '../schemas/random/prisma-text.js';
 import { usesSql } from '../support/ways.js';
 import { compareWays } from './random/compare.js';
 
@@ -12,8 +13,17 @@ const SHARING = 15;
 const CASES = 100;
 const totals = { cases: 0, answered: 0, rows: 0, bySql: 0, oneStatement: 0 };
 
-for (let start = 0; start < seeds.length; start += SHARING) {
-  const schemas = seeds.slice(start, start + SHARING).map((seed) => describeSchema(seed, 'postgresql'));
+const described = seeds.map((seed) => describeSchema(seed, 'postgresql'));
+// A client has @@schema on all of its models or on none.
+const batches = [
+  ...chunks(
+    described.filter(({ seed }) => seed % 4),
+    SHARING,
+  ),
+  ...chunks(described.filter(({ seed }) => !(seed % 4)).map(spreadOut), SHARING),
+];
+
+for (const schemas of batches) {
   const { models, useDatabase } = await loadDescribed(schemas);
 
   describe('one statement gives what Prisma gives', () => {

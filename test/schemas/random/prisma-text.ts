@@ -4,8 +4,14 @@ const quoted = JSON.stringify;
 const list = (names) => `[${names.join(', ')}]`;
 const line = (...parts) => `  ${parts.filter(Boolean).join(' ')}`;
 const call = (name, ...args) => `${name}(${args.filter(Boolean).join(', ')})`;
-const block = (kind, { name, dbName }, lines) =>
-  [`${kind} ${name} {`, ...lines, ...(dbName ? [line(call('@@map', quoted(dbName)))] : []), '}'].join('\n');
+const block = (kind, { name, dbName, dbSchema }, lines) =>
+  [
+    `${kind} ${name} {`,
+    ...lines,
+    ...(dbName ? [line(call('@@map', quoted(dbName)))] : []),
+    ...(dbSchema ? [line(call('@@schema', quoted(dbSchema)))] : []),
+    '}',
+  ].join('\n');
 
 function columnLine(column, { key, hasId }) {
   return line(
@@ -78,10 +84,19 @@ export function prismaText(schema) {
   ].join('\n\n');
 }
 
+const DB_SCHEMAS = ['public', 'other one'];
+
+/** A described schema whose models and enums lie in two of PostgreSQL's schemas, in turn. */
+export function spreadOut(schema) {
+  const place = (each, index) => ({ ...each, dbSchema: DB_SCHEMAS[index % DB_SCHEMAS.length] });
+  return { ...schema, models: schema.models.map(place), enums: schema.enums.map(place) };
+}
+
 /** One client and one set of tables for many described schemas, as `loadSchema` gives them. */
 export function loadDescribed(schemas, previewFeatures = []) {
   return loadSchema(schemas.map(prismaText).join('\n\n'), {
     previewFeatures: ['partialIndexes', ...previewFeatures],
     before: { postgresql: 'CREATE EXTENSION citext' },
+    ...(schemas[0].models[0].dbSchema && { datasource: `schemas = ${list(DB_SCHEMAS.map(quoted))}` }),
   });
 }
