@@ -76,6 +76,11 @@ export class AccessGraph {
     this.scopes = new Map(declared.map(([name, scope]) => [lowerFirst(name), scope]));
   }
 
+  /** The models that have a viewset. */
+  get models(): Model[] {
+    return [...this.byModel.keys()];
+  }
+
   /** The routes of all the viewsets of a model. */
   entrancesTo(model: Model): readonly Entrance[] {
     return this.byModel.get(model) ?? [];

@@ -14,6 +14,7 @@ export const functionText = (value: unknown): string =>
 
 /** The text of a controller's method, with that of every method of the app's which it uses through `this` or `super`. */
 export function methodText({ controller, methods }: Resource, method: string): string {
+  if (!overrides(methods, method)) return '';
   const names = new Set([method]);
   const texts: string[] = [];
   const holders = new Set([...lineage(controller).map(({ prototype }) => prototype as object), methods]);

@@ -56,16 +56,18 @@ const readersOf = (graph: AccessGraph, model: Model): Entrance[] =>
 /** A list asks no object permission, so whoever may call it can read every row. */
 const guardsRows = ({ action, rule }: Entrance): boolean => action === 'retrieve' && looksAtRows(rule);
 
+/** Whether none of a model's own viewsets would show all its rows to a caller who has met these demands. */
+function isGuarded(graph: AccessGraph, model: Model, met: readonly object[]): boolean {
+  const readers = readersOf(graph, model);
+  return readers.length > 0 && readers.every((reader) => guardsRows(reader) || !admits(reader, met));
+}
+
 /** The steps to a model whose own viewsets would not show all its rows to the caller who takes them. */
 function pastPermissions(graph: AccessGraph, crossings: Map<Model, Crossing[]>): Crossing[] {
-  const isGuarded = (model: Model, met: readonly object[]): boolean => {
-    const readers = readersOf(graph, model);
-    return readers.length > 0 && readers.every((reader) => guardsRows(reader) || !admits(reader, met));
-  };
-  if (![...crossings.keys()].some((model) => isGuarded(model, []))) return [];
+  if (![...crossings.keys()].some((model) => isGuarded(graph, model, []))) return [];
   return byDemands(graph.entrances).flatMap(({ met, entrances }) =>
     [...unsettled(graph, crossingsOf(entrances))].flatMap(([model, ways]) => {
-      if (!isGuarded(model, met)) return [];
+      if (!isGuarded(graph, model, met)) return [];
       // Where only some callers may read a model, naming one of its rows by its key is still an everyday thing.
       return readersOf(graph, model).some(guardsRows) ? ways : ways.filter((way) => way.readsColumns);
     }),
@@ -84,11 +86,17 @@ function exposedModels(graph: AccessGraph, crossings: readonly Crossing[]): Map<
   return models;
 }
 
+/** Whether the app keeps any row from any reader. If it does not, there is no limit to find a way around. */
+const hidesAnyRows = (graph: AccessGraph): boolean =>
+  graph.hasScopes ||
+  graph.models.some((model) => narrowingOverride(graph, model) ?? isGuarded(graph, model, []));
+
 /** Warns of each model that can be reached with fewer limits than its viewset has, or that `scopes` forgets. */
 export function warnOfOpenModels(graph: AccessGraph): void {
+  const told = warnOfWiderRoutes(graph);
+  if (!hidesAnyRows(graph)) return;
   const crossings = crossingsOf(graph.entrances);
   const open = unsettled(graph, crossings);
-  const told = warnOfWiderRoutes(graph);
   for (const [model, ways] of open) {
     const override = narrowingOverride(graph, model);
     if (!override) continue;

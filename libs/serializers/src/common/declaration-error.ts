@@ -100,18 +100,25 @@ export function suggest(name: string, known: Iterable<string>): string {
   return `Use one of: ${names.join(', ')}.`;
 }
 
-/**
- * Refuses each name that is not among the known ones, and suggests the nearest. `what` says what kind of name it is.
- */
+/** The error for a name that is not among the known ones. It suggests the nearest. `what` says what kind of name it is. */
+export function unknownName(
+  place: string,
+  what: string,
+  name: string,
+  known: readonly string[],
+): DeclarationError {
+  return new DeclarationError(place, `unknown ${what} '${name}'. ${suggest(name, known)}`);
+}
+
+/** Refuses each name that is not among the known ones. */
 export function checkNames(
   place: string,
   what: string,
   names: Iterable<string>,
   known: readonly string[],
 ): void {
-  mapAll(names, (name) => {
-    if (!known.includes(name)) {
-      throw new DeclarationError(place, `unknown ${what} '${name}'. ${suggest(name, known)}`);
-    }
-  });
+  let mistakes: Mistakes | undefined;
+  for (const name of names)
+    if (!known.includes(name)) (mistakes ??= new Mistakes()).add(unknownName(place, what, name, known));
+  mistakes?.throwIfAny();
 }

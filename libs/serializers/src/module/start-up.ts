@@ -1,4 +1,3 @@
-import { setTimeout as delay } from 'node:timers/promises';
 import type { OnApplicationBootstrap, OnModuleInit } from '@nestjs/common';
 import { DeclarationError } from '../common/declaration-error.js';
 import type { Report } from '../common/report.js';
@@ -56,7 +55,7 @@ export class StartUp implements OnModuleInit, OnApplicationBootstrap {
 }
 
 async function withinPatience(work: Promise<unknown>): Promise<void> {
-  const timer = new AbortController();
-  await Promise.race([work, delay(PATIENCE, undefined, { signal: timer.signal })]);
-  timer.abort();
+  let timer: NodeJS.Timeout | undefined;
+  await Promise.race([work, new Promise((resolve) => (timer = setTimeout(resolve, PATIENCE)))]);
+  clearTimeout(timer);
 }

@@ -1,4 +1,5 @@
 import { DeclarationError } from '../common/declaration-error.js';
+import { merged } from '../common/properties.js';
 import { isRecord } from '../common/type-checks.js';
 import { checkOptions } from '../fields/check-options.js';
 import type { FieldOptions } from '../fields/options.js';
@@ -28,9 +29,9 @@ export function planDataField(draft: FieldDraft, given: FieldOptions, designType
   const declared = readOnlyIfMarker(draft, readOnlyIfDerived(draft, given, source), source);
   const stored = relation ?? (keys.length ? undefined : column);
   if (stored) checkAgainstPattern(draft, stored, declared);
-  const merged = overAnnotation(stored?.options, declared, draft.place);
-  if (relation) return planRelationField(draft, via, relation, concealKey(draft, relation, merged));
-  const options = column ? concealColumn(draft, column, merged, declared) : merged;
+  const annotated = overAnnotation(stored?.options, declared, draft.place);
+  if (relation) return planRelationField(draft, via, relation, concealKey(draft, relation, annotated));
+  const options = column ? concealColumn(draft, column, annotated, declared) : annotated;
   if (options.model) return planReferenceField(draft, source, options, designType);
   if (options.serializer) return planObjectField(draft, source, options, designType);
   return planValueField(draft, source, options, designType);
@@ -124,9 +125,10 @@ function overAnnotation(
 ): FieldOptions {
   if (!annotation) return declared;
   checkOptions(place, annotation);
-  const understood: readonly string[] = [...COMMON_OPTIONS, ...typeOptions(declared, place)];
   const retyped = declared.type !== undefined && declared.type !== annotation.type;
   const rereferenced = declared.slug !== undefined || declared.link !== undefined;
+  if (!retyped && !rereferenced) return merged(annotation, declared);
+  const understood: readonly string[] = [...COMMON_OPTIONS, ...typeOptions(declared, place)];
   const kept = Object.entries(annotation).filter(
     ([name]) =>
       (!retyped || understood.includes(name)) && !(rereferenced && (name === 'slug' || name === 'link')),

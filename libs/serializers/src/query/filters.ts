@@ -1,6 +1,7 @@
-import { checkNames, DeclarationError } from '../common/declaration-error.js';
+import { DeclarationError, unknownName } from '../common/declaration-error.js';
 import { quote } from '../common/messages.js';
 import { humanize } from '../common/names.js';
+import { own } from '../common/properties.js';
 import { must } from '../common/type-checks.js';
 import { type Codec, fail, Failure } from '../fields/codec.js';
 import { comparisonCodec } from '../fields/column.js';
@@ -39,8 +40,10 @@ export function planFilter(runtime: Runtime, path: QueryPath, lookup: Lookup, pl
     );
   }
   const column = path.column ?? columnOf(target, must(target.key[0] ?? target.columns[0]?.name));
-  const suitable = Object.entries(LOOKUPS).flatMap(([name, { suits }]) => (suits(column) ? [name] : []));
-  checkNames(place, `lookup for '${path.name}':`, [lookup], suitable);
+  if (!own(LOOKUPS, lookup)?.suits(column)) {
+    const suitable = Object.entries(LOOKUPS).flatMap(([name, { suits }]) => (suits(column) ? [name] : []));
+    throw unknownName(place, `lookup for '${path.name}':`, lookup, suitable);
+  }
   const rule = LOOKUPS[lookup];
   const settings = codecSettings(runtime, place);
   const codec =

@@ -59,16 +59,18 @@ export function guardHandler(resource: Resource, handler: object): void {
 
 /** Gives the handler the action's own parameters, then the request and the response. Returns where `ctx` goes. */
 function mountArguments({ controller }: Resource, action: string, key: string): number {
-  const given = argumentsOf(controller, action);
+  const prototype = controller.prototype as object;
+  const isAppsOwn = action !== 'metadata' && overrides(prototype, action);
+  const given = isAppsOwn ? argumentsOf(controller, action) : {};
   const taken = Object.values(given).map(({ index }) => index);
   let contextAt = 0;
   while (taken.includes(contextAt)) contextAt++;
   const next = Math.max(contextAt, ...taken) + 1;
-  const ours = [RouteParamtypes.REQUEST, RouteParamtypes.RESPONSE].map(
-    (kind, offset) => [`${kind}:${next + offset}`, { index: next + offset, pipes: [] }] as const,
-  );
-  Reflect.defineMetadata(ROUTE_ARGS_METADATA, merged(given, Object.fromEntries(ours)), controller, key);
-  const prototype = controller.prototype as object;
+  const ours = {
+    [`${RouteParamtypes.REQUEST}:${next}`]: { index: next, pipes: [] },
+    [`${RouteParamtypes.RESPONSE}:${next + 1}`]: { index: next + 1, pipes: [] },
+  };
+  Reflect.defineMetadata(ROUTE_ARGS_METADATA, merged(given, ours), controller, key);
   if (taken.length)
     Reflect.defineMetadata(
       PARAMTYPES_METADATA,
@@ -117,7 +119,7 @@ function mountEndpoint(resource: Resource, endpoint: Endpoint, isGuarded: boolea
   if (isGuarded) addPermissionGuard(handler);
   const mounted = merged(endpoint, { signature: lazy(() => resource.routeSignature(detail)) });
   MOUNTED.set(handler, mounted);
-  const contextAt = mountArguments(resource, action === 'metadata' ? `(${action})` : action, key);
+  const contextAt = mountArguments(resource, action, key);
   const mounting: Mounting = {
     endpoint,
     handler,
