@@ -7,7 +7,7 @@ import { type Outcome, sendBesideOthers } from '../waits.js';
 
 const TASKS = 1000;
 /** The comments or labels of each task: what users bring, and the most that the default limits admit. */
-const sizesFor = (url: string): number[] => [10, url.startsWith('file:') ? 14 : 59];
+const sizesFor = (url: string): number[] => [10, url.startsWith('file:') ? 11 : 59];
 
 function write(base: string, method: string, input: unknown): Promise<Outcome> {
   const headers = { 'content-type': 'application/json' };

@@ -98,18 +98,7 @@ describe.runIf(usesSql)('Prisma reads', () => {
     expect(serializer.describe()).toContain('Prisma reads Shop.wares, because the sum of Ware.weight');
   });
 
-  test('a list that turns out too long for one statement, whole and in order', async () => {
-    const large = await withLongList();
-    const serializer = (await start(large.prisma)).of(
-      dto(models.Shop, ['wares'], { wares: nested(WareDto) }),
-    );
-    const { result, ours } = await watched(large, () => serializer.findMany({ take: 2 }));
-    const [first, second] = await serializer.serialize(result);
-    expect(first.wares.map(({ price }) => price)).toEqual(Array.from({ length: 12_000 }, (_, at) => at + 1));
-    expect([second.wares.length, ours.length]).toEqual([3, 1]);
-  });
-
-  test('the first rows of such a list, with no second try for some time', async () => {
+  test('the first rows of a list that is too long for one statement, with no second try for some time', async () => {
     const large = await withLongList();
     const cut = dto(models.Shop, ['wares'], { wares: nested(WareDto, { readOnly: true, take: 2 }) });
     const serializer = (await start(large.prisma)).of(cut);

@@ -45,7 +45,9 @@ export function valuesAfterWrite(
 ): ColumnValues {
   const unsent = (name: string): unknown =>
     (instance ? instance[name] : columnOf(model, name).default) ?? null;
-  return Object.fromEntries(columns.map((name) => [name, name in values ? values[name] : unsent(name)]));
+  const after: ColumnValues = {};
+  for (const name of columns) after[name] = name in values ? values[name] : unsent(name);
+  return after;
 }
 
 /** The candidates that would break a rule. A null in any of its columns never does, as in the database. */

@@ -30,7 +30,7 @@ export function valueAt(row: unknown, keys: readonly string[]): unknown {
 }
 
 /**
- * The same as `{ ...base, ...over }`, for the places that start-up passes for every field or route. Node 20 makes a
+ * The same as `{ ...base, ...over }`, for places that are passed for every field, route or row. Node 20 makes a
  * new hidden class for each literal that begins with a spread, which slows it and all code that reads the result.
  */
 export function merged<Base extends object, Over extends object>(

@@ -1,4 +1,5 @@
 import { chunks, groupBy } from '../common/lists.js';
+import { pick } from '../common/properties.js';
 import { must } from '../common/type-checks.js';
 import type { ColumnValues, Row } from '../common/types.js';
 import type { Model, Relation } from '../schema/model.js';
@@ -23,6 +24,9 @@ const MAX_PRISMA_INSERT = 1000;
 /** Prisma does not yield while it reads rows, so a longer read would keep other requests waiting. */
 const ROWS_PER_READ = 10_000;
 
+/** How much of each written row the caller needs. Reading whole rows again can take as long as writing them. */
+export type Returning = 'row' | 'key';
+
 /** A change to the links of one stored row. */
 export interface RowLinks extends ManyToManyChange {
   readonly row: ColumnValues;
@@ -44,7 +48,11 @@ export class Batches {
    * Creates the rows, and gives them in order. It gives nothing if that cannot be done or one is refused. Where an
    * extension has seen the rows by then, it throws `BatchRefused` instead.
    */
-  async tryCreate(model: Model, rows: readonly ColumnValues[]): Promise<ColumnValues[] | undefined> {
+  async tryCreate(
+    model: Model,
+    rows: readonly ColumnValues[],
+    returning: Returning,
+  ): Promise<ColumnValues[] | undefined> {
     const { client } = this.transactions.destination;
     const { returnsRows } = dialectOf(model);
     const seesBatch = isIntercepted(client, model, returnsRows ? 'createManyAndReturn' : 'createMany');
@@ -53,21 +61,25 @@ export class Batches {
     if (isIntercepted(client, model, 'create')) return undefined;
     const table = rows.length > MAX_PRISMA_INSERT && (await this.tableOf(model));
     const statements = table && insertStatements(model, table, rows);
-    if (statements) return this.attempt(() => this.insert(model, statements));
+    if (statements) return this.attempt(() => this.insert(model, statements, returning));
     const ask = (sql: string): PromiseLike<Row[]> => this.query({ sql, values: [] });
     const insert = manyInserter(model, rows, this.mayUseSql ? ask : undefined);
     return insert && this.attempt(() => insert(this.sender.send));
   }
 
   /** Makes batchable updates that all set the same columns, and gives the rows as they are now, or else nothing. */
-  async tryUpdate(model: Model, updates: readonly RowUpdate[]): Promise<ColumnValues[] | undefined> {
+  async tryUpdate(
+    model: Model,
+    updates: readonly RowUpdate[],
+    returning: Returning,
+  ): Promise<ColumnValues[] | undefined> {
     const table = await this.tableOf(model);
     const rows = updates.map(({ row }) => row);
     if (!table || new Set(rows.map((row) => keyOf(row, model.key))).size < rows.length) return undefined;
     return this.attempt(async () => {
       for (const statement of updateStatements(model, table, updates))
         if ((await this.execute(statement)) !== statement.count) lost();
-      return this.readAgain(model, rows);
+      return returning === 'row' ? this.readAgain(model, rows) : rows.map((row) => pick(row, model.key));
     });
   }
 
@@ -116,13 +128,17 @@ export class Batches {
     }
   }
 
-  private async insert(model: Model, statements: Iterable<Insert>): Promise<ColumnValues[]> {
+  private async insert(
+    model: Model,
+    statements: Iterable<Insert>,
+    returning: Returning,
+  ): Promise<ColumnValues[]> {
     const keys: ColumnValues[] = [];
     for (const statement of statements) {
       const returned = await this.query(statement);
       statement.places.forEach((place, at) => (keys[place] = returnedKey(model, returned[at] ?? lost())));
     }
-    return this.readAgain(model, keys);
+    return returning === 'row' ? this.readAgain(model, keys) : keys;
   }
 
   /** The stored row for each of these keys. It gives the batch up if one has none. */

@@ -1,12 +1,13 @@
 import type { Row } from '../common/types.js';
 import { allOf, type Condition } from '../database/conditions.js';
 import type { ReadArgs } from '../database/sender.js';
-import type { Load } from '../plan/load.js';
+import type { Load, RelationLoad } from '../plan/load.js';
 import type { Session } from '../session/session.js';
 import type { Budget, Slots } from './budget.js';
 import { Fetcher, withinRoom } from './fetcher.js';
+import { LongList } from './long-list.js';
 import { noteExact } from './rounded.js';
-import type { Found } from './sql/answer.js';
+import type { Found, LeftPart } from './sql/answer.js';
 import { type Extras, readAtOnce, sqlClientOf } from './sql/reader.js';
 
 /**
@@ -53,17 +54,35 @@ export class Finder {
     return client && readAtOnce(this.session, client, load, args, this.budget, extras);
   }
 
-  /** Counts the related rows that a statement has read against the budget, and has Prisma read what it left out. */
+  /** Counts the related rows that a statement has read against the budget, and reads what it left out. */
   finish({ places, rest }: Found): Promise<void> | undefined {
     const { session, budget } = this;
     for (const { load, slots, rows, count } of places) {
       noteExact(session, load, rows);
       if (count) budget?.load(load, count, [...this.slots, ...slots]);
     }
-    const tasks = rest.map(({ load, slots, rows, part, isLong }) => () => {
-      const fetcher = new Fetcher(session, budget, [...this.slots, ...slots], isLong || this.countsLinks);
-      return 'load' in part ? fetcher.fill(load, part, rows) : fetcher.count(part, rows);
+    if (!rest.length) return undefined;
+    const tasks = rest.filter(({ isLong }) => !isLong).map((left) => () => this.readLeft(left));
+    // Side by side, each long list would be given all the room that the response has.
+    tasks.push(async () => {
+      for (const left of rest) if (left.isLong) await this.readLeft(left);
     });
-    return tasks.length ? session.database.all(tasks) : undefined;
+    return session.database.all(tasks);
+  }
+
+  /** Throws if the response has no room for this many more rows of a relation. */
+  needRoom({ load, slot }: RelationLoad, count: number): void {
+    const { budget } = this;
+    if (budget && count > budget.roomFor(load)) budget.load(load, count, [...this.slots, slot]);
+  }
+
+  /** A long list that is shown whole gets statements of its own. All else is read by Prisma's queries. */
+  private async readLeft({ load, slots, rows, part, isLong }: LeftPart): Promise<void> {
+    const { session, budget } = this;
+    const finder = new Finder(session, budget, [...this.slots, ...slots], isLong || this.countsLinks);
+    if (!('load' in part)) return finder.fetcher.count(part, rows);
+    const lacking =
+      isLong && !part.window ? await new LongList(session, finder, load, part).fill(rows) : rows;
+    if (lacking.length) await finder.fetcher.fill(load, part, lacking);
   }
 }

@@ -1,5 +1,6 @@
 import { chunks, groupBy } from '../common/lists.js';
 import type { ColumnValues } from '../common/types.js';
+import type { Returning } from '../database/batches.js';
 import { isBatchable, type RowUpdate } from '../database/update-sql.js';
 import type { Model } from '../schema/model.js';
 import type { Session } from '../session/session.js';
@@ -17,9 +18,11 @@ export async function updateEach<Update extends RowUpdate>(
   session: Session,
   model: Model,
   updates: readonly Update[],
+  returning: Returning,
   updateOne: (update: Update) => Promise<ColumnValues>,
 ): Promise<ColumnValues[]> {
-  const together = updates.length < MIN_BATCH ? undefined : await updateTogether(session, model, updates);
+  const together =
+    updates.length < MIN_BATCH ? undefined : await updateTogether(session, model, updates, returning);
   const rows: ColumnValues[] = [];
   for (const update of updates) rows.push(together?.get(update) ?? (await updateOne(update)));
   return rows;
@@ -30,6 +33,7 @@ async function updateTogether(
   session: Session,
   model: Model,
   updates: readonly RowUpdate[],
+  returning: Returning,
 ): Promise<Map<RowUpdate, ColumnValues | undefined>> {
   const columnsOf = await session.map(updates, (update) =>
     isBatchable(model, update) ? Object.keys(update.values).sort().join() : '',
@@ -39,7 +43,7 @@ async function updateTogether(
     if (!columns || group.length < MIN_BATCH) continue;
     for (const part of chunks(group, MAX_BATCH)) {
       const batch = part.map(([, update]) => update);
-      const rows = await session.database.batches.tryUpdate(model, batch);
+      const rows = await session.database.batches.tryUpdate(model, batch, returning);
       if (rows) batch.forEach((update, index) => updated.set(update, rows[index]));
     }
   }

@@ -60,7 +60,7 @@ export async function findOrCreateBySlug(
     await askBeforeCreating(session, written);
     // A rival may have the batch refused, and an extension must not see its rows a second time.
     const goAlone = database.intercepts(target, 'createManyAndReturn');
-    if (goAlone || !(await database.batches.tryCreate(target, missing)))
+    if (goAlone || !(await database.batches.tryCreate(target, missing, 'key')))
       for (const row of missing) await database.batches.attempt(async () => database.create(target, row));
     rowsOf = await find();
   }

@@ -1,4 +1,5 @@
 import { BuiltInError } from '../common/errors.js';
+import { merged } from '../common/properties.js';
 import type { ColumnValues } from '../common/types.js';
 import type { Condition } from '../database/conditions.js';
 import { rethrowAsApiError } from '../database/errors.js';
@@ -84,5 +85,7 @@ async function hold({ database }: Session, { model, rows, where, recheck }: Reac
 export function withHeld(writes: readonly Write[], { locked, within }: Held = {}): readonly Write[] {
   if (!locked && !within) return writes;
   let next = 0;
-  return writes.map((write) => (write.instance ? { ...write, within, locked: locked?.[next++] } : write));
+  return writes.map((write) =>
+    write.instance ? merged(write, { within, locked: locked?.[next++] }) : write,
+  );
 }

@@ -8,6 +8,7 @@ import { quote } from '../common/messages.js';
 import { pick } from '../common/properties.js';
 import { must } from '../common/type-checks.js';
 import type { ColumnValues, FieldData } from '../common/types.js';
+import type { Returning } from '../database/batches.js';
 import { keyOf } from '../database/keys.js';
 import { looseKeyOf } from '../database/matching.js';
 import { joinValues } from '../schema/relations.js';
@@ -80,9 +81,12 @@ export async function ownedWrites(
     items.map((list) => list.map(({ key }) => key)),
   );
   await session.pause();
+  // A parent that holds the foreign key takes it from the saved row. Children that hold it are read with the response.
+  const returning: Returning = written.relation.side === 'reverse' ? 'key' : 'row';
   const writes = sent.map(({ row }, parent) =>
     must(items[parent]).map((item, index) => ({
       fixed: row && joinValues(written.relation, row),
+      returning,
       ...writeOf(session, written, item, must(matches[parent]?.[index])),
     })),
   );

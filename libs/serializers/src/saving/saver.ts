@@ -117,7 +117,7 @@ export class Saver {
     const { session } = this;
     const { instance } = write;
     const hook = saveHooksOf(plan, write)[level];
-    if (!hook) return must((await this.saveRows(plan, [{ ...write, data }]))[0]);
+    if (!hook) return must((await this.saveRows(plan, [{ ...write, data, returning: 'row' }]))[0]);
     let saved: ColumnValues | undefined;
 
     const save = async (changed = data) => (saved = await this.runSaveHooks(plan, write, changed, level - 1));
@@ -160,8 +160,10 @@ export class Saver {
     if (mayMismatch(plan))
       for (const change of changes) checkMismatches(session, plan, change, targets.get(change));
 
-    const results = await writeRows(session, plan, changes);
-    if (!relations.size && !dottedParts(plan).size) return results.map(({ row }) => row);
+    const hasRelated = relations.size > 0 || dottedParts(plan).size > 0;
+    const needsRows = hasRelated || writes.some(({ returning }) => returning !== 'key');
+    const results = await writeRows(session, plan, changes, needsRows ? 'row' : 'key');
+    if (!hasRelated) return results.map(({ row }) => row);
     await this.saveDotted(plan, 'reverse', changes, (index) => must(results[index]).row);
     const rows = new Map(changes.map((change, index) => [change, must(results[index]).row]));
     for (const [written, omitted] of dropped) await removeOmitted(session, written, omitted);

@@ -1,6 +1,6 @@
 import { randomBytes, randomInt, randomUUID } from 'node:crypto';
 import { type Candidate, valuesAfterWrite } from '../changes/uniqueness.js';
-import { pick } from '../common/properties.js';
+import { merged, pick } from '../common/properties.js';
 import { must } from '../common/type-checks.js';
 import type { ColumnValues } from '../common/types.js';
 import { keyOf, sameValue } from '../database/keys.js';
@@ -126,14 +126,14 @@ export async function makeWay(
     const { instance, path } = must(writes[index]);
     return { row: must(instance), values, path };
   });
-  await updateEach(session, model, parkings, ({ row, values, path }) =>
+  await updateEach(session, model, parkings, 'key', ({ row, values, path }) =>
     session.database
       .update(model, row, values)
       .catch((error: unknown) => rethrowAtField(session, plan, path, error)),
   );
   const scheduled = writes.map((write, index) =>
     parked.has(index) || rounds[index]
-      ? { ...write, parked: parked.get(index), round: rounds[index] }
+      ? merged(write, { parked: parked.get(index), round: rounds[index] })
       : write,
   );
   return { order, writes: scheduled };

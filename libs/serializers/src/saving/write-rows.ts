@@ -6,9 +6,10 @@ import {
 } from '../changes/written-relation.js';
 import { NON_FIELD_ERRORS } from '../common/errors.js';
 import { chunks, groupBy } from '../common/lists.js';
-import { pick } from '../common/properties.js';
+import { merged, pick } from '../common/properties.js';
 import { must } from '../common/type-checks.js';
 import type { ColumnValues } from '../common/types.js';
+import type { Returning } from '../database/batches.js';
 import { blamedColumns, databaseErrorOf } from '../database/errors.js';
 import { BatchRefused } from '../database/refused-row.js';
 import type { RowUpdate } from '../database/update-sql.js';
@@ -57,11 +58,12 @@ export async function writeRows(
   session: Session,
   plan: Plan,
   changes: readonly Change[],
+  returning: Returning,
 ): Promise<WrittenRow[]> {
   const model = must(plan.model);
   await checkUnenforcedRules(session, plan, changes);
   const linksApart = await linksGoApart(session, model, changes);
-  const own = linksApart ? changes.map((change) => ({ ...change, manyToMany: [] })) : changes;
+  const own = linksApart ? changes.map((change) => merged(change, { manyToMany: [] })) : changes;
   for (const change of own) {
     if (session.shouldPause) await session.pause();
     if (hasUploads(change.values)) await storeUploads(session, model, change.values);
@@ -70,10 +72,10 @@ export async function writeRows(
   const written = new Map<Change, WrittenRow>();
   const updates = own.filter(({ instance }) => instance);
   const rounds = [...groupBy(updates, ({ round = 0 }) => round)].sort(([a], [b]) => a - b);
-  for (const [, round] of rounds) await updateRows(session, plan, round, written);
+  for (const [, round] of rounds) await updateRows(session, plan, round, returning, written);
   const creates = own.filter(({ instance }) => !instance);
   for (const { watch } of creates) await watch.beforeChange();
-  await createRows(session, plan, creates, written);
+  await createRows(session, plan, creates, returning, written);
   const results = own.map((change) => must(written.get(change)));
   if (linksApart)
     await writeLinks(
@@ -90,6 +92,7 @@ async function createRows(
   session: Session,
   plan: Plan,
   changes: readonly Change[],
+  returning: Returning,
   written: Map<Change, WrittenRow>,
 ): Promise<void> {
   const { database } = session;
@@ -102,10 +105,13 @@ async function createRows(
     if (error.index === undefined) rethrowAtRelation(session, [NON_FIELD_ERRORS], error.cause);
     return rethrowFor(session, plan, must(changes[error.index]), error.cause);
   };
-  const created = isTogether ? await database.batches.tryCreate(model, rows).catch(blame) : undefined;
+  const created = isTogether
+    ? await database.batches.tryCreate(model, rows, returning).catch(blame)
+    : undefined;
   // If the database has refused one, creating them in smaller batches and then in turn finds the row to blame.
   if (isTogether && !created && changes.length > MAX_BATCH) {
-    for (const batch of chunks(changes, MAX_BATCH)) await createRows(session, plan, batch, written);
+    for (const batch of chunks(changes, MAX_BATCH))
+      await createRows(session, plan, batch, returning, written);
     return;
   }
   for (const [index, change] of changes.entries()) {
@@ -124,6 +130,7 @@ async function updateRows(
   session: Session,
   plan: Plan,
   changes: readonly Change[],
+  returning: Returning,
   written: Map<Change, WrittenRow>,
 ): Promise<void> {
   const model = must(plan.model);
@@ -142,7 +149,7 @@ async function updateRows(
       });
     } else written.set(change, { row: change.locked ?? row, isChanged: false });
   }
-  const rows = await updateEach(session, model, updates, ({ change, row, values }) =>
+  const rows = await updateEach(session, model, updates, returning, ({ change, row, values }) =>
     session.database
       .update(model, row, values, change.manyToMany)
       .catch((error: unknown) => rethrowFor(session, plan, change, error)),
@@ -177,7 +184,7 @@ export async function stampParents(
     const values = change.watch.isChanged && !written[index]?.isChanged ? newStamps(model, change) : {};
     return Object.keys(values).length ? [{ index, row: must(rows[index]), values }] : [];
   });
-  const stamped = await updateEach(session, model, updates, ({ row, values }) =>
+  const stamped = await updateEach(session, model, updates, 'row', ({ row, values }) =>
     session.database.update(model, row, values),
   );
   updates.forEach(({ index }, at) => (rows[index] = must(stamped[at])));

@@ -3,6 +3,7 @@ import type { Path } from '../common/errors.js';
 import { toList } from '../common/lists.js';
 import { isList } from '../common/type-checks.js';
 import type { ColumnValues, FieldData } from '../common/types.js';
+import type { Returning } from '../database/batches.js';
 import type { Condition } from '../database/conditions.js';
 import type { ManyToManyChange } from '../database/many-to-many.js';
 import type { Plan } from '../plan/plan.js';
@@ -29,6 +30,8 @@ export interface Write {
   readonly within?: Condition | undefined;
   /** The stored row as it was read under its lock, if it has been. It is null if that read did not find the row. */
   readonly locked?: ColumnValues | null | undefined;
+  /** How much of the saved row its parent needs. Without this, it is the whole row. */
+  readonly returning?: Returning;
   /** For a nested row: what tells its parent that it changes. */
   readonly watch?: Watch;
 }

@@ -1,3 +1,4 @@
+import { lazy } from '../common/cache.js';
 import { DeclarationError } from '../common/declaration-error.js';
 import { sameSet } from '../common/lists.js';
 import { lowerFirst } from '../common/names.js';
@@ -76,6 +77,7 @@ function buildModel(
 
 function buildRelation(source: RelationDescription, model: Model): Relation {
   // These are getters because the target may come later in the schema.
+  const back = lazy(() => must(model.schema.get(source.target)).fields.get(source.back) as Relation);
   return {
     ...source,
     kind: 'relation',
@@ -84,7 +86,7 @@ function buildRelation(source: RelationDescription, model: Model): Relation {
       return must(model.schema.get(source.target));
     },
     get back() {
-      return this.target.fields.get(source.back) as Relation;
+      return back();
     },
     get side() {
       return source.fields ? 'forward' : this.back.fields ? 'reverse' : 'manyToMany';

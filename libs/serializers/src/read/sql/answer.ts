@@ -12,7 +12,7 @@ import { figureOf } from '../figures.js';
 import { doubt } from './doubt.js';
 import type { Columns, SentBlocks } from './forms.js';
 import type { Cell, CountBlock, ListBlock, LoadPart, MainBlock, OtherPart, RowLayout } from './layout.js';
-import { noteLong } from './long-lists.js';
+import { noteLong } from './long-windows.js';
 
 /** What one statement found. */
 export interface Found {
@@ -23,14 +23,18 @@ export interface Found {
   readonly sortValues: readonly (readonly unknown[])[];
   /** The rows at each place in the load. `count` is how many the lists there hold between them. */
   readonly places: readonly { load: Load; slots: Slots; rows: readonly Row[]; count: number }[];
-  /** The parts that the statement left out or found too long, each with the rows that lack it. */
-  readonly rest: readonly {
-    load: Load;
-    slots: Slots;
-    rows: readonly Row[];
-    part: LoadPart;
-    isLong: boolean;
-  }[];
+  /** The parts that the statement left out or found too long. */
+  readonly rest: readonly LeftPart[];
+}
+
+/** A part of a load that a statement has not read, and the rows that lack it. */
+export interface LeftPart {
+  readonly load: Load;
+  readonly slots: Slots;
+  readonly rows: readonly Row[];
+  readonly part: LoadPart;
+  /** Whether the statement tried it, and found it too long. */
+  readonly isLong: boolean;
 }
 
 const NO_LINES: readonly unknown[] = [];
@@ -92,7 +96,7 @@ class RowMaker {
 /** Turns the answer to a statement into rows, one block at a time. */
 export class Answer {
   private readonly places: Found['places'][number][] = [];
-  private readonly rest: Found['rest'][number][] = [];
+  private readonly rest: LeftPart[] = [];
 
   /** `pause` lets other requests run between blocks. */
   constructor(

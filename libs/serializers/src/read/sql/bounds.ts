@@ -1,9 +1,10 @@
 import { cached } from '../../common/cache.js';
 import type { Condition } from '../../database/conditions.js';
-import type { Load } from '../../plan/load.js';
+import type { Load, RelationLoad } from '../../plan/load.js';
 import type { Runtime } from '../../runtime/runtime.js';
 import type { Session } from '../../session/session.js';
 import type { Budget } from '../budget.js';
+import { rowsPerStep } from '../slices.js';
 import { partsOf } from './cells.js';
 import { doubt } from './doubt.js';
 import type { LoadPart } from './layout.js';
@@ -12,9 +13,16 @@ import type { LoadPart } from './layout.js';
 export interface Bounds {
   /** The scope and the `where` of a part. */
   conditionOf(part: LoadPart): Condition | undefined;
-  /** How many rows of a load there is room for. */
-  roomFor(load: Load): number;
+  /** The most rows that the block for a list may have. */
+  mostRows(branch: RelationLoad): number;
 }
+
+/** Our JSON is read several times as fast as Prisma maps its rows, so one statement may bring this many steps. */
+const LONG_LIST_STEPS = 10;
+
+/** The most rows of a list that has been counted, and has a statement to itself. */
+export const longListRows = ({ load }: RelationLoad): number =>
+  LONG_LIST_STEPS * rowsPerStep(load.columns.length);
 
 const scopedByLoad = new WeakMap<Load, readonly LoadPart[]>();
 
@@ -27,7 +35,12 @@ export function scopedParts(runtime: Runtime, load: Load): readonly LoadPart[] {
 }
 
 /** Asks the app for the conditions of a load's parts, since those may be asynchronous and the compiler is not. */
-export async function boundsOf(session: Session, load: Load, budget: Budget | undefined): Promise<Bounds> {
+export async function boundsOf(
+  session: Session,
+  load: Load,
+  budget: Budget | undefined,
+  longList?: RelationLoad,
+): Promise<Bounds> {
   const conditions = new Map<LoadPart, Condition | undefined>();
   const failed = new Set<LoadPart>();
   for (const part of scopedParts(session.runtime, load)) {
@@ -40,6 +53,10 @@ export async function boundsOf(session: Session, load: Load, budget: Budget | un
   }
   return {
     conditionOf: (part) => (failed.has(part) ? doubt('a scope has thrown') : conditions.get(part)),
-    roomFor: (each) => budget?.roomFor(each) ?? Infinity,
+    mostRows(branch) {
+      const most = branch === longList ? longListRows(branch) : rowsPerStep(branch.load.columns.length);
+      // The rows that a window cuts off take no room in the response.
+      return budget && !branch.window ? Math.min(most, budget.roomFor(branch.load)) : most;
+    },
   };
 }

@@ -8,14 +8,13 @@ import type { Runtime } from '../../runtime/runtime.js';
 import { columnOf, type Relation } from '../../schema/model.js';
 import type { Slots } from '../budget.js';
 import { type NestedReads, nestedReadsOf, NO_NESTED_READS } from '../nested-select.js';
-import { rowsPerStep } from '../slices.js';
 import { Block, cellName } from './block.js';
 import type { Bounds } from './bounds.js';
 import { columnsOf, figureCell, keyCells, partsOf } from './cells.js';
 import { Doubt, doubt, unlessInDoubt } from './doubt.js';
 import { byColumns, byLines, type Form } from './forms.js';
 import type { CountBlock, ListBlock, LoadPart, MainBlock, Property, RowLayout } from './layout.js';
-import { wasLong } from './long-lists.js';
+import { wasLong } from './long-windows.js';
 import { sortKeys } from './order.js';
 import { allEqual, type Draft, From, nameOf, type Table } from './tables.js';
 import { formatOf } from './values.js';
@@ -239,7 +238,7 @@ export class Compiler {
     return { from, parentKey, where: whereSql(from, this.bounds.conditionOf(part)) };
   }
 
-  /** It stops reading at one row more than a block may have, and only then sorts. Such a list is left to Prisma. */
+  /** It stops reading at one row more than a block may have, and only then sorts. Such a list is read in steps. */
   private listBlock(parent: Place, key: readonly Property[], branch: RelationLoad): ListBlock {
     const { draft } = this;
     const { relation, load, slot, window: { skip = 0, take = Infinity } = {} } = branch;
@@ -254,8 +253,7 @@ export class Compiler {
       ...parentKey.map((sql, index) => `${sql} "#p${index}"`),
       ...keys.map(({ sql }, index) => `${sql} "#s${index}"`),
     ];
-    const step = rowsPerStep(load.columns.length);
-    const most = Math.min(step, branch.window ? step : this.bounds.roomFor(load));
+    const most = this.bounds.mostRows(branch);
     const found = `SELECT ${list.join(', ')} FROM ${from.sql} WHERE ${where} LIMIT ${draft.bind(most + 1)}`;
     const order = keys.map(({ direction }, index) => `"#s${index}" ${direction}`).join(', ');
     const ranks = `row_number() OVER (PARTITION BY ${parentNames.join(', ')}${order && ` ORDER BY ${order}`}) "#place"`;

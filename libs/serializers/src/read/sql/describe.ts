@@ -2,6 +2,7 @@ import type { Load } from '../../plan/load.js';
 import { keyOrder } from '../../plan/source.js';
 import type { Runtime } from '../../runtime/runtime.js';
 import { NO_NESTED_READS } from '../nested-select.js';
+import { STEP_ROWS } from '../slices.js';
 import { scopedParts } from './bounds.js';
 import { Doubt } from './doubt.js';
 import { compile, whyNoSql } from './reader.js';
@@ -16,7 +17,7 @@ export function describeStatement(runtime: Runtime, load: Load): string[] {
   if (reason) return none(reason);
   const page = { where: undefined, orderBy: keyOrder(load.model), skip: 0, take: 100, columns: [] };
   const selection = { ...page, nested: NO_NESTED_READS, counts: true, givesSortValues: false, isOne: false };
-  const bounds = { conditionOf: () => undefined, roomFor: () => Infinity };
+  const bounds = { conditionOf: () => undefined, mostRows: () => STEP_ROWS };
   const compiled = compile(runtime, client, load, selection, bounds);
   if (compiled instanceof Doubt) return none(compiled.message);
   const scoped = new Set(scopedParts(runtime, load).map(({ relation }) => nameOf(relation)));

@@ -6,7 +6,7 @@ import { databaseErrorOf, rethrowAsApiError } from '../../database/errors.js';
 import { type Destination, isTransaction } from '../../database/frame.js';
 import { adapterOf, identityOf, isUnwrapped } from '../../database/internals.js';
 import type { ReadArgs } from '../../database/sender.js';
-import type { Load } from '../../plan/load.js';
+import type { Load, RelationLoad } from '../../plan/load.js';
 import { keyOrder } from '../../plan/source.js';
 import type { Runtime } from '../../runtime/runtime.js';
 import type { Model, Relation } from '../../schema/model.js';
@@ -28,6 +28,8 @@ export interface Extras {
   readonly givesSortValues?: boolean | undefined;
   /** How many rows the read is expected to find. If there are more, it gives nothing. */
   readonly atMost?: number;
+  /** A list that has been counted, and so may have more rows than a statement usually brings. */
+  readonly longList?: RelationLoad;
 }
 
 /** The driver takes a few more, but a call takes only so many arguments. */
@@ -126,7 +128,8 @@ export async function readAtOnce(
 ): Promise<Found | undefined> {
   const selection = selectionOf(session, load, args, extras);
   if (!selection) return undefined;
-  const compiled = compile(session.runtime, client, load, selection, await boundsOf(session, load, budget));
+  const bounds = await boundsOf(session, load, budget, extras.longList);
+  const compiled = compile(session.runtime, client, load, selection, bounds);
   if (compiled instanceof Doubt) return undefined;
   const proven = cached(provenByClient, identityOf(client), () => new Set());
   const unproven = compiled.relations.filter((relation) => !proven.has(relation));
