@@ -7,7 +7,7 @@ import { type Outcome, sendBesideOthers } from '../waits.js';
 
 const TASKS = 1000;
 /** The comments or labels of each task: what users bring, and the most that the default limits admit. */
-const sizesFor = (url: string): number[] => [10, url.startsWith('file:') ? 11 : 59];
+const sizesFor = (url: string): number[] => [10, url.startsWith('file:') ? 14 : 59];
 
 function write(base: string, method: string, input: unknown): Promise<Outcome> {
   const headers = { 'content-type': 'application/json' };
@@ -39,6 +39,18 @@ export async function largeWrites(url: string): Promise<void> {
       print(label(work), (await write(server.first, 'PATCH', input)).text);
     }
   }
+  // Each comment takes the position of the next, so they cannot all be updated at once.
+  await prisma.task.deleteMany();
+  const lists = await write(
+    server.first,
+    'POST',
+    times(11, () => ({ title: 'New', comments: newComments(1000) })),
+  );
+  const shifted = (lists.body as { id: number; comments: Comment[] }[]).map(({ id, comments }) => ({
+    id,
+    comments: comments.map((each) => ({ ...each, position: each.position + 1 })),
+  }));
+  print('Shifting, 11 × 1000', (await write(server.first, 'PATCH', shifted)).text);
   print(`Past the limit, ${TASKS} × 150`, (await create(150)).text);
   print('Peak memory of the server', `${(Number(await server.ask()) / 2 ** 20).toFixed(0)} MiB`);
   await server.stop();

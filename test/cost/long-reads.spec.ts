@@ -5,6 +5,7 @@ import { beforeAll, beforeEach, describe, expect, test } from 'vitest';
 import { Controller, Get } from '@nestjs/common';
 import { ModelSerializer, ReadOnlyModelViewSet, Serialize } from 'nest-serializers';
 import { useApp } from '../support/app.js';
+import { usesSql } from '../support/ways.js';
 import { models, stock, upTo, useDatabase } from './reads.js';
 
 class TaskDto extends ModelSerializer(models.Task, { fields: ['id'] }) {}
@@ -67,7 +68,8 @@ describe('a many-to-many that has grown long since start-up', () => {
     );
     expect(body).toEqual({ labels: upTo(LONG) });
     const reads = queries.filter((sql) => sql.includes('_LabelToProject') && !sql.includes('COUNT('));
-    expect(reads.map((sql) => /LIMIT/.test(sql))).toEqual([true, true, true, true]);
+    // After the first read, Prisma takes three slices. Our SQL counts the list, and then reads it whole.
+    expect(reads.map((sql) => /LIMIT/.test(sql))).toEqual(Array(usesSql ? 3 : 4).fill(true));
   });
 });
 

@@ -10,7 +10,7 @@ export interface Limits {
   listItems: number;
   /**
    * Objects and references in one input, over all its levels. The default is 60,000, and grows in step with a larger
-   * `listItems`. On SQLite, only a fifth of the default may be rows to write.
+   * `listItems`. On SQLite, only a quarter of the default may be rows to write.
    */
   inputObjects: number;
   /**

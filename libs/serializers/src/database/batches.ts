@@ -16,6 +16,7 @@ import type { ManyToManyChange } from './many-to-many.js';
 import { BatchRefused, findRefusedRow } from './refused-row.js';
 import type { Sender } from './sender.js';
 import { type Statement, tableOf } from './sql.js';
+import { evenOut, hasTriggers } from './sqlite-tables.js';
 import type { Transactions } from './transactions.js';
 import { type RowUpdate, updateStatements } from './update-sql.js';
 
@@ -50,9 +51,10 @@ export class Batches {
    */
   async tryCreate(
     model: Model,
-    rows: readonly ColumnValues[],
+    given: readonly ColumnValues[],
     returning: Returning,
   ): Promise<ColumnValues[] | undefined> {
+    const rows = this.isOwnSqlite(model) ? await evenOut(this.query, model, given) : given;
     const { client } = this.transactions.destination;
     const { returnsRows } = dialectOf(model);
     const seesBatch = isIntercepted(client, model, returnsRows ? 'createManyAndReturn' : 'createMany');
@@ -67,7 +69,7 @@ export class Batches {
     return insert && this.attempt(() => insert(this.sender.send));
   }
 
-  /** Makes batchable updates that all set the same columns, and gives the rows as they are now, or else nothing. */
+  /** Makes batchable updates, and gives the rows as they are now, or else nothing. */
   async tryUpdate(
     model: Model,
     updates: readonly RowUpdate[],
@@ -81,6 +83,11 @@ export class Batches {
         if ((await this.execute(statement)) !== statement.count) lost();
       return returning === 'row' ? this.readAgain(model, rows) : rows.map((row) => pick(row, model.key));
     });
+  }
+
+  /** Whether this is a table of SQLite's whose rows may be updated in any way that ends alike, since nothing watches. */
+  async mayRearrange(model: Model): Promise<boolean> {
+    return this.isOwnSqlite(model) && !(await hasTriggers(this.query, model));
   }
 
   /** Whether `tryLink` can change the links of this many-to-many. */
@@ -155,9 +162,8 @@ export class Batches {
     return keys.map((key) => stored.get(keyOf(key, model.key)) ?? lost());
   }
 
-  private query({ sql, values }: Statement): PromiseLike<Row[]> {
-    return this.sender.raw((client) => client.$queryRawUnsafe(sql, ...values));
-  }
+  private readonly query = ({ sql, values }: Statement): PromiseLike<Row[]> =>
+    this.sender.raw((client) => client.$queryRawUnsafe(sql, ...values));
 
   private execute({ sql, values }: Statement): PromiseLike<number> {
     return this.sender.raw((client) => client.$executeRawUnsafe(sql, ...values));
@@ -170,6 +176,10 @@ export class Batches {
   private async linkTableOf(relation: Relation): Promise<LinkTable | undefined> {
     if (!this.mayUseSql || !hasPlainEnds(relation)) return undefined;
     return linkTableOf(this.transactions.destination.client, relation);
+  }
+
+  private isOwnSqlite({ provider, isView }: Model): boolean {
+    return provider === 'sqlite' && !isView && this.mayUseSql;
   }
 
   /** An extension has to see every write, and may do anything with one. */

@@ -3,7 +3,7 @@ import { must } from '../common/type-checks.js';
 import type { ColumnValues, Row } from '../common/types.js';
 import { type Column, columnOf, type Model } from '../schema/model.js';
 import { dialectOf } from './dialect.js';
-import { isPlain } from './plain-values.js';
+import { isPlain, plainDefault } from './plain-values.js';
 import { columnName, SqlValues, type Statement } from './sql.js';
 
 // Prisma takes five times as long over a new row as the database does, and on SQLite every other query waits for that.
@@ -23,8 +23,12 @@ function withDefaults(model: Model, row: ColumnValues, now: Date): ColumnValues 
   for (const column of model.columns) {
     const { name, generated, nullable } = column;
     let value = row[name];
-    if (value === undefined) value = generated === 'now' || generated === 'updatedAt' ? now : column.default;
-    if (value === undefined && (generated ? MADE_BY_DATABASE.includes(generated) : nullable)) continue;
+    if (value === undefined)
+      value = generated === 'now' || generated === 'updatedAt' ? now : plainDefault(column);
+    const mayStayUnsent = generated
+      ? MADE_BY_DATABASE.includes(generated)
+      : nullable && column.default === undefined;
+    if (value === undefined && mayStayUnsent) continue;
     if (!isPlain(column, value)) return undefined;
     whole[name] = value;
   }

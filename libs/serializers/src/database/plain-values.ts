@@ -6,11 +6,27 @@ import type { Column } from '../schema/model.js';
 /** Native types whose values Prisma converts in ways of its own. */
 const CONVERTED = /^(?:Bit|Money|Oid|VarBit|Xml|Inet|Time|Timetz|Year)$/;
 
+/** The further values that are plain on SQLite, which needs no type for a parameter. */
+function isPlainOnSqlite({ type }: Column, value: unknown): boolean {
+  if (type === 'Bytes') return types.isUint8Array(value);
+  if (type === 'Float' || type === 'Decimal') return Number.isFinite(value);
+  return (
+    type === 'Json' && (typeof value === 'string' || typeof value === 'boolean' || Number.isFinite(value))
+  );
+}
+
+/** A column's literal default, if that is plain. The schema gives that of a Json column as its text. */
+export function plainDefault(column: Column): unknown {
+  return column.type !== 'Json' && isPlain(column, column.default) ? column.default : undefined;
+}
+
 /** Whether a parameter in SQL of our own stores the value just as Prisma would. */
-export function isPlain({ type, list, native, nullable }: Column, value: unknown): boolean {
+export function isPlain(column: Column, value: unknown): boolean {
+  const { type, list, native, nullable, model } = column;
   if (list || (native && CONVERTED.test(native[0]))) return false;
   // In a required Json column, null stands for JSON's own.
   if (value === null) return type !== 'Json' || !!nullable;
+  if (model.provider === 'sqlite' && isPlainOnSqlite(column, value)) return true;
   switch (type) {
     case 'String':
     case 'Enum':

@@ -78,6 +78,8 @@ function toParameter({ type, native, values, model }: Column, value: unknown): u
   if (value === null) return null;
   if (type === 'Json') return JSON.stringify(toWire(value));
   if (type === 'Enum') return values?.find(([name]) => name === value)?.[1] ?? value;
+  // Prisma would send a number this large as an integer.
+  if (typeof value === 'number' && Math.abs(value) > Number.MAX_SAFE_INTEGER) return new Decimal(value);
   if (type === 'Decimal' && Decimal.isDecimal(value))
     return model.provider === 'sqlite' ? value.toNumber() : value.toFixed();
   if (type !== 'DateTime' || !types.isDate(value)) return value;

@@ -1,4 +1,3 @@
-import { chunks } from '../common/lists.js';
 import { must } from '../common/type-checks.js';
 import type { ColumnValues } from '../common/types.js';
 import { columnOf, type Model } from '../schema/model.js';
@@ -41,36 +40,56 @@ export function isBatchable(model: Model, { row, values, goesAlone }: RowUpdate)
   );
 }
 
-/** The statements for batchable updates that all set the same columns. They renew an `@updatedAt`, as Prisma does. */
+/** As many updates in each part as one statement has room for. */
+function partsOf(model: Model, updates: readonly RowUpdate[]): RowUpdate[][] {
+  const keyLength = model.key.length;
+  const stamps = model.columns.filter(({ generated }) => generated === 'updatedAt');
+  const room = dialectOf(model).maxBinds - stamps.length;
+  const parts: RowUpdate[][] = [];
+  let used = Infinity;
+  for (const update of updates) {
+    const binds = (keyLength + 1) * Object.keys(update.values).length + keyLength;
+    if (used + binds > room || parts.at(-1)?.length === ROWS_PER_STATEMENT) {
+      parts.push([]);
+      used = 0;
+    }
+    must(parts.at(-1)).push(update);
+    used += binds;
+  }
+  return parts;
+}
+
+/**
+ * The statements for batchable updates. They renew an `@updatedAt`, as Prisma does. A row that does not set a column
+ * which others do gets its own value again, so on MySQL, and under a trigger, all have to set the same ones.
+ */
 export function* updateStatements(
   model: Model,
   table: string,
   updates: readonly RowUpdate[],
 ): Generator<Update> {
   const key = model.key.map((name) => columnOf(model, name));
-  const columns = Object.keys(must(updates[0]).values).map((name) => columnOf(model, name));
-  const stamps = model.columns.filter((each) => each.generated === 'updatedAt' && !columns.includes(each));
-  const bindsPerRow = (key.length + 1) * columns.length + key.length;
-  const fitting = Math.floor((dialectOf(model).maxBinds - stamps.length) / bindsPerRow);
-  for (const part of chunks(updates, Math.max(1, Math.min(fitting, ROWS_PER_STATEMENT)))) {
+  for (const part of partsOf(model, updates)) {
     const bound = new SqlValues();
     const isRow = ({ row }: RowUpdate): string =>
       key.map((column) => `${columnName(column)} = ${bound.add(column, row[column.name])}`).join(' AND ');
-    const cases = columns.map((column) => {
-      const branches = part.map(
-        (each) => `WHEN ${isRow(each)} THEN ${bound.add(column, each.values[column.name])}`,
-      );
-      // No row comes to the ELSE. PostgreSQL takes the type of the parameters from it.
-      const otherwise = model.provider === 'mysql' ? '' : ` ELSE ${columnName(column)}`;
-      return `${columnName(column)} = CASE ${branches.join(' ')}${otherwise} END`;
+    const assignments = model.columns.flatMap((column) => {
+      const name = columnName(column);
+      const branches = part
+        .filter(({ values }) => Object.hasOwn(values, column.name))
+        .map((each) => `WHEN ${isRow(each)} THEN ${bound.add(column, each.values[column.name])}`);
+      const isRenewed = column.generated === 'updatedAt' && branches.length < part.length;
+      const unsent = isRenewed ? bound.add(column, new Date()) : name;
+      if (!branches.length) return isRenewed ? `${name} = ${unsent}` : [];
+      // PostgreSQL takes the type of the parameters from the ELSE.
+      return `${name} = CASE ${branches.join(' ')}${model.provider === 'mysql' ? '' : ` ELSE ${unsent}`} END`;
     });
-    const renewed = stamps.map((column) => `${columnName(column)} = ${bound.add(column, new Date())}`);
     const [only, another] = key;
     const where =
       only && !another
         ? `${columnName(only)} IN (${part.map(({ row }) => bound.add(only, row[only.name])).join(', ')})`
         : part.map((each) => `(${isRow(each)})`).join(' OR ');
-    const sql = `UPDATE ${table} SET ${[...cases, ...renewed].join(', ')} WHERE ${where}`;
+    const sql = `UPDATE ${table} SET ${assignments.join(', ')} WHERE ${where}`;
     yield { sql, values: bound.values, count: part.length };
   }
 }

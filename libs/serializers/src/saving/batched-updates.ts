@@ -35,17 +35,18 @@ async function updateTogether(
   updates: readonly RowUpdate[],
   returning: Returning,
 ): Promise<Map<RowUpdate, ColumnValues | undefined>> {
-  const columnsOf = await session.map(updates, (update) =>
-    isBatchable(model, update) ? Object.keys(update.values).sort().join() : '',
-  );
+  const { batches } = session.database;
+  const batchable = (await session.map(updates, (each) => (isBatchable(model, each) ? [each] : []))).flat();
+  const alike = [...groupBy(batchable, ({ values }) => Object.keys(values).sort().join()).values()];
+  const calls = alike.reduce((sum, { length }) => sum + (length < MIN_BATCH ? length : 1), 0);
+  const groups =
+    calls >= MIN_BATCH && (await batches.mayRearrange(model))
+      ? [batchable]
+      : alike.filter(({ length }) => length >= MIN_BATCH);
   const updated = new Map<RowUpdate, ColumnValues | undefined>();
-  for (const [columns, group] of groupBy(updates.entries(), ([index]) => columnsOf[index])) {
-    if (!columns || group.length < MIN_BATCH) continue;
-    for (const part of chunks(group, MAX_BATCH)) {
-      const batch = part.map(([, update]) => update);
-      const rows = await session.database.batches.tryUpdate(model, batch, returning);
-      if (rows) batch.forEach((update, index) => updated.set(update, rows[index]));
-    }
+  for (const batch of groups.flatMap((group) => chunks(group, MAX_BATCH))) {
+    const rows = await batches.tryUpdate(model, batch, returning);
+    if (rows) batch.forEach((update, index) => updated.set(update, rows[index]));
   }
   return updated;
 }

@@ -93,6 +93,9 @@ export async function ownedWrites(
   return { writes, omitted };
 }
 
+/** Further spellings of one key share a round, so that no input takes a round for each of its items. */
+const MAX_SPELLINGS = 20;
+
 /**
  * The shared items, each once, in the groups in which to match and save them. Nearly always there is one group. But two
  * spellings of one new key may be one row to the database, so the second is matched after the first has been saved.
@@ -105,7 +108,7 @@ export function roundsOf(written: WrittenRelation, items: readonly NestedItem[])
   const roundOf = ({ key }: NestedItem): number => {
     if (!key || !written.options.allowCreate) return 0;
     const rounds = cached(spellings, looseKeyOf(key, columns), () => new Map());
-    return cached(rounds, keyOf(key, columns), () => rounds.size);
+    return cached(rounds, keyOf(key, columns), () => Math.min(rounds.size, MAX_SPELLINGS));
   };
   return [...groupBy(distinct, roundOf).values()];
 }

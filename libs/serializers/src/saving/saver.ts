@@ -75,11 +75,11 @@ export class Saver {
   async saveAll(plan: Plan, given: readonly Write[], saveOne?: SaveOne): Promise<ColumnValues[]> {
     const { session } = this;
     const { model } = plan;
+    const callsApp = !!saveOne || !model || given.some((write) => saveHooksOf(plan, write).length);
     const { order, writes } = mayTradeValues(plan, given)
-      ? await makeWay(session, plan, given)
+      ? await makeWay(session, plan, given, callsApp)
       : { order: [...given.keys()], writes: given };
     const ordered = order.map((index) => must(writes[index]));
-    const callsApp = !!saveOne || !model || writes.some((write) => saveHooksOf(plan, write).length);
     const saved = await (callsApp ? this.saveInTurn(plan, ordered, saveOne) : this.saveRows(plan, ordered));
     const rows: ColumnValues[] = [];
     order.forEach((index, position) => (rows[index] = must(saved[position])));

@@ -1,136 +1,76 @@
-import { randomBytes, randomInt, randomUUID } from 'node:crypto';
-import { type Candidate, valuesAfterWrite } from '../changes/uniqueness.js';
+import { groupBy } from '../common/lists.js';
 import { merged, pick } from '../common/properties.js';
 import { must } from '../common/type-checks.js';
 import type { ColumnValues } from '../common/types.js';
-import { keyOf, sameValue } from '../database/keys.js';
-import { columnOptions } from '../fields/column-options.js';
+import { sameValue } from '../database/keys.js';
+import { isBatchable, type RowUpdate } from '../database/update-sql.js';
 import type { Plan } from '../plan/plan.js';
-import { holderOf } from '../schema/implied.js';
-import { type Column, columnOf, type Model } from '../schema/model.js';
+import type { Model } from '../schema/model.js';
 import type { Session } from '../session/session.js';
-import { updateEach } from './batched-updates.js';
+import { MIN_BATCH, updateEach } from './batched-updates.js';
 import { rethrowAtField } from './errors.js';
-import { changeOf, type Write } from './write.js';
+import { type Schedule, scheduleWrites } from './schedule.js';
+import { type Change, changeOf, type Write } from './write.js';
 
 // The rows of one list may trade unique values, as when positions are reordered.
 
-const DAY = 86_400_000;
-
-/** A value that no row is likely to have, and that fits the column. Each `serial` gives another, as far as there is room. */
-function standInValue(column: Column, serial: number): unknown {
-  if (column.nullable) return null;
-  if (holderOf(column)) return undefined;
-  const {
-    type,
-    max,
-    maxLength = 32,
-    maxDigits = 9,
-    decimalPlaces = 0,
-  } = columnOptions(column, {}, column.name);
-  const nearTop = (top: number): number => top - (serial % Math.ceil(top / 8));
-  switch (column.type) {
-    case 'Int':
-    case 'BigInt':
-    case 'Float':
-      return nearTop(Math.min(Number(max ?? Infinity), 2 ** 31 - 1));
-    case 'Decimal':
-      return nearTop(Math.max(1, 10 ** Math.min(9, maxDigits - decimalPlaces) - 1));
-    case 'String':
-      return type === 'uuid' ? randomUUID() : randomBytes(16).toString('hex').slice(0, maxLength);
-    case 'DateTime':
-      return new Date((1 + (serial % 10_000)) * DAY);
-    default:
-      return undefined;
-  }
-}
-
-interface Schedule {
-  /** Indexes of the candidates, in an order that the database accepts. */
-  readonly order: readonly number[];
-  /** Values to set first, by index, on rows that trade values with others. */
-  readonly parked: ReadonlyMap<number, ColumnValues>;
-  /** For each candidate, the length of the longest line of rows that have to be written before it. */
-  readonly rounds: readonly number[];
-}
-
-/**
- * A database checks a unique key after each statement, so a row has to give up a value before
- * another takes it. Where rows trade values in a circle, one of them is parked first: it gets a stand-in value.
- */
-function scheduleWrites(model: Model, candidates: readonly Candidate[]): Schedule {
-  const waitsFor = candidates.map((): { holder: number; columns: readonly string[] }[] => []);
-  for (const { columns } of model.uniqueIndexes) {
-    const holders = new Map(
-      candidates.map(({ instance }, index) => [instance && keyOf(instance, columns), index]),
-    );
-    holders.delete(undefined);
-    candidates.forEach((candidate, index) => {
-      const holder = holders.get(keyOf(valuesAfterWrite(model, columns, candidate), columns));
-      if (holder !== undefined && holder !== index) waitsFor[index]?.push({ holder, columns });
-    });
-  }
-  const order: number[] = [];
-  const rounds = candidates.map(() => 0);
-  // Other transactions may be parking rows too, so each begins at a number of its own.
-  let serial = randomInt(2 ** 31);
-  const parked = new Map<number, ColumnValues>();
-  const state = new Map<number, 'open' | 'done'>();
-  const park = (index: number, columns: readonly string[]): void => {
-    const { values, instance } = must(candidates[index]);
-    const stays = (name: string): boolean => !(name in values) || sameValue(values[name], instance?.[name]);
-    const [standIn] = columns
-      .filter((name) => !model.key.includes(name))
-      .sort((a, b) => Number(stays(a)) - Number(stays(b)))
-      .map((name) => [name, standInValue(columnOf(model, name), serial)] as const)
-      .filter(([, value]) => value !== undefined);
-    serial++;
-    if (standIn) parked.set(index, { ...parked.get(index), [standIn[0]]: standIn[1] });
-  };
-  for (const start of candidates.keys()) {
-    const stack = state.has(start) ? [] : [start];
-    for (let index = stack.at(-1); index !== undefined; index = stack.at(-1)) {
-      state.set(index, 'open');
-      const waits = must(waitsFor[index]);
-      const next = waits.at(-1);
-      if (!next) {
-        state.set(index, 'done');
-        order.push(must(stack.pop()));
-      } else if (!state.has(next.holder)) stack.push(next.holder);
-      else {
-        waits.pop();
-        if (state.get(next.holder) === 'open') park(next.holder, next.columns);
-        else rounds[index] = Math.max(must(rounds[index]), must(rounds[next.holder]) + 1);
-      }
-    }
-  }
-  return { order, parked, rounds };
-}
+/** A schedule that may take more calls than this is worth shortening. */
+const MANY_CALLS = 400;
+/** The rounds that it is then shortened to. */
+const FEW_ROUNDS = MANY_CALLS / MIN_BATCH;
 
 /** Whether the order of these writes can matter: there are several, and one of them may give up a unique value. */
 export const mayTradeValues = ({ model }: Plan, writes: readonly Write[]): boolean =>
   !!model && writes.length > 1 && writes.some(({ instance }) => instance);
 
-/** Parks the rows that have to step aside, and gives the indexes of the writes in the order in which to save them. */
+/** The updates that give the parked rows their stand-ins. */
+const parkingsOf = ({ parked }: Schedule, changes: readonly Change[]): (RowUpdate & Pick<Write, 'path'>)[] =>
+  [...parked].map(([index, values]) => {
+    const { instance, path } = must(changes[index]);
+    return { row: must(instance), values, path };
+  });
+
+/**
+ * In a long line of rows, each takes the value of the next, and so a statement of its own. Parking a few of them cuts it
+ * into short lines that share their statements. This gives the new schedule if it has done that, and else changes nothing.
+ */
+async function tryShortening(
+  { database: { batches } }: Session,
+  model: Model,
+  changes: readonly Change[],
+  { rounds }: Schedule,
+): Promise<Schedule | undefined> {
+  const sizes = [...groupBy(rounds, (round) => round).values()].map(({ length }) => length);
+  const calls = sizes.reduce((sum, size) => sum + Math.min(size, MIN_BATCH), 0);
+  if (calls <= MANY_CALLS || !(await batches.mayRearrange(model))) return undefined;
+  const schedule = scheduleWrites(model, changes, FEW_ROUNDS);
+  const parkings = parkingsOf(schedule, changes);
+  if (!parkings.every((parking) => isBatchable(model, parking))) return undefined;
+  // A CHECK may refuse a stand-in.
+  return (await batches.tryUpdate(model, parkings, 'key')) && schedule;
+}
+
+/**
+ * Parks the rows that have to step aside, and gives the indexes of the writes in the order in which to save them.
+ * `goInTurn` says that they will be saved one by one, whatever their rounds are.
+ */
 export async function makeWay(
   session: Session,
   plan: Plan,
   writes: readonly Write[],
+  goInTurn: boolean,
 ): Promise<{ order: readonly number[]; writes: readonly Write[] }> {
   const model = must(plan.model);
-  const { order, parked, rounds } = scheduleWrites(
-    model,
-    await session.map(writes, (write) => changeOf(session, plan, write)),
-  );
-  const parkings = [...parked].map(([index, values]) => {
-    const { instance, path } = must(writes[index]);
-    return { row: must(instance), values, path };
-  });
-  await updateEach(session, model, parkings, 'key', ({ row, values, path }) =>
-    session.database
-      .update(model, row, values)
-      .catch((error: unknown) => rethrowAtField(session, plan, path, error)),
-  );
+  const changes = await session.map(writes, (write) => changeOf(session, plan, write));
+  const usual = scheduleWrites(model, changes);
+  const shortened = goInTurn ? undefined : await tryShortening(session, model, changes, usual);
+  if (!shortened)
+    await updateEach(session, model, parkingsOf(usual, changes), 'key', ({ row, values, path }) =>
+      session.database
+        .update(model, row, values)
+        .catch((error: unknown) => rethrowAtField(session, plan, path, error)),
+    );
+  const { order, parked, rounds } = shortened ?? usual;
   const scheduled = writes.map((write, index) =>
     parked.has(index) || rounds[index]
       ? merged(write, { parked: parked.get(index), round: rounds[index] })

@@ -15,7 +15,7 @@ import { takesObjects } from './input-field.js';
 /** A field whose input is objects or references. */
 type CountedField = ObjectField | RelationField | ReferenceField;
 
-const SQLITE_ROW_SHARE = 1 / 5;
+const SQLITE_ROW_SHARE = 1 / 4;
 
 const fieldsByPlan = new WeakMap<Plan, readonly CountedField[]>();
 const roomByPlan = new WeakMap<Plan, number>();
