@@ -26,6 +26,17 @@ export function isThenable(value: unknown): value is PromiseLike<unknown> {
 export const isClass = (value: unknown): value is Class =>
   typeof value === 'function' && /^class\b/.test(String(value));
 
+/** Whether `new` can be used on a value, as on a class or a bound one, and unlike on an arrow function. It calls nothing. */
+export function isConstructor(value: unknown): boolean {
+  if (typeof value !== 'function') return false;
+  try {
+    Reflect.construct(Object, [], value);
+    return true;
+  } catch {
+    return false;
+  }
+}
+
 /**
  * Takes null and undefined out of the type of a value that the surrounding code has made sure of. It throws if that
  * was wrong.

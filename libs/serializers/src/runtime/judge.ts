@@ -15,8 +15,9 @@ function resolveRule(runtime: Runtime, option: PermissionOption, place: string):
       option.operator,
       option.operands.map((each) => resolveRule(runtime, each, place)),
     );
-  const permission = instanceOf<Permission>(runtime, option) as Permission | undefined;
-  if (permission && ('hasPermission' in permission || 'hasObjectPermission' in permission)) return permission;
+  const permission = instanceOf<Permission>(runtime, option);
+  if (['hasPermission', 'hasObjectPermission'].some((method) => method in Object(permission)))
+    return permission;
   throw new DeclarationError(
     place,
     'a permission has a hasPermission or a hasObjectPermission method. Nest guards go in @UseGuards.',

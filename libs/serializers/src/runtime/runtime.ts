@@ -3,6 +3,7 @@ import type { Translator } from '../common/messages.js';
 import type { ParameterNames } from '../common/parameters.js';
 import { own } from '../common/properties.js';
 import type { Report } from '../common/report.js';
+import { isConstructor } from '../common/type-checks.js';
 import type { Class } from '../common/types.js';
 import type { WhereFunction } from '../database/conditions.js';
 import type { PrismaSetup } from '../database/setup.js';
@@ -64,6 +65,6 @@ export function withModuleFormat(runtime: Runtime, options: FieldOptions): Field
   return common === undefined ? options : { ...options, format: common };
 }
 
-/** An option that takes an object or its class, as the object. */
+/** An option that takes an object or its class, as the object. Anything else, such as an arrow function, stays as it is. */
 export const instanceOf = <T extends object>(runtime: Runtime, given: T | Class<T>): T =>
-  typeof given === 'function' ? runtime.instantiate(given) : given;
+  isConstructor(given) ? runtime.instantiate(given as Class<T>) : (given as T);

@@ -1,12 +1,12 @@
 import { checkNames, DeclarationError, mapAll } from '../common/declaration-error.js';
 import { toList } from '../common/lists.js';
 import type { Report } from '../common/report.js';
-import { isList, isPlainObject, isRecord } from '../common/type-checks.js';
+import { isPlainObject, isRecord } from '../common/type-checks.js';
 import type { Class, Row } from '../common/types.js';
 import { LIST_OPTIONS } from '../query/list-query.js';
 import { holderOf } from '../schema/implied.js';
 import { columnOf, type Model } from '../schema/model.js';
-import { type ActionOptions, type Definition, extraActions, OWN_OPTIONS } from './definition.js';
+import { type ActionOptions, type Definition, extraActions } from './definition.js';
 import { toggleOf, togglePath } from './toggle-path.js';
 
 // The checks of a viewset's options that need no provider. Each adds to the report, so that none hides the next.
@@ -22,7 +22,6 @@ export function checkDefinition(
   const known = [...offered, ...extraActions];
   const byAction = isPlainObject(options.permissions) ? options.permissions : {};
   const lists: [what: string, given: readonly string[], known: readonly string[]][] = [
-    ['option', Object.keys(options), [...OWN_OPTIONS, ...LIST_OPTIONS]],
     ['action', options.actions ?? [], offered],
     ['export format', options.export ?? [], ['csv', 'ndjson']],
     ['action in serializers:', Object.keys(options.serializers ?? {}), known],
@@ -33,8 +32,6 @@ export function checkDefinition(
     report.attempt(() => {
       checkNames(place, what, given, names);
     });
-  if (options.bulk && options.bulk !== true && !isList(options.bulk.skips))
-    report.error(new DeclarationError(place, "bulk is true, or { skips: ['getObject'] }."));
   for (const check of [checkSingleton, checkWireFormat, checkToggles])
     report.attempt(() => {
       check(place, options, model, extraActions);

@@ -111,22 +111,6 @@ export type ViewSetOptions<
     Where<ModelOf<Dto>>
   >;
 
-export const OWN_OPTIONS = [
-  'name',
-  'lookup',
-  'parents',
-  'actions',
-  'serializers',
-  'permissions',
-  'bulk',
-  'etag',
-  'export',
-  'singleton',
-  'toggles',
-  'bodyKey',
-  'put',
-];
-
 /** What `ModelViewSet` was called with. Its types are plain, since the compiler has checked the call already. */
 export interface Definition {
   readonly dto: Class;

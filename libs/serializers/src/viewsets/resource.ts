@@ -20,6 +20,7 @@ import { type Rule, ruleOf } from '../runtime/judge.js';
 import type { RouteSignature } from '../runtime/web.js';
 import { columnOf, type Model } from '../schema/model.js';
 import { checkDefinition, checkedExtraActions, detailParamsOf } from './check-definition.js';
+import { usableOptions } from './check-option-types.js';
 import type { ActionOptions, BodyKeys, Definition } from './definition.js';
 import { overrides } from './overrides.js';
 import { type Parent, planParents } from './parents.js';
@@ -80,19 +81,20 @@ export class Resource {
     },
   ) {
     const { report } = runtime;
-    const { dto, offered, options } = definition;
+    const { dto, offered } = definition;
     const place = controller.name;
     const model = requireModel(dto, place);
     this.model = model;
     this.dto = dto;
+    this.extraActions = checkedExtraActions(report, controller, definition);
+    const options = usableOptions(report, place, definition.options);
     this.options = options;
     // A singleton usually stands beside the viewset that has the model's name, and links lead to that.
     this.name =
       options.name ?? lowerFirst(options.singleton ? place.replace(/(?<=.)Controller$/, '') : model.name);
     const { bodyKey = {} } = options;
     this.bodyKeys = typeof bodyKey === 'string' ? { one: bodyKey, many: bodyKey } : bodyKey;
-    this.extraActions = checkedExtraActions(report, controller, definition);
-    checkDefinition(report, place, definition, model, [...this.extraActions.keys()]);
+    checkDefinition(report, place, { dto, offered, options }, model, [...this.extraActions.keys()]);
     const { permissions } = options;
     this.permissions = isPlainObject(permissions) ? permissions : { default: permissions };
 

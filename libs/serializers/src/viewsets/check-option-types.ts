@@ -1,0 +1,98 @@
+import { DeclarationError, unknownName } from '../common/declaration-error.js';
+import { toList } from '../common/lists.js';
+import { own } from '../common/properties.js';
+import type { Report } from '../common/report.js';
+import { isList, isRecord } from '../common/type-checks.js';
+import type { Row } from '../common/types.js';
+import type { Definition } from './definition.js';
+
+type Options = Definition['options'];
+type Test = (value: unknown) => boolean;
+
+/** What one option of a viewset takes. */
+interface Expectation {
+  /** What ends the sentence "search takes …". */
+  readonly words: string;
+  readonly accepts: Test;
+  /** The wrong values with which an app can still start, and that therefore get only a warning. */
+  readonly tolerates?: Test;
+}
+
+const always: Test = () => true;
+const isText: Test = (value) => typeof value === 'string';
+const isNoObject: Test = (value) => typeof value !== 'object';
+const areTexts: Test = (value) => isList(value) && value.every(isText);
+const isTextOrTexts: Test = (value) => toList(value).every(isText);
+const isObjectOf =
+  (accepts: Test): Test =>
+  (value) =>
+    isRecord(value) && Object.values(value).every((each) => each === undefined || accepts(each));
+
+/** For an option whose own check says what is wrong with any value. */
+const CHECKED_LATER: Expectation = { words: '', accepts: always };
+
+const EXPECTED: Readonly<Record<keyof Options, Expectation>> = {
+  name: { words: 'a string', accepts: isText, tolerates: always },
+  lookup: { words: "a column or a list of columns, as in 'slug'", accepts: isTextOrTexts },
+  parents: {
+    words: "false, or a path for each parameter, as in { postId: 'post.id' }",
+    accepts: (value) => value === false || isObjectOf((path) => path === false || isText(path))(value),
+    tolerates: always,
+  },
+  actions: { words: "a list, as in ['list', 'retrieve']", accepts: areTexts },
+  serializers: {
+    words: 'a DTO for each action, as in { list: PostRow }',
+    accepts: isRecord,
+    tolerates: always,
+  },
+  permissions: CHECKED_LATER,
+  bulk: {
+    words: "true, or { skips: ['getObject'] }",
+    accepts: (value) => !value || value === true || (isRecord(value) && areTexts(value.skips)),
+  },
+  etag: { words: 'true or false', accepts: (value) => typeof value === 'boolean', tolerates: always },
+  export: {
+    words: "a list of formats, as in ['csv']",
+    accepts: areTexts,
+    tolerates: (value) => value === '',
+  },
+  singleton: CHECKED_LATER,
+  toggles: {
+    words: "a source for each action, as in { like: 'likedBy' }",
+    accepts: isObjectOf((toggle) => isText(isRecord(toggle) ? toggle.source : toggle)),
+    tolerates: isNoObject,
+  },
+  bodyKey: CHECKED_LATER,
+  put: { words: "'whole' or 'partial'", accepts: isText },
+  filter: {
+    words: "a list of paths, or the lookups of each, as in { title: ['icontains'] }",
+    accepts: (value) => areTexts(value) || isObjectOf((each) => isRecord(each) || isTextOrTexts(each))(value),
+    tolerates: isNoObject,
+  },
+  filters: {
+    words: 'a list of your own Filter classes. Paths and their lookups go in filter',
+    accepts: isList,
+  },
+  search: { words: "a list of paths, as in ['title']", accepts: areTexts },
+  ordering: { words: "a list of paths, as in ['title']", accepts: areTexts },
+  defaultOrdering: { words: "a path or a list of paths, as in '-createdAt'", accepts: isTextOrTexts },
+  pagination: CHECKED_LATER,
+};
+
+/** Reports each option of a viewset that is unknown or of the wrong type, and gives those that the other checks can use. */
+export function usableOptions(report: Report, place: string, options: Options): Options {
+  const usable: Row = {};
+  for (const [name, value] of Object.entries<unknown>(options as Row)) {
+    const expected = own<Expectation>(EXPECTED, name);
+    if (!expected) report.error(unknownName(place, 'option', name, Object.keys(EXPECTED)));
+    if (!expected || value === undefined || value === null) continue;
+    const { words, accepts, tolerates } = expected;
+    if (accepts(value)) usable[name] = value;
+    else if (tolerates?.(value)) {
+      usable[name] = value;
+      const [risk, fix] = [`its option ${name} has the wrong type.`, `${name} takes ${words}.`];
+      report.warn({ kind: 'Options that cannot take effect', place, risk, fix });
+    } else report.error(new DeclarationError(place, `${name} takes ${words}.`));
+  }
+  return usable;
+}
