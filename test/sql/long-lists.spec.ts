@@ -103,6 +103,15 @@ describe.runIf(usesSql)('a list that is too long for one statement', () => {
     expect(result.text).toContain(relation);
   });
 
+  test('is not read if it fits, and another beside it then does not', async () => {
+    const Dto = dto(models.Shelf, ['byKey', 'linked'], { byKey: shown(BookDto), linked: shown(BookDto) });
+    const app = await start({ limits: { outputObjects: 20_000 } }, [
+      viewset('shelves', Dto, { actions: ['retrieve'] }),
+    ]);
+    const { result, ours, prismas } = await watched(db, () => app.get('/shelves/1'));
+    expect([result.status, ours.length, prismas]).toEqual([400, 3, 0]);
+  });
+
   test('is left to Prisma if it has too many bytes', async () => {
     await db.run(`UPDATE "Book" SET title = repeat('x', 1400000) WHERE "shelfId" = 2`);
     const Dto = shelfDto('byKey', dto(models.Book, ['id', 'title']));

@@ -135,6 +135,13 @@ export class Budget {
     this.exceed([...toList(this.inside?.at), ...pathOf(this.inside?.projection ?? this.projection, slots)]);
   }
 
+  /** Refuses rows that are yet to be read and counted, if they would not all fit. */
+  needRoom(coming: readonly { load: Load; count: number; slots: Slots }[]): void {
+    const { loaded } = this;
+    if (this.refuses) for (const { load, count, slots } of coming) this.load(load, count, slots);
+    this.loaded = loaded;
+  }
+
   /**
    * Counts the objects that these rows will be shown as. A row that many share is loaded once and shown for each of
    * them, so few rows can make a vast response. `at` is the field that gave the rows, if they are not the response's own.

@@ -10,6 +10,12 @@ import { noteExact } from './rounded.js';
 import type { Found, LeftPart } from './sql/answer.js';
 import { type Extras, readAtOnce, sqlClientOf } from './sql/reader.js';
 
+type LeftList = LeftPart & { readonly part: RelationLoad };
+
+/** Whether a statement has found a list too long, and all of it is wanted. */
+const isLongList = (left: LeftPart): left is LeftList =>
+  left.isLong && 'load' in left.part && !left.part.window;
+
 /**
  * Finds rows with all that a load needs. It sends one SQL statement where that is sure to give what Prisma's queries
  * would, and leaves everything else to a `Fetcher`.
@@ -62,27 +68,35 @@ export class Finder {
       if (count) budget?.load(load, count, [...this.slots, ...slots]);
     }
     if (!rest.length) return undefined;
-    const tasks = rest.filter(({ isLong }) => !isLong).map((left) => () => this.readLeft(left));
-    // Side by side, each long list would be given all the room that the response has.
-    tasks.push(async () => {
-      for (const left of rest) if (left.isLong) await this.readLeft(left);
-    });
-    return session.database.all(tasks);
+    const long = rest.filter(isLongList);
+    const tasks = rest.filter((left) => !isLongList(left)).map((left) => () => this.readByPrisma(left));
+    return session.database.all([...tasks, () => this.readLongLists(long)]);
   }
 
-  /** Throws if the response has no room for this many more rows of a relation. */
-  needRoom({ load, slot }: RelationLoad, count: number): void {
-    const { budget } = this;
-    if (budget && count > budget.roomFor(load)) budget.load(load, count, [...this.slots, slot]);
+  /** The finder for the rows that lack a part. */
+  private at({ slots, isLong }: LeftPart): Finder {
+    return new Finder(this.session, this.budget, [...this.slots, ...slots], isLong || this.countsLinks);
   }
 
-  /** A long list that is shown whole gets statements of its own. All else is read by Prisma's queries. */
-  private async readLeft({ load, slots, rows, part, isLong }: LeftPart): Promise<void> {
-    const { session, budget } = this;
-    const finder = new Finder(session, budget, [...this.slots, ...slots], isLong || this.countsLinks);
-    if (!('load' in part)) return finder.fetcher.count(part, rows);
-    const lacking =
-      isLong && !part.window ? await new LongList(session, finder, load, part).fill(rows) : rows;
-    if (lacking.length) await finder.fetcher.fill(load, part, lacking);
+  private readByPrisma(left: LeftPart): Promise<void> {
+    const { load, rows, part } = left;
+    const { fetcher } = this.at(left);
+    return 'load' in part ? fetcher.fill(load, part, rows) : fetcher.count(part, rows);
+  }
+
+  /** All are counted before any is read. They are read in turn, since each statement may take all the room there is. */
+  private async readLongLists(parts: readonly LeftList[]): Promise<void> {
+    const counted = [];
+    for (const left of parts) {
+      const { load, slots, rows, part } = left;
+      const list = new LongList(this.session, this.at(left), load, part, rows);
+      const count = await list.count();
+      counted.push({ left, list, count, load: part.load, slots: [...this.slots, ...slots, part.slot] });
+      this.budget?.needRoom(counted);
+    }
+    for (const { left, list } of counted) {
+      const rows = await list.fill();
+      if (rows.length) await this.readByPrisma({ ...left, rows });
+    }
   }
 }

@@ -16,18 +16,18 @@ import type { Extras } from './sql/reader.js';
 export interface StatementSender {
   ask(load: Load, args: ReadArgs, extras?: Extras): Promise<Found | undefined> | undefined;
   finish(found: Found): Promise<void> | undefined;
-  /** Throws if the response has no room for this many more rows of a relation. */
-  needRoom(branch: RelationLoad, count: number): void;
 }
 
 const SIZE = Symbol('size');
 
 /**
- * Reads a to-many relation that had too many rows for one statement. The rows are counted first, so that too many are
- * refused unread. Then each statement finds some of the parents again by their keys, and brings their lists.
+ * Reads a to-many relation that had too many rows for one statement. Call `count` first, so that too many can be
+ * refused unread. In `fill`, each statement then finds some of the parents again by their keys, and brings their lists.
  */
 export class LongList {
   private readonly keys: Load;
+  /** The length of each parent's list, once it is known. */
+  private sizes: readonly number[] = [];
 
   /** `load` is that of the parents, and `branch` is the relation in it. */
   constructor(
@@ -35,20 +35,27 @@ export class LongList {
     private readonly finder: StatementSender,
     private readonly load: Load,
     private readonly branch: RelationLoad,
+    private readonly parents: readonly LoadedRow[],
   ) {
     this.keys = columnLoad(load.model, branch.relation.from);
   }
 
+  /** The rows of all the lists together. It is 0 if no statement could count them. */
+  async count(): Promise<number> {
+    const { relation, where } = this.branch;
+    const counted = await this.read(
+      { ...this.keys, counts: [{ slot: SIZE, relation, where }] },
+      this.parents,
+    );
+    this.sizes = counted?.map((row) => Number(row?.[SIZE] ?? 0)) ?? [];
+    return sum(this.sizes);
+  }
+
   /** Stores each parent's list on it. It gives the parents whose lists have to be read by Prisma's queries instead. */
-  async fill(parents: readonly LoadedRow[]): Promise<readonly LoadedRow[]> {
-    const { load, branch } = this;
-    const { relation, where } = branch;
-    const counted = await this.read({ ...this.keys, counts: [{ slot: SIZE, relation, where }] }, parents);
-    if (!counted) return parents;
-    const sizes = counted.map((row) => Number(row?.[SIZE] ?? 0));
-    this.finder.needRoom(branch, sum(sizes));
+  async fill(): Promise<readonly LoadedRow[]> {
+    const { load, branch, parents, sizes } = this;
     const step = rowsPerStep(branch.load.columns.length);
-    // Then it was their bytes that were too many, and another statement would do no better.
+    // Then they could not be counted, or it was their bytes that were too many. Another statement would do no better.
     if (sum(sizes) <= step) return parents;
 
     const filled = [...sizes.entries()].filter(([, size]) => size > 0);

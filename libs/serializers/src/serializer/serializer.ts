@@ -36,6 +36,9 @@ import { standardProperties, type StandardSchema } from './standard-schema.js';
 /** Rows that `save` has given. A replica may not have them yet, so what they lack is loaded from the primary. */
 const justSaved = new WeakSet<object>();
 
+/** Each projection's load with the key added. Reading keeps what it has worked out by the very load. */
+const keyedLoads = new WeakMap<Load, Load>();
+
 interface CallOptions {
   /** The `ctx` of the request, or what its hooks and scopes need of one, such as `{ user }`. */
   readonly context?: ContextOption | undefined;
@@ -254,7 +257,8 @@ export class Serializer<Dto extends Class> implements StandardSchema<Input<Dto>>
   /** What the DTO reads, and the key too, so that the rows can be passed on as `instance`. */
   private load(session: Session, plan: Plan, shape: ShapeOptions | undefined): Load {
     const load = this.projectionLoad(session, plan, shape);
-    return mergeLoads(load.model, [columnLoad(load.model, load.model.key), load]);
+    const { model } = load;
+    return cached(keyedLoads, load, () => mergeLoads(model, [columnLoad(model, model.key), load]));
   }
 
   /** Hooks and unique rules see the whole stored row, however little of it the caller had selected. */
