@@ -147,7 +147,7 @@ function entranceOf(
 ): Entrance | undefined {
   const { controller, handler, key, method } = route;
   const resource = resources.byController.get(controller);
-  const endpoint = resource && endpointOf(handler);
+  const endpoint = resource && endpointOf(route);
   const action = endpoint?.action ?? key;
   if (action === 'metadata') return undefined;
   const dto = endpoint ? dtoOf(resource, action) : SERIALIZE.get(handler, controller)?.dto;

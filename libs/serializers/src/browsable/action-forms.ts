@@ -84,7 +84,7 @@ export async function actionEntries(
   const { resource } = call;
   const entries: ActionEntry[] = [];
   for (const route of resource.runtime.table().routesOf(resource.controller)) {
-    const endpoint = endpointOf(route.handler);
+    const endpoint = endpointOf(route);
     const options = endpoint && resource.extraActions.get(endpoint.action);
     if (!options || (endpoint.detail !== detail && !resource.options.singleton)) continue;
     const other = await attempt(

@@ -64,7 +64,7 @@ export class Browsable implements Presenter {
     const route = runtime
       .table()
       .match('GET', path)
-      .find((address) => endpointOf(address.route.handler) ?? API_ROOT.get(address.route.handler))?.route;
+      .find((address) => endpointOf(address.route) ?? API_ROOT.get(address.route.handler))?.route;
     return route && this.build(session, request, response, route, body, withoutEnvelope);
   }
 
@@ -91,7 +91,7 @@ export class Browsable implements Presenter {
     const { runtime, responder } = resources;
     const { ctx } = session;
     const { statusCode: status } = rawResponse(response);
-    const [resource, endpoint] = [resources.byController.get(route.controller), endpointOf(route.handler)];
+    const [resource, endpoint] = [resources.byController.get(route.controller), endpointOf(route)];
     const listUrl = resource && (await listLink(resource, session));
     const site = new Site(resources, session);
     const call = callsOn(ctx).find(({ exchange }) => exchange);

@@ -15,9 +15,9 @@ function nameOf(user: unknown): string {
 
 /** The module's `signInUrl`, or else the form of a viewset that is named like a login. */
 function signInUrl(site: Site, given: string | undefined): string | undefined {
-  const route = site.resources.runtime.table().routes.find(({ controller, handler }) => {
-    const name = site.resources.byController.get(controller)?.name ?? '';
-    return endpointOf(handler)?.operation === 'form' && /log_?in|sign_?in|session|token/i.test(name);
+  const route = site.resources.runtime.table().routes.find((each) => {
+    const name = site.resources.byController.get(each.controller)?.name ?? '';
+    return endpointOf(each)?.operation === 'form' && /log_?in|sign_?in|session|token/i.test(name);
   });
   return given ?? site.linkerTo(route, [])?.([]);
 }

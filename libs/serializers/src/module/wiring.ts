@@ -4,7 +4,7 @@ import { Browsable } from '../browsable/browsable.js';
 import type { Class } from '../common/types.js';
 import { ErrorInterceptor } from '../nest/error.interceptor.js';
 import { addEnhancers, type RouteInput, wireInputs } from '../nest/inputs.js';
-import { MOUNTED, PERMISSIONS } from '../nest/metadata-keys.js';
+import { PERMISSIONS } from '../nest/metadata-keys.js';
 import { installEarly, installLate } from '../nest/platform.js';
 import { controllersOf, type Route } from '../nest/routing/route-table.js';
 import { documentRoutes } from '../openapi/swagger.js';
@@ -36,7 +36,7 @@ export class Wiring implements OnModuleInit {
     for (const route of runtime.table().routes) {
       const inputs = wireInputs(route, runtime);
       this.inputs.set(route, inputs);
-      if (MOUNTED.get(route.handler)) continue;
+      if (route.mounted) continue;
       const resource = byController.get(route.controller);
       if (resource || inputs.some(({ standard }) => !standard)) addEnhancers(route, runtime, responder);
       if (resource) guardHandler(resource, route.handler);

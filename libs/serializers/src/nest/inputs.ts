@@ -25,7 +25,8 @@ interface RouteArgument {
   readonly schema?: object;
 }
 
-type RouteArguments = Readonly<Record<string, RouteArgument>>;
+/** The decorated parameters of a handler, as Nest records them. */
+export type RouteArguments = Readonly<Record<string, RouteArgument>>;
 
 /** A parameter that one of our DTOs validates. */
 export interface RouteInput extends PipeOptions {
@@ -68,7 +69,8 @@ export function addEnhancers({ handler }: Route, runtime: NestRuntime, responder
  * Finds the DTOs among a route's parameters. A pipe is not shown the request,
  * so `@Body(SerializerPipe(Dto))` is rewritten into what `@ValidBody(Dto)` declares.
  */
-export function wireInputs({ controller, key }: Route, runtime: NestRuntime): RouteInput[] {
+export function wireInputs({ controller, key, mounted }: Route, runtime: NestRuntime): RouteInput[] {
+  if (mounted && !mounted.hasArguments) return [];
   const given = argumentsOf(controller, key);
   if (!Object.values(given).some(({ pipes, schema }) => schema ?? pipes?.length)) return [];
   const inputs: RouteInput[] = [];

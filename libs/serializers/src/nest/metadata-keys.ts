@@ -74,6 +74,8 @@ export interface Mounted {
   readonly action: string;
   readonly routeName: string | undefined;
   readonly signature: () => RouteSignature;
+  /** Whether the action has a parameter with a decorator, such as `@Query()`. */
+  readonly hasArguments: boolean;
 }
 
 /** Present on every handler that a viewset mounted. */

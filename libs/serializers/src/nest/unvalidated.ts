@@ -9,7 +9,8 @@ import type { Route } from './routing/route-table.js';
 const DECORATORS = { [RouteParamtypes.BODY]: 'Body', [RouteParamtypes.QUERY]: 'Query' };
 
 /** Warns of `@Body() dto: BookDto`, which is Nest's habit and gives the handler whatever the client sent. */
-export function warnOfUnvalidated(report: Report, { controller, key }: Route): void {
+export function warnOfUnvalidated(report: Report, { controller, key, mounted }: Route): void {
+  if (mounted && !mounted.hasArguments) return;
   for (const [id, { index, data, pipes, schema }] of Object.entries(argumentsOf(controller, key))) {
     const decorator = own<string>(DECORATORS, id.split(':')[0] ?? '');
     if (!decorator || data !== undefined || pipes?.length || schema) continue;

@@ -100,7 +100,7 @@ function operationOf(
       responses: { 200: builder.success(200, { type: 'object', additionalProperties: TEXT }) },
     };
   }
-  const [endpoint, resource] = [endpointOf(handler), resources.byController.get(controller)];
+  const [endpoint, resource] = [endpointOf(route), resources.byController.get(controller)];
   const base =
     endpoint && resource
       ? viewSetOperation(builder, resource, route, endpoint, status)
@@ -174,7 +174,7 @@ function documentRoute(
   all: readonly RouteInput[],
 ): void {
   const { handler, controller } = route;
-  const endpoint = endpointOf(handler);
+  const endpoint = endpointOf(route);
   if (endpoint?.action === 'metadata') Reflect.defineMetadata(EXCLUDE_HANDLER, { disable: true }, handler);
   // The schemas of a route that is left out would take names from those that are shown.
   if ((Reflect.getMetadata(EXCLUDE_HANDLER, handler) as Row | undefined)?.disable) return;

@@ -1,10 +1,11 @@
 import { groupBy, toList } from '../common/lists.js';
 import { must } from '../common/type-checks.js';
-import { type Mounted, MOUNTED } from '../nest/metadata-keys.js';
+import type { Mounted } from '../nest/metadata-keys.js';
+import type { Route } from '../nest/routing/route-table.js';
 import type { Resource } from './resource.js';
 
 /** One route of a viewset. */
-export interface Endpoint extends Omit<Mounted, 'signature'> {
+export interface Endpoint extends Omit<Mounted, 'signature' | 'hasArguments'> {
   /** Unique within the viewset. */
   readonly operation: string;
   readonly method: 'GET' | 'POST' | 'PUT' | 'PATCH' | 'DELETE' | 'OPTIONS';
@@ -16,9 +17,8 @@ export interface Endpoint extends Omit<Mounted, 'signature'> {
   readonly describes?: readonly Endpoint[];
 }
 
-/** The endpoint that a handler was mounted for, if it is one of a viewset's. */
-export const endpointOf = (handler: object): Endpoint | undefined =>
-  MOUNTED.get(handler) as Endpoint | undefined;
+/** The endpoint that a route was mounted for, if it is one of a viewset's. */
+export const endpointOf = ({ mounted }: Route): Endpoint | undefined => mounted as Endpoint | undefined;
 
 const STANDARD = [
   { action: 'list', method: 'GET', detail: false },
@@ -35,19 +35,26 @@ const STANDARD = [
 export const standardEndpoint = (action: string): Pick<Endpoint, 'method' | 'detail'> | undefined =>
   STANDARD.findLast((entry) => entry.action === action);
 
-/** The OPTIONS endpoint for each path that the endpoints have. */
-function described(endpoints: readonly Endpoint[]): Endpoint[] {
-  return [...groupBy(endpoints, ({ path }) => path)].map(([path, describes]) => ({
-    ...must(describes[0]),
+/** The OPTIONS endpoint that describes these. It is at each of their paths. */
+function describing(describes: readonly Endpoint[]): Endpoint {
+  const { path: first, detail } = must(describes[0]);
+  const paths = [...new Set(describes.flatMap(({ path }) => path))];
+  return {
     action: 'metadata',
-    operation: `OPTIONS ${String(path)}`,
+    operation: `OPTIONS ${String(first)}`,
     method: 'OPTIONS',
+    path: paths.length > 1 ? paths : first,
     routeName: undefined,
+    detail,
     bulk: false,
     status: 200,
     describes,
-  }));
+  };
 }
+
+/** One of those for each path that the endpoints have. */
+const describingEach = (endpoints: readonly Endpoint[]): Endpoint[] =>
+  [...groupBy(endpoints, ({ path }) => path).values()].map(describing);
 
 /** Every route of a viewset, in the order that Express needs: `/recent` before `/:id`. */
 export function endpointsOf(
@@ -77,22 +84,21 @@ export function endpointsOf(
     path: entry.detail && detailPath ? detailPath : '/',
     routeName: `${name}-${entry.detail ? 'detail' : 'list'}`,
   }));
-  const metadata = described(standard);
   // Where there is a create and no list, a browser gets its form with the 405, and only behind the viewset's guards.
   const needsForm =
     browsable && actions.includes('create') && !actions.includes('list') && !options.singleton;
   const form = needsForm
-    ? metadata.slice(0, 1).map((entry) => ({ ...entry, operation: 'form', method: 'GET' as const }))
+    ? describingEach(standard)
+        .slice(0, 1)
+        .map((entry) => ({ ...entry, operation: 'form', method: 'GET' as const }))
     : [];
   return [
     ...extra.filter(({ detail }) => !detail),
     ...standard,
     ...extra.filter(({ detail }) => detail),
-    ...described(extra),
+    ...describingEach(extra),
     // Each handler adds to the app's start-up, so one answers for the list and for its rows.
-    ...metadata
-      .slice(0, 1)
-      .map((entry) => ({ ...entry, path: metadata.flatMap(({ path }) => path), describes: standard })),
+    ...(standard.length ? [describing(standard)] : []),
     ...form,
   ];
 }

@@ -1,11 +1,13 @@
 import { RequestMethod } from '@nestjs/common';
 import {
+  EXCEPTION_FILTERS_METADATA,
   GUARDS_METADATA,
   HTTP_CODE_METADATA,
   INTERCEPTORS_METADATA,
   METHOD_METADATA,
   PARAMTYPES_METADATA,
   PATH_METADATA,
+  PIPES_METADATA,
   RESPONSE_PASSTHROUGH_METADATA,
   ROUTE_ARGS_METADATA,
 } from '@nestjs/common/constants.js';
@@ -15,7 +17,7 @@ import { lazy } from '../common/cache.js';
 import { DeclarationError } from '../common/declaration-error.js';
 import { merged } from '../common/properties.js';
 import type { Class, Row } from '../common/types.js';
-import { argumentsOf } from '../nest/inputs.js';
+import { argumentsOf, type RouteArguments } from '../nest/inputs.js';
 import { metadataList, MOUNTED, PERMISSIONS } from '../nest/metadata-keys.js';
 import { SerializerInterceptor } from '../nest/serializer.interceptor.js';
 import { bodyRules } from '../nest/serializer.pipe.js';
@@ -58,10 +60,8 @@ export function guardHandler(resource: Resource, handler: object): void {
 }
 
 /** Gives the handler the action's own parameters, then the request and the response. Returns where `ctx` goes. */
-function mountArguments({ controller }: Resource, action: string, key: string): number {
+function mountArguments(controller: Class, action: string, key: string, given: RouteArguments): number {
   const prototype = controller.prototype as object;
-  const isAppsOwn = action !== 'metadata' && overrides(prototype, action);
-  const given = isAppsOwn ? argumentsOf(controller, action) : {};
   const taken = Object.values(given).map(({ index }) => index);
   let contextAt = 0;
   while (taken.includes(contextAt)) contextAt++;
@@ -117,9 +117,10 @@ function mountEndpoint(resource: Resource, endpoint: Endpoint, isGuarded: boolea
       ),
     );
   if (isGuarded) addPermissionGuard(handler);
-  const mounted = merged(endpoint, { signature: lazy(() => resource.routeSignature(detail)) });
-  MOUNTED.set(handler, mounted);
-  const contextAt = mountArguments(resource, action, key);
+  const given = action !== 'metadata' && overrides(prototype, action) ? argumentsOf(controller, action) : {};
+  const signature = lazy(() => resource.routeSignature(detail));
+  MOUNTED.set(handler, merged(endpoint, { signature, hasArguments: Object.keys(given).length > 0 }));
+  const contextAt = mountArguments(controller, action, key, given);
   const mounting: Mounting = {
     endpoint,
     handler,
@@ -127,6 +128,13 @@ function mountEndpoint(resource: Resource, endpoint: Endpoint, isGuarded: boolea
     rules: lazy(() => bodyRules(handler, controller)),
   };
   Object.defineProperty(prototype, key, { value: handler, configurable: true, writable: true });
+}
+
+const ENHANCERS = [GUARDS_METADATA, INTERCEPTORS_METADATA, PIPES_METADATA, EXCEPTION_FILTERS_METADATA];
+
+/** Nest looks these up anew for every route. On the controller itself, it finds them without climbing our base classes. */
+function copyEnhancersDown(controller: Class): void {
+  for (const key of ENHANCERS) Reflect.defineMetadata(key, metadataList(key, controller), controller);
 }
 
 /**
@@ -145,5 +153,6 @@ export function mount(resource: Resource, browsable: boolean): void {
   // A guard slows each request a little, so there is none where it would have nothing to check.
   const isGuarded = browsable || resource.hasPermissions;
   trackOverrides(resource.controller);
+  copyEnhancersDown(resource.controller);
   for (const endpoint of endpointsOf(resource, browsable)) mountEndpoint(resource, endpoint, isGuarded);
 }

@@ -2,9 +2,8 @@ import { BuiltInError } from '../common/errors.js';
 import { quote } from '../common/messages.js';
 import { isSafeMethod, type PlatformRequest, splitUrl } from '../nest/http.js';
 import type { RouteInput } from '../nest/inputs.js';
-import { MOUNTED } from '../nest/metadata-keys.js';
 import type { PlatformHooks } from '../nest/platform.js';
-import type { Route } from '../nest/routing/route-table.js';
+import type { Address, Route } from '../nest/routing/route-table.js';
 import { API_ROOT } from './api-root.js';
 import { endpointOf } from './endpoints.js';
 import type { Resources } from './resources.js';
@@ -16,7 +15,7 @@ export function allowedMethods({ runtime }: Resources, request: PlatformRequest)
     .match(undefined, splitUrl(request).path)
     .map(({ route }) => route);
   const methods = routes
-    .filter(({ handler }) => endpointOf(handler)?.operation !== 'form')
+    .filter((route) => endpointOf(route)?.operation !== 'form')
     .map(({ method }) => method);
   return [...new Set(methods.flatMap((method) => (method === 'GET' ? ['GET', 'HEAD'] : [method])))].join(
     ', ',
@@ -38,7 +37,7 @@ export class Unrouted implements PlatformHooks {
 
   ownsBody(request: PlatformRequest): boolean {
     const { runtime } = this.resources;
-    const addresses = runtime.table().match(request.method, splitUrl(request).path);
+    const addresses = this.addressesOf(request);
     const ours = addresses.filter(({ route }) => this.readsBody(route));
     if (!ours.length || ours.length === addresses.length) return ours.length > 0;
     // A route of the app's own may have the same path under another version.
@@ -56,7 +55,7 @@ export class Unrouted implements PlatformHooks {
     const { path, query } = splitUrl(request);
     if (this.assets?.serveAsset(request, response)) return Promise.resolve();
     if (!this.isOurs(path)) return undefined;
-    if (!this.routesOf(request).length) {
+    if (!this.addressesOf(request).length) {
       responder.setHeader(response, 'Allow', allowedMethods(this.resources, request));
       const error = new BuiltInError(405, 'method_not_allowed', { method: request.method });
       return responder.fail(request, response, error);
@@ -76,20 +75,17 @@ export class Unrouted implements PlatformHooks {
   }
 
   private readsBody(route: Route): boolean {
-    if (MOUNTED.get(route.handler)) return !isSafeMethod(route.method);
+    if (route.mounted) return !isSafeMethod(route.method);
     return !!this.inputs.get(route)?.some(({ source, standard }) => source === 'body' && !standard);
   }
 
   /** Whether a path is a viewset's or the API root's, by any method. */
   private isOurs(path: string): boolean {
     const addresses = this.resources.runtime.table().match(undefined, path);
-    return addresses.some(({ route }) => MOUNTED.get(route.handler) ?? API_ROOT.get(route.handler));
+    return addresses.some(({ route }) => route.mounted ?? API_ROOT.get(route.handler));
   }
 
-  private routesOf(request: PlatformRequest): Route[] {
-    return this.resources.runtime
-      .table()
-      .match(request.method, splitUrl(request).path)
-      .map(({ route }) => route);
+  private addressesOf(request: PlatformRequest): Address[] {
+    return this.resources.runtime.table().match(request.method, splitUrl(request).path);
   }
 }

@@ -8,7 +8,6 @@ import { must } from '../../common/type-checks.js';
 import type { Linker, RouteSignature, Web } from '../../runtime/web.js';
 import { parsePairs } from '../body/form.js';
 import { type PlatformRequest, splitUrl, withoutHost } from '../http.js';
-import { MOUNTED } from '../metadata-keys.js';
 import { type Address, type Route, routeParams, type RouteTable } from './route-table.js';
 import { versionOf, versionParameter } from './versioning.js';
 
@@ -18,7 +17,7 @@ const escape = (text: string): string =>
 
 /** The parameters that a link to a route needs, and for a viewset's route the columns that fill them. */
 export const signatureOf = (route: Route): RouteSignature =>
-  MOUNTED.get(route.handler)?.signature() ?? { params: routeParams(route), sources: {} };
+  route.mounted?.signature() ?? { params: routeParams(route), sources: {} };
 
 /** Makes and reads the links to the app's routes. */
 export class Links implements Web {

@@ -5,7 +5,7 @@ import { RoutePathFactory } from '@nestjs/core/router/route-path-factory.js';
 import { lazy } from '../../common/cache.js';
 import { groupBy, toList } from '../../common/lists.js';
 import type { Class, Row } from '../../common/types.js';
-import { MOUNTED, ROUTE_NAME } from '../metadata-keys.js';
+import { MOUNTED, type Mounted, ROUTE_NAME } from '../metadata-keys.js';
 import { paramsOf, PathTemplate } from './template.js';
 
 interface Controller {
@@ -21,6 +21,8 @@ export interface Route {
   readonly handler: object;
   readonly method: string;
   readonly name: string | undefined;
+  /** What a viewset has mounted it for. It is undefined for a handler with a route decorator of Nest's. */
+  readonly mounted: Mounted | undefined;
   /** Known only once `main.ts` has set the prefix and the versioning. */
   readonly addresses: () => readonly Address[];
 }
@@ -100,12 +102,14 @@ export class RouteTable {
     const handler = (controller.type.prototype as Row)[key] as object;
     if (!Reflect.hasOwnMetadata(PATH_METADATA, handler)) return undefined;
     const method = Reflect.getOwnMetadata(METHOD_METADATA, handler) as RequestMethod;
+    const mounted = MOUNTED.get(handler);
     const route: Route = {
       controller: controller.type,
       key,
       handler,
       method: RequestMethod[method],
-      name: ROUTE_NAME.get(handler) ?? MOUNTED.get(handler)?.routeName,
+      name: ROUTE_NAME.get(handler) ?? mounted?.routeName,
+      mounted,
       addresses: lazy(() => this.addressesOf(route, controller.module, method)),
     };
     return route;
