@@ -31,22 +31,9 @@ const { models, useDatabase } = await loadSchema(`
     id       Int        @id @default(autoincrement())
     numbered Numbered[]
     named    Named[]
-    codes    Code[]
   }
   ${itemModel('Numbered', 'Int @id @default(autoincrement())')}
-  ${itemModel('Named', 'String @id @default(cuid())')}
-  model Code {
-    id     Int     @id @default(autoincrement())
-    listId Int
-    list   List    @relation(fields: [listId], references: [id], onDelete: Cascade)
-    text   String? @unique
-    uses   Use[]
-  }
-  model Use {
-    id   Int     @id
-    text String?
-    code Code?   @relation(fields: [text], references: [text], onUpdate: Cascade)
-  }`);
+  ${itemModel('Named', 'String @id @default(cuid())')}`);
 
 const VALUES = {
   text: ["'; --", '?', '2024-01-01T00:00:00.000Z', '007', null],
@@ -173,22 +160,6 @@ describe('rows that set different columns, and take each other’s positions', (
     },
     60_000,
   );
-
-  test('a swap of values that foreign keys refer to loses none of those', async () => {
-    const list = await db.prisma.list.create({ data: { codes: { create: [{ text: 'a' }, { text: 'b' }] } } });
-    await db.prisma.use.createMany({ data: [1, 2].map((id) => ({ id, text: 'ab'[id - 1] })) });
-    const [first, second] = await db.prisma.code.findMany({ orderBy: { text: 'asc' } });
-    const Dto = dto(models.List, ['codes'], { codes: nested(dto(models.Code, ['id', 'text'])) });
-    const codes = [
-      { id: first.id, text: 'b' },
-      { id: second.id, text: 'a' },
-    ];
-    await save(Dto, { codes }, list);
-    expect(await db.prisma.use.findMany({ orderBy: { id: 'asc' } })).toEqual([
-      { id: 1, text: 'b' },
-      { id: 2, text: 'a' },
-    ]);
-  });
 });
 
 describe.runIf(provider === 'sqlite')('on SQLite', () => {

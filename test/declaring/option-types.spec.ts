@@ -1,11 +1,14 @@
-import { expect, test } from 'vitest';
+import { expect, onTestFinished, test } from 'vitest';
+import { Controller } from '@nestjs/common';
+import { IsAuthenticated, ModelViewSet } from 'nest-serializers';
 import { models, useDatabase } from '../support/database.js';
-import { startupReport } from '../support/report.js';
+import { startLoggedApp, startupReport } from '../support/report.js';
 import { dto, viewset } from '../writes/support.js';
 
 const db = useDatabase();
-const start = (options) =>
-  startupReport({ db, controllers: [viewset('tags', dto(models.Tag, ['id', 'label']), options)] });
+const TagDto = dto(models.Tag, ['id', 'label']);
+const tags = (options) => viewset('tags', TagDto, options);
+const start = (options) => startupReport({ db, controllers: [tags(options)] });
 
 const VALUES = {
   text: 'label',
@@ -62,7 +65,30 @@ test('null is an option left out', async () => {
 test('a wrong value that does no harm is only a warning', async () => {
   const { error, text } = await start({ filter: true, etag: 'yes' });
   expect(error).toBeUndefined();
-  expect(text).toMatch(/filter takes a list of paths[^]*etag takes true or false/);
+  expect(text).toMatch(/etag takes true or false[^]*filter takes a list of paths/);
+});
+
+test("so is one for a list that the viewset does not serve, and bulk: 'yes' still counts", async () => {
+  const app = await startLoggedApp({
+    db,
+    controllers: [tags({ actions: ['create'], search: 'label', bulk: 'yes' })],
+  });
+  onTestFinished(() => app.close());
+  expect(app.logs.map(({ level }) => level)).toEqual(['warn']);
+  expect((await app.post('/tags', [{ label: 'a' }, { label: 'b' }])).status).toBe(201);
+});
+
+test('options that are inherited or getters count', async () => {
+  class Options {
+    get permissions() {
+      return [IsAuthenticated];
+    }
+  }
+  @Controller('tags')
+  class Tags extends ModelViewSet(TagDto, Object.create(new Options())) {}
+  const app = await startLoggedApp({ db, controllers: [Tags] });
+  onTestFinished(() => app.close());
+  expect((await app.get('/tags')).status).toBe(401);
 });
 
 test('filters with the value of filter says which was meant', async () => {

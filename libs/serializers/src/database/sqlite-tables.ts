@@ -1,7 +1,7 @@
 import { groupBy } from '../common/lists.js';
 import { merged } from '../common/properties.js';
 import type { ColumnValues, Row } from '../common/types.js';
-import type { Model } from '../schema/model.js';
+import { columnOf, type Model } from '../schema/model.js';
 import { plainDefault } from './plain-values.js';
 import type { Statement } from './sql.js';
 
@@ -14,10 +14,20 @@ type Query = (statement: Statement) => PromiseLike<Row[]>;
 /** Up to this many sets of columns, new rows are simply sent set by set. */
 const FEW_SHAPES = 20;
 
-/** Whether a trigger could see which columns an UPDATE names, or a value that a row holds only for a moment. */
-export async function hasTriggers(query: Query, { dbName }: Model): Promise<boolean> {
-  const sql = `SELECT name FROM sqlite_master WHERE type = 'trigger' AND tbl_name = ? COLLATE NOCASE`;
-  return (await query({ sql, values: [dbName] })).length > 0;
+const TRIGGERS = `SELECT name FROM sqlite_master WHERE type = 'trigger' AND tbl_name = ? COLLATE NOCASE`;
+const REFERRED_COLUMNS = `SELECT k."to" AS name FROM sqlite_master t, pragma_foreign_key_list(t.name) k
+  WHERE t.type = 'table' AND k."table" = ? COLLATE NOCASE AND k."to" IS NOT NULL`;
+
+/**
+ * Whether anything could see which columns an UPDATE names, or a value that a row holds only for a moment. A trigger
+ * could, and so could a foreign key to another column than the key. The schema need not know of either.
+ */
+export async function isWatched(query: Query, model: Model): Promise<boolean> {
+  const values = [model.dbName];
+  if ((await query({ sql: TRIGGERS, values })).length) return true;
+  const key = model.key.map((name) => (columnOf(model, name).dbName ?? name).toLowerCase());
+  const referred = await query({ sql: REFERRED_COLUMNS, values });
+  return referred.some(({ name }) => !key.includes(String(name).toLowerCase()));
 }
 
 /** New rows that set many different columns, each with the values that it would get anyway, so that most are alike. */

@@ -1,6 +1,7 @@
 import { must } from '../common/type-checks.js';
 import type { ColumnValues } from '../common/types.js';
-import { columnOf, type Model } from '../schema/model.js';
+import { referrersOf } from '../schema/implied.js';
+import { type Column, columnOf, type Model } from '../schema/model.js';
 import { dialectOf } from './dialect.js';
 import { isPlain } from './plain-values.js';
 import { columnName, SqlValues, type Statement } from './sql.js';
@@ -30,12 +31,15 @@ export function isBatchable(model: Model, { row, values, goesAlone }: RowUpdate)
   const isExact = key.every(
     (column) => !/^(?:DateTime|Float|Json)$/.test(column.type) && isPlain(column, row[column.name]),
   );
+  // Without foreign keys it is Prisma that carries a change on to the rows which refer to the column.
+  const mayBeSet = (column: Column): boolean =>
+    !model.key.includes(column.name) && (model.relationMode === 'foreignKeys' || !referrersOf(column).length);
   return (
     !goesAlone &&
     key.length > 0 &&
     isExact &&
     Object.entries(values).every(
-      ([name, value]) => !model.key.includes(name) && isPlain(columnOf(model, name), value),
+      ([name, value]) => mayBeSet(columnOf(model, name)) && isPlain(columnOf(model, name), value),
     )
   );
 }

@@ -65,7 +65,9 @@ export class LongList {
     for (const batch of [...batches, ...fitting.map((index) => [index])]) {
       const some = batch.map((index) => must(parents[index]));
       const rows = await this.read({ ...this.keys, relations: [branch] }, some);
-      rows?.forEach((row, at) => (lists[must(batch[at])] = row?.[branch.slot] ?? []));
+      // The next would most likely have too many bytes as well.
+      if (!rows) break;
+      rows.forEach((row, at) => (lists[must(batch[at])] = row?.[branch.slot] ?? []));
     }
     parents.forEach((parent, index) => {
       if (lists[index]) setRelation(load, branch, parent, lists[index]);

@@ -1,17 +1,40 @@
 import { randomBytes, randomUUID } from 'node:crypto';
+import { selectOf } from '../database/client.js';
+import type { RowUpdate } from '../database/update-sql.js';
 import { columnOptions } from '../fields/column-options.js';
-import { holderOf } from '../schema/implied.js';
-import type { Column } from '../schema/model.js';
+import { holderOf, referrersOf } from '../schema/implied.js';
+import { type Column, columnOf, type Model } from '../schema/model.js';
+import { joinValues } from '../schema/relations.js';
+import type { Session } from '../session/session.js';
 
 const DAY = 86_400_000;
 
-/** Whether a foreign key refers to the column. A null would cascade to its rows, and they would not come back. */
-const isPointedAt = ({ model, name }: Column): boolean =>
-  model.relations.some(({ side, from }) => side === 'reverse' && from.includes(name));
+/**
+ * What a column can hold for a moment in place of its unique value, if anything. Null is the last choice where foreign
+ * keys refer to the column, since it would cascade to their rows for good.
+ */
+export function standInValue(column: Column, serial: number): unknown {
+  if (!column.nullable) return unlikelyValue(column, serial);
+  return referrersOf(column).length ? (unlikelyValue(column, serial) ?? null) : null;
+}
+
+/** Whether giving a stored row these stand-ins would cut other rows loose from it. */
+export async function losesReferrers(
+  { database }: Session,
+  model: Model,
+  { row, values }: RowUpdate,
+): Promise<boolean> {
+  const nulled = Object.keys(values).filter((name) => values[name] === null);
+  for (const relation of nulled.flatMap((name) => referrersOf(columnOf(model, name)))) {
+    const { target, to } = relation;
+    const args = { select: selectOf(to), take: 1 };
+    if ((await database.findByKeys(target, to, [joinValues(relation, row)], args)).length) return true;
+  }
+  return false;
+}
 
 /** A value that no row is likely to have, and that fits the column. Each `serial` gives another, as far as there is room. */
-export function standInValue(column: Column, serial: number): unknown {
-  if (column.nullable && !isPointedAt(column)) return null;
+function unlikelyValue(column: Column, serial: number): unknown {
   if (holderOf(column)) return undefined;
   const {
     type,

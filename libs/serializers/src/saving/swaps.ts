@@ -10,6 +10,7 @@ import type { Session } from '../session/session.js';
 import { MIN_BATCH, updateEach } from './batched-updates.js';
 import { rethrowAtField } from './errors.js';
 import { type Schedule, scheduleWrites } from './schedule.js';
+import { losesReferrers } from './stand-ins.js';
 import { type Change, changeOf, type Write } from './write.js';
 
 // The rows of one list may trade unique values, as when positions are reordered.
@@ -23,12 +24,28 @@ const FEW_ROUNDS = MANY_CALLS / MIN_BATCH;
 export const mayTradeValues = ({ model }: Plan, writes: readonly Write[]): boolean =>
   !!model && writes.length > 1 && writes.some(({ instance }) => instance);
 
-/** The updates that give the parked rows their stand-ins. */
-const parkingsOf = ({ parked }: Schedule, changes: readonly Change[]): (RowUpdate & Pick<Write, 'path'>)[] =>
+/** The update that gives a parked row its stand-ins. */
+interface Parking extends RowUpdate {
+  readonly path: Write['path'];
+}
+
+const parkingsOf = ({ parked }: Schedule, changes: readonly Change[]): Parking[] =>
   [...parked].map(([index, values]) => {
     const { instance, path } = must(changes[index]);
     return { row: must(instance), values, path };
   });
+
+/** A row that others would lose stays as it is, so that the database refuses the trade. */
+async function park(session: Session, plan: Plan, parkings: readonly Parking[]): Promise<void> {
+  const model = must(plan.model);
+  const safe: Parking[] = [];
+  for (const parking of parkings) if (!(await losesReferrers(session, model, parking))) safe.push(parking);
+  await updateEach(session, model, safe, 'key', ({ row, values, path }) =>
+    session.database
+      .update(model, row, values)
+      .catch((error: unknown) => rethrowAtField(session, plan, path, error)),
+  );
+}
 
 /**
  * In a long line of rows, each takes the value of the next, and so a statement of its own. Parking a few of them cuts it
@@ -64,12 +81,7 @@ export async function makeWay(
   const changes = await session.map(writes, (write) => changeOf(session, plan, write));
   const usual = scheduleWrites(model, changes);
   const shortened = goInTurn ? undefined : await tryShortening(session, model, changes, usual);
-  if (!shortened)
-    await updateEach(session, model, parkingsOf(usual, changes), 'key', ({ row, values, path }) =>
-      session.database
-        .update(model, row, values)
-        .catch((error: unknown) => rethrowAtField(session, plan, path, error)),
-    );
+  if (!shortened) await park(session, plan, parkingsOf(usual, changes));
   const { order, parked, rounds } = shortened ?? usual;
   const scheduled = writes.map((write, index) =>
     parked.has(index) || rounds[index]

@@ -58,6 +58,11 @@ export function holderOf({ model, name }: Column): Relation | undefined {
   return model.relations.find(({ fields }) => fields?.includes(name));
 }
 
+/** The relations whose rows refer to this column by their foreign key. */
+export function referrersOf({ model, name }: Column): Relation[] {
+  return model.relations.filter(({ side, from }) => side === 'reverse' && from.includes(name));
+}
+
 /** A generated key or an `@updatedAt`: clients do not write these unless a field says so. */
 export function isAutomatic(column: ColumnDescription, key: readonly string[]): boolean {
   if (column.generated === 'updatedAt' || column.generated === 'autoincrement') return true;

@@ -1,9 +1,9 @@
-import { DeclarationError, unknownName } from '../common/declaration-error.js';
+import { checkNames, DeclarationError } from '../common/declaration-error.js';
 import { toList } from '../common/lists.js';
-import { own } from '../common/properties.js';
 import type { Report } from '../common/report.js';
 import { isList, isRecord } from '../common/type-checks.js';
 import type { Row } from '../common/types.js';
+import { LIST_OPTIONS } from '../query/list-query.js';
 import type { Definition } from './definition.js';
 
 type Options = Definition['options'];
@@ -49,6 +49,7 @@ const EXPECTED: Readonly<Record<keyof Options, Expectation>> = {
   bulk: {
     words: "true, or { skips: ['getObject'] }",
     accepts: (value) => !value || value === true || (isRecord(value) && areTexts(value.skips)),
+    tolerates: always,
   },
   etag: { words: 'true or false', accepts: (value) => typeof value === 'boolean', tolerates: always },
   export: {
@@ -81,14 +82,17 @@ const EXPECTED: Readonly<Record<keyof Options, Expectation>> = {
 
 /** Reports each option of a viewset that is unknown or of the wrong type, and gives those that the other checks can use. */
 export function usableOptions(report: Report, place: string, options: Options): Options {
+  report.attempt(() => {
+    checkNames(place, 'option', Object.keys(options), Object.keys(EXPECTED));
+  });
+  const hasNoList = isList(options.actions) && !options.actions.includes('list');
   const usable: Row = {};
-  for (const [name, value] of Object.entries<unknown>(options as Row)) {
-    const expected = own<Expectation>(EXPECTED, name);
-    if (!expected) report.error(unknownName(place, 'option', name, Object.keys(EXPECTED)));
-    if (!expected || value === undefined || value === null) continue;
-    const { words, accepts, tolerates } = expected;
+  // An option may be inherited, or a getter of a class.
+  for (const [name, { words, accepts, tolerates }] of Object.entries(EXPECTED)) {
+    const value = (options as Row)[name];
+    if (value === undefined || value === null) continue;
     if (accepts(value)) usable[name] = value;
-    else if (tolerates?.(value)) {
+    else if (tolerates?.(value) || (hasNoList && LIST_OPTIONS.includes(name))) {
       usable[name] = value;
       const [risk, fix] = [`its option ${name} has the wrong type.`, `${name} takes ${words}.`];
       report.warn({ kind: 'Options that cannot take effect', place, risk, fix });

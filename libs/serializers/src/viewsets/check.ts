@@ -1,4 +1,5 @@
 import { checkNames, mapAll } from '../common/declaration-error.js';
+import { toList } from '../common/lists.js';
 import { pick } from '../common/properties.js';
 import { isList, isRecord } from '../common/type-checks.js';
 import type { Row } from '../common/types.js';
@@ -132,7 +133,7 @@ const SKIPPED_BY_BULK = {
 export function checkBulkOverrides(resource: Resource): void {
   const { runtime, controller, options, actions } = resource;
   if (!options.bulk) return;
-  const accepted = options.bulk === true ? [] : options.bulk.skips;
+  const accepted = isRecord(options.bulk) ? toList(options.bulk.skips).map(String) : [];
   checkNames(controller.name, 'method in bulk.skips:', accepted, Object.keys(SKIPPED_BY_BULK));
   for (const [method, users] of Object.entries(SKIPPED_BY_BULK)) {
     if (accepted.some((name) => name === method) || !hasOverride(resource, method)) continue;
