@@ -117,8 +117,7 @@ export function checkNames(
   names: Iterable<string>,
   known: readonly string[],
 ): void {
-  let mistakes: Mistakes | undefined;
-  for (const name of names)
-    if (!known.includes(name)) (mistakes ??= new Mistakes()).add(unknownName(place, what, name, known));
-  mistakes?.throwIfAny();
+  mapAll(names, (name) => {
+    if (!known.includes(name)) throw unknownName(place, what, name, known);
+  });
 }

@@ -34,3 +34,6 @@ export function regroup<T>(items: readonly T[], like: readonly (readonly unknown
   let next = 0;
   return like.map(({ length }) => items.slice(next, (next += length)));
 }
+
+/** The total of some numbers. */
+export const sum = (numbers: readonly number[]): number => numbers.reduce((total, each) => total + each, 0);

@@ -16,7 +16,7 @@ import type { ManyToManyChange } from './many-to-many.js';
 import { BatchRefused, findRefusedRow } from './refused-row.js';
 import type { Sender } from './sender.js';
 import { type Statement, tableOf } from './sql.js';
-import { evenOut, isWatched } from './sqlite-tables.js';
+import { evenOut, isObserved } from './sqlite-tables.js';
 import type { Transactions } from './transactions.js';
 import { type RowUpdate, updateStatements } from './update-sql.js';
 
@@ -85,9 +85,9 @@ export class Batches {
     });
   }
 
-  /** Whether this is a table of SQLite's whose rows may be updated in any way that ends alike, since nothing watches. */
+  /** Whether this is a table of SQLite's whose rows may be updated in any way that ends alike, since nothing observes it. */
   async mayRearrange(model: Model): Promise<boolean> {
-    return this.isOwnSqlite(model) && !(await isWatched(this.query, model));
+    return this.isOwnSqlite(model) && !(await isObserved(this.query, model));
   }
 
   /** Whether `tryLink` can change the links of this many-to-many. */

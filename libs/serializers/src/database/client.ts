@@ -1,8 +1,9 @@
-import { DbNull, Decimal, JsonNull } from '@prisma/client/runtime/client';
+import { DbNull, JsonNull } from '@prisma/client/runtime/client';
 import { isList, isPlainObject, isRecord } from '../common/type-checks.js';
 import type { ColumnValues, Row } from '../common/types.js';
 import { toWire } from '../fields/wire.js';
 import { columnOf, type Model } from '../schema/model.js';
+import { withAllDigits } from './plain-values.js';
 
 /** Every method of a Prisma model that the library calls. */
 export interface Delegate {
@@ -119,9 +120,7 @@ export function toData(model: Model, values: ColumnValues): Row {
     if (value === undefined) continue;
     data[name] = value;
     const { type, list, nullable } = columnOf(model, name);
-    // Prisma may change the last digit of a number this large, but not of a Decimal.
-    if (type === 'Float' && typeof value === 'number' && Math.abs(value) > Number.MAX_SAFE_INTEGER)
-      data[name] = new Decimal(value);
+    if (type === 'Float') data[name] = withAllDigits(value);
     if (type !== 'Json') continue;
     // Prisma refuses a bare null for JSON.
     if (value === null) data[name] = nullable ? DbNull : JsonNull;

@@ -15,6 +15,10 @@ function isPlainOnSqlite({ type }: Column, value: unknown): boolean {
   );
 }
 
+/** Prisma may change the last digit of a number past the safe integers, but not of a Decimal. Any other value stays. */
+export const withAllDigits = (value: unknown): unknown =>
+  typeof value === 'number' && Math.abs(value) > Number.MAX_SAFE_INTEGER ? new Decimal(value) : value;
+
 /** A column's literal default, if that is plain. The schema gives that of a Json column as its text. */
 export function plainDefault(column: Column): unknown {
   return column.type !== 'Json' && isPlain(column, column.default) ? column.default : undefined;

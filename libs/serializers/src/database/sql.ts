@@ -5,6 +5,7 @@ import { toWire } from '../fields/wire.js';
 import type { Column, Model } from '../schema/model.js';
 import type { Client } from './client.js';
 import { type Adapter, adapterOf } from './internals.js';
+import { withAllDigits } from './plain-values.js';
 
 /** A name as the model's database takes it, whatever characters it has. */
 export function quoteName(model: Model, name: string): string {
@@ -78,11 +79,9 @@ function toParameter({ type, native, values, model }: Column, value: unknown): u
   if (value === null) return null;
   if (type === 'Json') return JSON.stringify(toWire(value));
   if (type === 'Enum') return values?.find(([name]) => name === value)?.[1] ?? value;
-  // Prisma would send a number this large as an integer.
-  if (typeof value === 'number' && Math.abs(value) > Number.MAX_SAFE_INTEGER) return new Decimal(value);
   if (type === 'Decimal' && Decimal.isDecimal(value))
     return model.provider === 'sqlite' ? value.toNumber() : value.toFixed();
-  if (type !== 'DateTime' || !types.isDate(value)) return value;
+  if (type !== 'DateTime' || !types.isDate(value)) return withAllDigits(value);
   if (native?.[0] === 'Date') return value.toISOString().slice(0, 10);
   return /^Time(?:tz)?$/.test(native?.[0] ?? '') ? value.toISOString().slice(11, 23) : value;
 }

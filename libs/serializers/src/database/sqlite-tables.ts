@@ -22,7 +22,7 @@ const REFERRED_COLUMNS = `SELECT k."to" AS name FROM sqlite_master t, pragma_for
  * Whether anything could see which columns an UPDATE names, or a value that a row holds only for a moment. A trigger
  * could, and so could a foreign key to another column than the key. The schema need not know of either.
  */
-export async function isWatched(query: Query, model: Model): Promise<boolean> {
+export async function isObserved(query: Query, model: Model): Promise<boolean> {
   const values = [model.dbName];
   if ((await query({ sql: TRIGGERS, values })).length) return true;
   const key = model.key.map((name) => (columnOf(model, name).dbName ?? name).toLowerCase());

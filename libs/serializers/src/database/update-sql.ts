@@ -45,7 +45,7 @@ export function isBatchable(model: Model, { row, values, goesAlone }: RowUpdate)
 }
 
 /** As many updates in each part as one statement has room for. */
-function partsOf(model: Model, updates: readonly RowUpdate[]): RowUpdate[][] {
+function chunksThatFit(model: Model, updates: readonly RowUpdate[]): RowUpdate[][] {
   const keyLength = model.key.length;
   const stamps = model.columns.filter(({ generated }) => generated === 'updatedAt');
   const room = dialectOf(model).maxBinds - stamps.length;
@@ -73,7 +73,7 @@ export function* updateStatements(
   updates: readonly RowUpdate[],
 ): Generator<Update> {
   const key = model.key.map((name) => columnOf(model, name));
-  for (const part of partsOf(model, updates)) {
+  for (const part of chunksThatFit(model, updates)) {
     const bound = new SqlValues();
     const isRow = ({ row }: RowUpdate): string =>
       key.map((column) => `${columnName(column)} = ${bound.add(column, row[column.name])}`).join(' AND ');

@@ -1,5 +1,5 @@
 import { cached } from '../common/cache.js';
-import { groupBy, toList } from '../common/lists.js';
+import { groupBy, sum, toList } from '../common/lists.js';
 import type { Row } from '../common/types.js';
 import { selectOf } from '../database/client.js';
 import { allOf, type Condition } from '../database/conditions.js';
@@ -23,7 +23,7 @@ import { hasComputed, plainRows, withComputed } from './computed.js';
 import { readUnlessLong, uniqueWhereOf } from './cut-read.js';
 import { figureOf, groupedParts, type Part } from './figures.js';
 import { ListReader } from './list-reader.js';
-import { hasManyLinks, listSizes, lookAtLinks, noteLinks, sum } from './list-sizes.js';
+import { hasManyLinks, listSizes, lookAtLinks, noteLinks } from './list-sizes.js';
 import {
   fixedSelect,
   NESTED_ROWS,

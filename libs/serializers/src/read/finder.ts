@@ -1,3 +1,4 @@
+import { sum } from '../common/lists.js';
 import type { Row } from '../common/types.js';
 import { allOf, type Condition } from '../database/conditions.js';
 import type { ReadArgs } from '../database/sender.js';
@@ -90,12 +91,19 @@ export class Finder {
     for (const left of parts) {
       const { load, slots, rows, part } = left;
       const list = new LongList(this.session, this.at(left), load, part, rows);
-      const count = await list.count();
-      counted.push({ left, list, count, load: part.load, slots: [...this.slots, ...slots, part.slot] });
+      const sizes = await list.sizes();
+      counted.push({
+        left,
+        list,
+        sizes,
+        count: sum(sizes),
+        load: part.load,
+        slots: [...this.slots, ...slots, part.slot],
+      });
       this.budget?.needRoom(counted);
     }
-    for (const { left, list } of counted) {
-      const rows = await list.fill();
+    for (const { left, list, sizes } of counted) {
+      const rows = await list.fill(sizes);
       if (rows.length) await this.readByPrisma({ ...left, rows });
     }
   }

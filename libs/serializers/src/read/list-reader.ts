@@ -1,3 +1,4 @@
+import { sum } from '../common/lists.js';
 import { must } from '../common/type-checks.js';
 import type { Row } from '../common/types.js';
 import { withoutUndefined } from '../database/client.js';
@@ -8,7 +9,7 @@ import type { RelationLoad } from '../plan/load.js';
 import { keyOrder } from '../plan/source.js';
 import type { Relation } from '../schema/model.js';
 import type { Session } from '../session/session.js';
-import { countLinked, listSizes, noteLinks, selectOfParents, spareRows, stepsOf, sum } from './list-sizes.js';
+import { countLinked, listSizes, noteLinks, selectOfParents, spareRows, stepsOf } from './list-sizes.js';
 import { readInSlices, type Slice, stepRows } from './slices.js';
 import { childConditions, comparesAlike, groupByParent } from './text-keys.js';
 

@@ -1,5 +1,5 @@
 import { cached } from '../common/cache.js';
-import { toList } from '../common/lists.js';
+import { sum, toList } from '../common/lists.js';
 import { pick } from '../common/properties.js';
 import { must } from '../common/type-checks.js';
 import type { Row } from '../common/types.js';
@@ -14,8 +14,6 @@ import type { Relation } from '../schema/model.js';
 import type { Session } from '../session/session.js';
 import { STEP_ROWS } from './slices.js';
 import { childConditions, groupByParent } from './text-keys.js';
-
-export const sum = (numbers: readonly number[]): number => numbers.reduce((total, each) => total + each, 0);
 
 /** Which parents' lists are read together, and which alone. Parents are given by their index. */
 interface Steps {

@@ -1,11 +1,11 @@
-import { chunks } from '../common/lists.js';
+import { chunks, sum } from '../common/lists.js';
 import { must } from '../common/type-checks.js';
 import type { Row } from '../common/types.js';
 import { keyConditions, keyOf } from '../database/keys.js';
 import type { ReadArgs } from '../database/sender.js';
 import { columnLoad, type Load, type LoadedRow, type RelationLoad, setRelation } from '../plan/load.js';
 import type { Session } from '../session/session.js';
-import { stepsOf, sum } from './list-sizes.js';
+import { stepsOf } from './list-sizes.js';
 import { rowsPerStep } from './slices.js';
 import type { Found } from './sql/answer.js';
 import { longListRows } from './sql/bounds.js';
@@ -21,13 +21,11 @@ export interface StatementSender {
 const SIZE = Symbol('size');
 
 /**
- * Reads a to-many relation that had too many rows for one statement. Call `count` first, so that too many can be
- * refused unread. In `fill`, each statement then finds some of the parents again by their keys, and brings their lists.
+ * Reads a to-many relation that had too many rows for one statement. Its `sizes` let too many be refused unread.
+ * In `fill`, each statement finds some of the parents again by their keys, and brings their lists.
  */
 export class LongList {
   private readonly keys: Load;
-  /** The length of each parent's list, once it is known. */
-  private sizes: readonly number[] = [];
 
   /** `load` is that of the parents, and `branch` is the relation in it. */
   constructor(
@@ -40,20 +38,19 @@ export class LongList {
     this.keys = columnLoad(load.model, branch.relation.from);
   }
 
-  /** The rows of all the lists together. It is 0 if no statement could count them. */
-  async count(): Promise<number> {
+  /** The length of each parent's list. There are none if no statement could count them. */
+  async sizes(): Promise<number[]> {
     const { relation, where } = this.branch;
     const counted = await this.read(
       { ...this.keys, counts: [{ slot: SIZE, relation, where }] },
       this.parents,
     );
-    this.sizes = counted?.map((row) => Number(row?.[SIZE] ?? 0)) ?? [];
-    return sum(this.sizes);
+    return counted?.map((row) => Number(row?.[SIZE] ?? 0)) ?? [];
   }
 
   /** Stores each parent's list on it. It gives the parents whose lists have to be read by Prisma's queries instead. */
-  async fill(): Promise<readonly LoadedRow[]> {
-    const { load, branch, parents, sizes } = this;
+  async fill(sizes: readonly number[]): Promise<readonly LoadedRow[]> {
+    const { load, branch, parents } = this;
     const step = rowsPerStep(branch.load.columns.length);
     // Then they could not be counted, or it was their bytes that were too many. Another statement would do no better.
     if (sum(sizes) <= step) return parents;

@@ -1,4 +1,4 @@
-import { chunks, groupBy } from '../common/lists.js';
+import { chunks, groupBy, sum } from '../common/lists.js';
 import type { ColumnValues } from '../common/types.js';
 import type { Returning } from '../database/batches.js';
 import { isBatchable, type RowUpdate } from '../database/update-sql.js';
@@ -38,7 +38,7 @@ async function updateTogether(
   const { batches } = session.database;
   const batchable = (await session.map(updates, (each) => (isBatchable(model, each) ? [each] : []))).flat();
   const alike = [...groupBy(batchable, ({ values }) => Object.keys(values).sort().join()).values()];
-  const calls = alike.reduce((sum, { length }) => sum + (length < MIN_BATCH ? length : 1), 0);
+  const calls = sum(alike.map(({ length }) => (length < MIN_BATCH ? length : 1)));
   const groups =
     calls >= MIN_BATCH && (await batches.mayRearrange(model))
       ? [batchable]

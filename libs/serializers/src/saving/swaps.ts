@@ -1,4 +1,4 @@
-import { groupBy } from '../common/lists.js';
+import { groupBy, sum } from '../common/lists.js';
 import { merged, pick } from '../common/properties.js';
 import { must } from '../common/type-checks.js';
 import type { ColumnValues } from '../common/types.js';
@@ -36,7 +36,7 @@ const parkingsOf = ({ parked }: Schedule, changes: readonly Change[]): Parking[]
   });
 
 /** A row that others would lose stays as it is, so that the database refuses the trade. */
-async function park(session: Session, plan: Plan, parkings: readonly Parking[]): Promise<void> {
+async function parkRows(session: Session, plan: Plan, parkings: readonly Parking[]): Promise<void> {
   const model = must(plan.model);
   const safe: Parking[] = [];
   for (const parking of parkings) if (!(await losesReferrers(session, model, parking))) safe.push(parking);
@@ -57,8 +57,8 @@ async function tryShortening(
   changes: readonly Change[],
   { rounds }: Schedule,
 ): Promise<Schedule | undefined> {
-  const sizes = [...groupBy(rounds, (round) => round).values()].map(({ length }) => length);
-  const calls = sizes.reduce((sum, size) => sum + Math.min(size, MIN_BATCH), 0);
+  const byRound = [...groupBy(rounds, (round) => round).values()];
+  const calls = sum(byRound.map(({ length }) => Math.min(length, MIN_BATCH)));
   if (calls <= MANY_CALLS || !(await batches.mayRearrange(model))) return undefined;
   const schedule = scheduleWrites(model, changes, FEW_ROUNDS);
   const parkings = parkingsOf(schedule, changes);
@@ -81,7 +81,7 @@ export async function makeWay(
   const changes = await session.map(writes, (write) => changeOf(session, plan, write));
   const usual = scheduleWrites(model, changes);
   const shortened = goInTurn ? undefined : await tryShortening(session, model, changes, usual);
-  if (!shortened) await park(session, plan, parkingsOf(usual, changes));
+  if (!shortened) await parkRows(session, plan, parkingsOf(usual, changes));
   const { order, parked, rounds } = shortened ?? usual;
   const scheduled = writes.map((write, index) =>
     parked.has(index) || rounds[index]

@@ -19,10 +19,10 @@ interface Expectation {
 }
 
 const always: Test = () => true;
-const isText: Test = (value) => typeof value === 'string';
+const isString: Test = (value) => typeof value === 'string';
 const isNoObject: Test = (value) => typeof value !== 'object';
-const areTexts: Test = (value) => isList(value) && value.every(isText);
-const isTextOrTexts: Test = (value) => toList(value).every(isText);
+const areStrings: Test = (value) => isList(value) && value.every(isString);
+const isStringOrStrings: Test = (value) => toList(value).every(isString);
 const isObjectOf =
   (accepts: Test): Test =>
   (value) =>
@@ -32,14 +32,14 @@ const isObjectOf =
 const CHECKED_LATER: Expectation = { words: '', accepts: always };
 
 const EXPECTED: Readonly<Record<keyof Options, Expectation>> = {
-  name: { words: 'a string', accepts: isText, tolerates: always },
-  lookup: { words: "a column or a list of columns, as in 'slug'", accepts: isTextOrTexts },
+  name: { words: 'a string', accepts: isString, tolerates: always },
+  lookup: { words: "a column or a list of columns, as in 'slug'", accepts: isStringOrStrings },
   parents: {
     words: "false, or a path for each parameter, as in { postId: 'post.id' }",
-    accepts: (value) => value === false || isObjectOf((path) => path === false || isText(path))(value),
+    accepts: (value) => value === false || isObjectOf((path) => path === false || isString(path))(value),
     tolerates: always,
   },
-  actions: { words: "a list, as in ['list', 'retrieve']", accepts: areTexts },
+  actions: { words: "a list, as in ['list', 'retrieve']", accepts: areStrings },
   serializers: {
     words: 'a DTO for each action, as in { list: PostRow }',
     accepts: isRecord,
@@ -48,35 +48,36 @@ const EXPECTED: Readonly<Record<keyof Options, Expectation>> = {
   permissions: CHECKED_LATER,
   bulk: {
     words: "true, or { skips: ['getObject'] }",
-    accepts: (value) => !value || value === true || (isRecord(value) && areTexts(value.skips)),
+    accepts: (value) => !value || value === true || (isRecord(value) && areStrings(value.skips)),
     tolerates: always,
   },
   etag: { words: 'true or false', accepts: (value) => typeof value === 'boolean', tolerates: always },
   export: {
     words: "a list of formats, as in ['csv']",
-    accepts: areTexts,
+    accepts: areStrings,
     tolerates: (value) => value === '',
   },
   singleton: CHECKED_LATER,
   toggles: {
     words: "a source for each action, as in { like: 'likedBy' }",
-    accepts: isObjectOf((toggle) => isText(isRecord(toggle) ? toggle.source : toggle)),
+    accepts: isObjectOf((toggle) => isString(isRecord(toggle) ? toggle.source : toggle)),
     tolerates: isNoObject,
   },
   bodyKey: CHECKED_LATER,
-  put: { words: "'whole' or 'partial'", accepts: isText },
+  put: { words: "'whole' or 'partial'", accepts: isString },
   filter: {
     words: "a list of paths, or the lookups of each, as in { title: ['icontains'] }",
-    accepts: (value) => areTexts(value) || isObjectOf((each) => isRecord(each) || isTextOrTexts(each))(value),
+    accepts: (value) =>
+      areStrings(value) || isObjectOf((each) => isRecord(each) || isStringOrStrings(each))(value),
     tolerates: isNoObject,
   },
   filters: {
     words: 'a list of your own Filter classes. Paths and their lookups go in filter',
     accepts: isList,
   },
-  search: { words: "a list of paths, as in ['title']", accepts: areTexts },
-  ordering: { words: "a list of paths, as in ['title']", accepts: areTexts },
-  defaultOrdering: { words: "a path or a list of paths, as in '-createdAt'", accepts: isTextOrTexts },
+  search: { words: "a list of paths, as in ['title']", accepts: areStrings },
+  ordering: { words: "a list of paths, as in ['title']", accepts: areStrings },
+  defaultOrdering: { words: "a path or a list of paths, as in '-createdAt'", accepts: isStringOrStrings },
   pagination: CHECKED_LATER,
 };
 
