@@ -1,5 +1,12 @@
 import { Controller, Module, type Type } from '@nestjs/common';
-import { ModelSerializer, ModelViewSet, ReadOnlyModelViewSet, SerializersModule } from 'nest-serializers';
+import {
+  ModelSerializer,
+  ModelViewSet,
+  OnCreate,
+  OnUpdate,
+  ReadOnlyModelViewSet,
+  SerializersModule,
+} from 'nest-serializers';
 import type { PrismaClient } from '../generated/prisma/client.js';
 import { models } from '../generated/serializers/index.js';
 
@@ -10,10 +17,27 @@ export class TaskDto extends ModelSerializer(models.Task, {
   extra: { comments: { serializer: () => CommentDto } },
 }) {}
 
+/** A save hook makes each row cost its own calls to Prisma. */
+class HookedCommentDto extends CommentDto {
+  @OnCreate()
+  @OnUpdate()
+  trim(data: { text: string }, _: unknown, save: (data: object) => Promise<object>): Promise<object> {
+    return save({ ...data, text: data.text.trim() });
+  }
+}
+
+class HookedTaskDto extends ModelSerializer(models.Task, {
+  fields: ['id', 'title', 'comments'],
+  extra: { comments: { serializer: () => HookedCommentDto } },
+}) {}
+
 class LabelDto extends ModelSerializer(models.Label, { fields: ['id'] }) {}
 
 @Controller('tasks')
 class TasksController extends ModelViewSet(TaskDto, { bulk: true, search: ['title', 'comments.text'] }) {}
+
+@Controller('hooked')
+class HookedController extends ModelViewSet(HookedTaskDto, { bulk: true, name: 'hooked' }) {}
 
 @Controller('labels')
 class LabelsController extends ReadOnlyModelViewSet(LabelDto) {}
@@ -24,7 +48,7 @@ export function appModule(prisma: PrismaClient): Type {
 
   @Module({
     imports: [SerializersModule.forRoot({ prisma, limits })],
-    controllers: [TasksController, LabelsController],
+    controllers: [TasksController, HookedController, LabelsController],
   })
   class AppModule {}
   return AppModule;

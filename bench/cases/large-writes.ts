@@ -9,9 +9,20 @@ const TASKS = 1000;
 /** The comments or labels of each task: what users bring, and the most that the default limits admit. */
 const sizesFor = (url: string): number[] => [10, url.startsWith('file:') ? 14 : 59];
 
-function write(base: string, method: string, input: unknown): Promise<Outcome> {
+function write(base: string, method: string, input: unknown, path = '/tasks'): Promise<Outcome> {
   const headers = { 'content-type': 'application/json' };
-  return sendBesideOthers(base, '/tasks', { method, headers, body: JSON.stringify(input) });
+  return sendBesideOthers(base, path, { method, headers, body: JSON.stringify(input) });
+}
+
+async function withHooks(base: string): Promise<void> {
+  const tasks = times(TASKS, () => ({ title: 'New', comments: newComments(10) }));
+  const created = await write(base, 'POST', tasks, '/hooked');
+  print(`Creating with a hook, ${TASKS} × 10`, created.text);
+  const changed = (created.body as { id: number; comments: Comment[] }[]).map(({ id, comments }) => ({
+    id,
+    comments: comments.map((each) => ({ ...each, text: 'Changed' })),
+  }));
+  print(`Changing with a hook, ${TASKS} × 10`, (await write(base, 'PATCH', changed, '/hooked')).text);
 }
 
 /** Bulk writes of 1,000 rows with children, to a server whose heap has 512 MB. */
@@ -51,6 +62,7 @@ export async function largeWrites(url: string): Promise<void> {
     comments: comments.map((each) => ({ ...each, position: each.position + 1 })),
   }));
   print('Shifting, 11 × 1000', (await write(server.first, 'PATCH', shifted)).text);
+  await withHooks(server.first);
   print(`Past the limit, ${TASKS} × 150`, (await create(150)).text);
   print('Peak memory of the server', `${(Number(await server.ask()) / 2 ** 20).toFixed(0)} MiB`);
   await server.stop();

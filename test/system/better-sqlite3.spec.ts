@@ -2,6 +2,7 @@ import { describe, expect, test } from 'vitest';
 import { PrismaBetterSqlite3 } from '@prisma/adapter-better-sqlite3';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { OnCreate, ValidationError } from 'nest-serializers';
+import { describeBystanders } from '../cost/bystanders.js';
 import { useApp } from '../support/app.js';
 import { models, provider } from '../support/database.js';
 import { BookDto, column, dto, outcome, statuses, times, useLibrary, viewset } from '../writes/support.js';
@@ -89,3 +90,7 @@ describe(provider === 'sqlite' ? 'on better-sqlite3' : `on ${provider}`, () => {
     expect(await labels()).toEqual(['red', 'blue']);
   });
 });
+
+describe.runIf(provider === 'sqlite')('during a long write on better-sqlite3', () =>
+  describeBystanders((url) => new PrismaBetterSqlite3({ url }), { sharesConnection: true }),
+);

@@ -12,7 +12,15 @@ export interface Adapter {
   readonly adapterName?: string;
   /** The second argument of PostgreSQL's adapters. */
   readonly options?: { readonly schema?: string; readonly userDefinedTypeParser?: unknown };
-  connect(): Promise<{ getConnectionInfo?(): { readonly schemaName?: string }; dispose(): Promise<void> }>;
+  connect(): Promise<Connection>;
+}
+
+/** What an adapter opens. */
+export interface Connection {
+  getConnectionInfo?(): { readonly schemaName?: string };
+  executeScript(sql: string): Promise<void>;
+  queryRaw(query: { sql: string; args: []; argTypes: [] }): Promise<{ readonly rows: readonly unknown[] }>;
+  dispose(): Promise<void>;
 }
 
 /** The transaction that a request belongs to: an interactive one (`itx`), or an array given to `$transaction`. */
@@ -51,7 +59,10 @@ interface Internals {
     getAllQueryCallbacks(delegate: string, method: string): readonly unknown[];
     getAllComputedFields(model: string): ComputedByName | undefined;
   };
-  readonly _engine: { transaction(action: string, headers: unknown, info: unknown): Promise<unknown> };
+  readonly _engine: {
+    transaction(action: string, headers: unknown, info: unknown): Promise<unknown>;
+    stop(): Promise<void>;
+  };
   readonly _requestHandler: { request(request: PrismaRequest): Promise<unknown> };
   _createItxClient(handle: TransactionHandle, scopeId: string, state: TransactionLevel['scopeState']): Client;
   _createPrismaPromise(send: (handle?: TransactionHandle) => Promise<void>): PromiseLike<void>;
@@ -210,4 +221,47 @@ export function interceptEnds(
     action === 'commit' || action === 'rollback'
       ? observer(action, (info as { id: string }).id, () => send(action, headers, info))
       : send(action, headers, info);
+}
+
+/** The same for the start of each transaction that the app asks for. */
+export function interceptStarts(
+  client: Client,
+  observer: (send: () => Promise<unknown>) => Promise<unknown>,
+): void {
+  const engine = internalsOf(client)?._engine;
+  if (!engine) return;
+  const send = engine.transaction.bind(engine);
+  engine.transaction = (action, headers, info) =>
+    action === 'start' ? observer(() => send(action, headers, info)) : send(action, headers, info);
+}
+
+/** Answers a client's queries through a connection of its own. */
+export interface SecondEngine {
+  request(request: PrismaRequest): Promise<unknown>;
+  stop(): Promise<void>;
+}
+
+const anotherOf = <T extends object>(instance: T, argument: object): T =>
+  Reflect.construct(instance.constructor, [argument]) as T;
+
+/** It connects by the client's adapter, and writes to the client's query log. Its errors are not logged. */
+export function secondEngine(
+  client: Client,
+  prepare: (connection: Connection) => Promise<void>,
+): SecondEngine {
+  const original = must(internalsOf(must(originalOf(client))));
+  const first = must(adapterOf(client));
+  const connect = async (): Promise<Connection> => {
+    const connection = await first.connect();
+    await prepare(connection).catch(async (error: unknown) => {
+      await connection.dispose();
+      throw error;
+    });
+    return connection;
+  };
+  const adapter = { provider: first.provider, adapterName: first.adapterName, connect };
+  const engine = anotherOf(original._engine, { ...original._engineConfig, adapter });
+  const owner = Object.create(original, { _engine: { value: engine } }) as object;
+  const handler = anotherOf(original._requestHandler, owner);
+  return { request: (request) => handler.request(request), stop: () => engine.stop() };
 }

@@ -1,5 +1,6 @@
 import type { Limits } from '../common/limits.js';
 import type { Model } from '../schema/model.js';
+import { Bystanders } from './bystanders.js';
 import type { Client } from './client.js';
 import { adapterOf } from './internals.js';
 import { ConnectionSweeper, LIBSQL } from './libsql.js';
@@ -16,6 +17,8 @@ export class Pool {
   readonly writeQueue: Queue | undefined;
   /** Only libsql has one. */
   readonly sweeper: ConnectionSweeper | undefined;
+  /** Only SQLite has them, since it has one connection. */
+  readonly bystanders: Bystanders | undefined;
   /** The models for which an extension has been seen to send a query outside its transaction. */
   readonly escaping = new Set<Model>();
   /** The models that the client has been found fit to serve, each with the number of models planned by then. */
@@ -26,5 +29,6 @@ export class Pool {
     this.provider = adapter?.provider;
     this.writeQueue = this.provider === 'sqlite' ? new Queue(limits.transactionTime) : undefined;
     this.sweeper = adapter?.adapterName === LIBSQL ? new ConnectionSweeper() : undefined;
+    this.bystanders = this.writeQueue && Bystanders.of(client, !this.sweeper);
   }
 }

@@ -95,11 +95,11 @@ export class Transactions {
     return this.readsPrimary || !/^(?:GET|HEAD|OPTIONS)$/.test(this.caller.ctx.request?.method ?? 'GET');
   }
 
-  /** Whether other requests' queries would run inside the open transaction, as with SQLite's adapters but libsql. */
-  get sharesConnection(): boolean {
-    if (!this.inTransaction) return false;
-    const { writeQueue, sweeper } = this.setup.poolOf(this.destination.client);
-    return !!writeQueue && !sweeper;
+  /** Has this caller's work `rest`, unless other requests' queries would run inside its transaction meanwhile. */
+  giveWay(rest: () => Promise<void>): Promise<void> {
+    const frame = this.current;
+    if (!isInTransaction(frame)) return rest();
+    return this.setup.poolOf(frame.client).bystanders?.giveWay(frame.state, rest) ?? rest();
   }
 
   /** Sends one query. Where it needs `onBegin` or the primary, and no transaction is open, it gets a short one. */
@@ -184,7 +184,8 @@ export class Transactions {
             return work();
           };
           // Work that outlives its deadline stays in its frame, so that no later query of it escapes the transaction.
-          return deadline.limit(() => this.enter(opened, options.isRouting ? work : bounded, options));
+          const enter = (): Promise<T> => this.enter(opened, options.isRouting ? work : bounded, options);
+          return this.besideOthers(opened, () => deadline.limit(enter));
         };
         return deadline.outcomeOf(
           client.$transaction(open, {
@@ -223,8 +224,11 @@ export class Transactions {
   ): Promise<T> {
     const { client, opener } = destination;
     const { state } = outer;
-    const open = (inner: Client): Promise<T> =>
-      this.enter(new Frame(inner, outer.transaction, opener, outer), work, options);
+    const open = (inner: Client): Promise<T> => {
+      const frame = new Frame(inner, outer.transaction, opener, outer);
+      const enter = (): Promise<T> => this.enter(frame, work, options);
+      return state.isOurs ? enter() : this.besideOthers(frame, enter);
+    };
     const queue = state.savepointQueue(client, this.setup.options.limits.transactionTime);
     const result = await queue.run(async () => {
       await this.prepare(destination);
@@ -232,6 +236,14 @@ export class Transactions {
     });
     if (!state.isObservable && !outer.outer) await state.runCallbacks();
     return result;
+  }
+
+  /** Runs a write in its frame's transaction, while on SQLite other requests go on reading. */
+  private besideOthers<T>({ client, state }: Frame, write: () => Promise<T>): Promise<T> {
+    const { setup } = this;
+    const isCaller = (): boolean =>
+      !!setup.frames.find((frame) => isInTransaction(frame) && frame.state === state);
+    return setup.poolOf(client).bystanders?.during(state, isCaller, write) ?? write();
   }
 
   private enter<T>(frame: Frame, work: () => Promise<T>, { callbacks = [] }: WriteOptions): Promise<T> {

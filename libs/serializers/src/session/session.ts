@@ -81,8 +81,9 @@ export class Session {
   }
 
   /** Lets other requests run, unless their queries would land in this session's transaction. */
-  async giveWay(): Promise<void> {
-    if (!this.knownDatabase?.transactions.sharesConnection) await this.pace.rest();
+  giveWay(): Promise<void> {
+    const rest = (): Promise<void> => this.pace.rest();
+    return this.knownDatabase?.transactions.giveWay(rest) ?? rest();
   }
 
   /** What `create` gave the first time that this session was asked for `key`. Each key must have one type of value. */

@@ -1,0 +1,60 @@
+import type { Client } from './client.js';
+import { databaseErrorOf } from './errors.js';
+import { type Connection, type PrismaRequest, secondEngine, type SecondEngine } from './internals.js';
+
+/** It must never write, nor wait for a lock: SQLite would wait on the one thread that could give that lock up. */
+const SETTINGS = 'PRAGMA busy_timeout = 0; PRAGMA query_only = ON';
+
+/** Whether a query only reads. Raw SQL that looks as if it did, but writes, is refused by the second connection. */
+export function isRead({ action, args }: PrismaRequest): boolean {
+  if (action !== 'queryRaw') return /^(?:find|count$|aggregate$|groupBy$)/.test(action);
+  return typeof args?.query === 'string' && /^\s*(?:SELECT|WITH)\b/i.test(args.query);
+}
+
+async function prepare(connection: Connection): Promise<void> {
+  await connection.executeScript(SETTINGS);
+  const sql = "SELECT 1 FROM pragma_database_list WHERE name = 'main' AND file <> ''";
+  const { rows } = await connection.queryRaw({ sql, args: [], argTypes: [] });
+  if (!rows.length) throw new Error('A database in memory has only one connection.');
+}
+
+/** One more connection to the SQLite file of a client, which reads what has been committed. It opens when first used. */
+export class SecondConnection {
+  private engine: SecondEngine | undefined;
+  private isRetired = false;
+  private readonly underWay = new Set<Promise<unknown>>();
+
+  constructor(private readonly client: Client) {}
+
+  /** The result of a read. If there is none, the read is for the client's own connection. */
+  async tryRead(request: PrismaRequest): Promise<{ readonly result: unknown } | undefined> {
+    if (this.isRetired) return undefined;
+    this.engine ??= secondEngine(this.client, (connection) =>
+      prepare(connection).catch((error: unknown) => {
+        this.isRetired = true;
+        throw error;
+      }),
+    );
+    const sent = this.engine.request(request);
+    this.underWay.add(sent);
+    try {
+      return { result: await sent };
+    } catch (error) {
+      const kind = databaseErrorOf(error)?.kind;
+      if (kind === 'missing') throw error;
+      // Outside WAL mode a large write locks readers out until it ends, and libsql's connection is unsound after that.
+      if (kind === 'busy') this.isRetired = true;
+      return undefined;
+    } finally {
+      this.underWay.delete(sent);
+    }
+  }
+
+  /** Takes no further read, and closes once those that it has are done. */
+  retire(): void {
+    const { engine } = this;
+    this.isRetired = true;
+    this.engine = undefined;
+    if (engine) void Promise.allSettled(this.underWay).then(() => engine.stop().catch(() => undefined));
+  }
+}
