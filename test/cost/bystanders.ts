@@ -158,49 +158,52 @@ export function describeBystanders(adapterFor, { sharesConnection = false } = {}
     expect(await db.prisma.shelf.count()).toBe(0);
   });
 
-  test.each(seedsIn(process.env.TEST_SEEDS ?? '1-2'))('no read sees half a write, and none is lost (seed %i)', async (seed) => {
-    const dice = diceFor(seed);
-    const size = 30;
-    // A write takes from no time to well past the point where it counts as long, and may fail at its last row.
-    onSave = (_, { name }) => {
-      const [, time, fails, index] = name.split(' ');
-      compute(Number(time));
-      if (fails === 'true' && Number(index) === size - 1) refuse();
-    };
-    const expected = { shelves: 0, tags: 2 };
-    const steps = [
-      async (at) => {
-        const fails = dice.chance(0.4);
-        const { status } = await post(shelves(size, `${at} ${dice.pick([0, 5, 15])} ${fails}`));
-        expect(status).toBe(fails ? 400 : 201);
-        if (!fails) expected.shelves += size;
-      },
-      async () => expect((await app.get('/shelves')).body.length % size).toBe(0),
-      async () => {
-        const least = expected.shelves;
-        const count = await db.prisma.shelf.count();
-        expect([count % size, count >= least]).toEqual([0, true]);
-      },
-      async (at) => {
-        const { id } = await db.prisma.tag.create({ data: { label: `own ${at}` } });
-        expect(await db.prisma.tag.count({ where: { id, label: `own ${at}` } })).toBe(1);
-        expected.tags++;
-      },
-      async (at) => {
-        const { body } = await app.post('/tags', { label: `route ${at}` });
-        expect((await app.get(`/tags/${body.id}`)).body).toEqual(body);
-        expected.tags++;
-      },
-    ];
-    const clients = times(4, () => times(8, () => [dice.pick(steps), dice.pick([0, 20, 100])]));
-    await Promise.all(
-      clients.map(async (planned, client) => {
-        for (const [index, [step, pause]] of planned.entries())
-          await sleep(pause).then(() => step(`${client}.${index}`));
-      }),
-    );
-    expect({ shelves: await db.prisma.shelf.count(), tags: await db.prisma.tag.count() }).toEqual(expected);
-  });
+  test.each(seedsIn(process.env.TEST_SEEDS ?? '1-2'))(
+    'no read sees half a write, and none is lost (seed %i)',
+    async (seed) => {
+      const dice = diceFor(seed);
+      const size = 30;
+      // A write takes from no time to well past the point where it counts as long, and may fail at its last row.
+      onSave = (_, { name }) => {
+        const [, time, fails, index] = name.split(' ');
+        compute(Number(time));
+        if (fails === 'true' && Number(index) === size - 1) refuse();
+      };
+      const expected = { shelves: 0, tags: 2 };
+      const steps = [
+        async (at) => {
+          const fails = dice.chance(0.4);
+          const { status } = await post(shelves(size, `${at} ${dice.pick([0, 5, 15])} ${fails}`));
+          expect(status).toBe(fails ? 400 : 201);
+          if (!fails) expected.shelves += size;
+        },
+        async () => expect((await app.get('/shelves')).body.length % size).toBe(0),
+        async () => {
+          const least = expected.shelves;
+          const count = await db.prisma.shelf.count();
+          expect([count % size, count >= least]).toEqual([0, true]);
+        },
+        async (at) => {
+          const { id } = await db.prisma.tag.create({ data: { label: `own ${at}` } });
+          expect(await db.prisma.tag.count({ where: { id, label: `own ${at}` } })).toBe(1);
+          expected.tags++;
+        },
+        async (at) => {
+          const { body } = await app.post('/tags', { label: `route ${at}` });
+          expect((await app.get(`/tags/${body.id}`)).body).toEqual(body);
+          expected.tags++;
+        },
+      ];
+      const clients = times(4, () => times(8, () => [dice.pick(steps), dice.pick([0, 20, 100])]));
+      await Promise.all(
+        clients.map(async (planned, client) => {
+          for (const [index, [step, pause]] of planned.entries())
+            await sleep(pause).then(() => step(`${client}.${index}`));
+        }),
+      );
+      expect({ shelves: await db.prisma.shelf.count(), tags: await db.prisma.tag.count() }).toEqual(expected);
+    },
+  );
 
   describe.runIf(provider === 'sqlite')('the second connection', () => {
     test('is opened once, and closed when the write ends', async () => {
