@@ -98,7 +98,7 @@ describe('the default', () => {
     expect(await isRefused(app.of(BookDto), input)).toBe(false);
   });
 
-  test('admits fewer rows on SQLite, where other queries wait for them', async () => {
+  test('admits fewer rows on SQLite, where other writes wait for them', async () => {
     const input = times(1000, () => ({ chapters: times(10, () => ({ footnotes: empty(3) })) }));
     expect(await isRefused(app.of(BookDto), input)).toBe(provider === 'sqlite');
     expect(await isRefused(stated.of(BookDto), input)).toBe(false);

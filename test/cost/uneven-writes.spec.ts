@@ -4,7 +4,7 @@ import { useApp } from '../support/app.js';
 import { loadSchema, provider } from '../support/schema.js';
 import { dto, nested, times } from '../writes/support.js';
 
-// Large writes in which few rows look alike. On SQLite every other query waits for them, so their statements are counted.
+// Large writes in which few rows look alike. On SQLite every other write waits for them, so their statements are counted.
 
 const itemModel = (name, key) => `
   model ${name} {
@@ -160,6 +160,24 @@ describe('rows that set different columns, and take each other’s positions', (
     },
     60_000,
   );
+});
+
+describe('a few long lists whose rows each take the position of the next', () => {
+  const { save, stored } = useLists();
+
+  test('share a statement for each position', async () => {
+    const Dto = listDto('numbered');
+    const input = times(8, () => ({ numbered: times(60, (position) => ({ position })) }));
+    const { rows: lists } = await save(Dto, input);
+    const moved = (await stored('numbered', lists)).map(({ id, position }) => ({
+      id,
+      position: position + 1,
+    }));
+    const changes = times(8, (list) => ({ numbered: moved.slice(list * 60, (list + 1) * 60) }));
+    const { queries } = await save(Dto, changes, lists);
+    expect((await stored('numbered', lists)).map(({ id, position }) => ({ id, position }))).toEqual(moved);
+    expect(queries.filter((sql) => /\bUPDATE\b.*\bSET\b/s.test(sql)).length).toBeLessThanOrEqual(60);
+  });
 });
 
 describe.runIf(provider === 'sqlite')('on SQLite', () => {

@@ -6,7 +6,7 @@ import { dialectOf } from './dialect.js';
 import { isPlain, plainDefault } from './plain-values.js';
 import { columnName, SqlValues, type Statement } from './sql.js';
 
-// Prisma takes five times as long over a new row as the database does, and on SQLite every other query waits for that.
+// Prisma takes five times as long over a new row as the database does, and on SQLite every other write waits for that.
 // So where the values are plain, we write the INSERT of many rows ourselves.
 
 /** One INSERT, and the places of its rows among all. It returns the key of each. */

@@ -5,7 +5,7 @@ import { columnOf, type Model } from '../schema/model.js';
 import { plainDefault } from './plain-values.js';
 import type { Statement } from './sql.js';
 
-// SQLite keeps every other query waiting during a write, so a large one must not take a statement for each row. Rows
+// SQLite keeps every other write waiting during a write, so a large one must not take a statement for each row. Rows
 // can be made to share statements, if the table itself shows that nobody could tell the difference.
 
 /** Sends SQL of our own in the open transaction. */

@@ -7,7 +7,7 @@ import { isBatchable, type RowUpdate } from '../database/update-sql.js';
 import type { Plan } from '../plan/plan.js';
 import type { Model } from '../schema/model.js';
 import type { Session } from '../session/session.js';
-import { MIN_BATCH, updateEach } from './batched-updates.js';
+import { MANY_CALLS, MIN_BATCH, updateEach } from './batched-updates.js';
 import { rethrowAtField } from './errors.js';
 import { type Schedule, scheduleWrites } from './schedule.js';
 import { losesReferrers } from './stand-ins.js';
@@ -15,9 +15,7 @@ import { type Change, changeOf, type Write } from './write.js';
 
 // The rows of one list may trade unique values, as when positions are reordered.
 
-/** A schedule that may take more calls than this is worth shortening. */
-const MANY_CALLS = 400;
-/** The rounds that it is then shortened to. */
+/** The rounds that a schedule of many calls is shortened to. */
 const FEW_ROUNDS = MANY_CALLS / MIN_BATCH;
 
 /** Whether the order of these writes can matter: there are several, and one of them may give up a unique value. */

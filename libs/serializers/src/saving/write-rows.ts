@@ -72,7 +72,7 @@ export async function writeRows(
   const written = new Map<Change, WrittenRow>();
   const updates = own.filter(({ instance }) => instance);
   const rounds = [...groupBy(updates, ({ round = 0 }) => round)].sort(([a], [b]) => a - b);
-  for (const [, round] of rounds) await updateRows(session, plan, round, returning, written);
+  for (const [, round] of rounds) await updateRows(session, plan, round, returning, written, updates.length);
   const creates = own.filter(({ instance }) => !instance);
   for (const { watch } of creates) await watch.beforeChange();
   await createRows(session, plan, creates, returning, written);
@@ -132,6 +132,7 @@ async function updateRows(
   changes: readonly Change[],
   returning: Returning,
   written: Map<Change, WrittenRow>,
+  total: number,
 ): Promise<void> {
   const model = must(plan.model);
   const updates: (RowUpdate & { readonly change: Change })[] = [];
@@ -149,11 +150,11 @@ async function updateRows(
       });
     } else written.set(change, { row: change.locked ?? row, isChanged: false });
   }
-  const rows = await updateEach(session, model, updates, returning, ({ change, row, values }) =>
+  const updateOne = ({ change, row, values }: (typeof updates)[number]): Promise<ColumnValues> =>
     session.database
       .update(model, row, values, change.manyToMany)
-      .catch((error: unknown) => rethrowFor(session, plan, change, error)),
-  );
+      .catch((error: unknown) => rethrowFor(session, plan, change, error));
+  const rows = await updateEach(session, model, updates, returning, updateOne, total);
   updates.forEach(({ change }, index) => written.set(change, { row: must(rows[index]), isChanged: true }));
 }
 

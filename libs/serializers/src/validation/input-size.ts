@@ -48,7 +48,7 @@ export function objectLimit(runtime: Runtime, plan: Plan): number {
 }
 
 /**
- * How many of an input's objects may be rows. SQLite keeps every other query waiting while it writes them, so there the
+ * How many of an input's objects may be rows. SQLite keeps every other write waiting while it writes them, so there the
  * default admits only what takes about a second.
  */
 function rowLimit(runtime: Runtime, plan: Plan, objects: number): number {
