@@ -113,6 +113,15 @@ test('two spellings of a new row create it once', async () => {
   expect([status, await db.prisma.team.count()]).toEqual([201, 3]);
 });
 
+test('so do more spellings than have a round of their own', async () => {
+  const spelling = (_, bits) => ({
+    code: [...'purple'].map((letter, at) => ((bits >> at) & 1 ? letter.toUpperCase() : letter)).join(''),
+  });
+  const { status } = await app.post('/objects', players('team', Array.from({ length: 64 }, spelling)));
+  expect([status, await db.prisma.team.count()]).toEqual([201, 3]);
+  expect(await db.prisma.player.count({ where: { team: { code: 'purple' } } })).toBe(64);
+});
+
 test('a child that is named in another spelling stays the same row', async () => {
   expect((await app.patch('/teams/red', { players: [{ name: 'ANN' }] })).status).toBe(200);
   expect(await db.prisma.player.findMany()).toEqual([{ id: 1, name: 'ANN', teamCode: 'red' }]);

@@ -51,6 +51,16 @@ describe.runIf(usesSql)('Prisma reads', () => {
     expect(app.of(ShopDto).describe()).toContain(`No SQL of our own, because ${reason}.`);
   });
 
+  test('with models of format 1, which do not say their schemas', async () => {
+    const { Shop } = schema.models;
+    Shop.knowsDbSchema = false;
+    onTestFinished(() => void (Shop.knowsDbSchema = true));
+    const app = await start();
+    const { result, ours } = await watched(db, () => app.get('/shops/1'));
+    expect([result.body, ours]).toEqual([shop(1), []]);
+    expect(app.of(ShopDto).describe()).toContain('until prisma generate is run again');
+  });
+
   test('a model whose method was replaced, so that the replacement counts', async () => {
     const prisma = connect();
     vi.spyOn(prisma.shop, 'findMany').mockResolvedValue([]);
