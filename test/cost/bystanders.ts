@@ -1,7 +1,7 @@
 import { setImmediate as nextTurn, setTimeout as sleep } from 'node:timers/promises';
 import { PrismaClient } from '#generated/prisma/client.js';
 import { beforeEach, describe, expect, test } from 'vitest';
-import { OnCreate, ValidationError } from 'nest-serializers';
+import { OnCreate, Serializers, ValidationError } from 'nest-serializers';
 import { diceFor, seedsIn } from '../schemas/random/dice.js';
 import { startApp, useApp } from '../support/app.js';
 import { models, provider } from '../support/database.js';
@@ -79,6 +79,15 @@ export function describeBystanders(adapterFor, { sharesConnection = false } = {}
   const labels = () => column(db.prisma.tag, 'label');
   beforeEach(() => void Object.assign(connections, { opened: 0, closed: 0 }));
 
+  /** An app on a copy of the tables that the tests use, which is not in WAL mode. */
+  async function withOtherDatabase(url, work) {
+    const prisma = new PrismaClient({ adapter: adapterFor(url) });
+    const tables = await db.prisma.$queryRaw`SELECT sql FROM sqlite_master WHERE name IN ('Shelf', 'Tag')`;
+    for (const { sql } of tables) await prisma.$executeRawUnsafe(sql);
+    const other = await startApp({ prisma, controllers });
+    await work(other, prisma).finally(() => other.close().then(() => prisma.$disconnect()));
+  }
+
   test('other requests read what has been committed, and bad input is refused', async () => {
     const [written, [list, row, missing, refused]] = await beside(post, () =>
       Promise.all([
@@ -126,7 +135,7 @@ export function describeBystanders(adapterFor, { sharesConnection = false } = {}
     expect(seen).toBeGreaterThan(0);
   });
 
-  test("others read during a write in a transaction of the app's", async () => {
+  test.skipIf(sharesConnection)("others read during a write in a transaction of the app's", async () => {
     const write = (rows) =>
       db.prisma.$transaction((tx) => app.of(Shelf).save(rows, { db: tx }), { timeout: 60_000 });
     const [saved, list] = await beside(write, () => app.get('/shelves'));
@@ -158,6 +167,56 @@ export function describeBystanders(adapterFor, { sharesConnection = false } = {}
     expect(await db.prisma.shelf.count()).toBe(0);
   });
 
+  test('writes that have waited do not land in the transactions of each other', async () => {
+    const { prisma } = db;
+    let others;
+    const send = async () => {
+      const failing = prisma.$transaction(
+        ['undone', 'red'].map((label) => prisma.tag.create({ data: { label } })),
+      );
+      const inTurn = async () => {
+        await nextTurn();
+        for (const label of 'xyz') await prisma.tag.create({ data: { label } });
+      };
+      others = Promise.all([failing.catch(({ code }) => code), inTurn()]);
+      await app.get('/tags');
+    };
+    await beside(post, send);
+    expect([(await others)[0], await labels()]).toEqual(['P2002', ['red', 'blue', 'x', 'y', 'z']]);
+  });
+
+  test('a write that a hook has put off outlasts the rollback', async () => {
+    let later;
+    let saved = 0;
+    onSave = () => {
+      compute(20);
+      if (++saved === 15) later = sleep(0).then(() => db.prisma.tag.create({ data: { label: 'later' } }));
+      if (saved === 20) refuse();
+    };
+    expect((await post(shelves(20))).status).toBe(400);
+    await later;
+    expect(await labels()).toContain('later');
+  });
+
+  test('so does one that comes between two saves of a transaction', async () => {
+    onSave = () => compute(20);
+    const other = sleep(100).then(() => db.prisma.tag.create({ data: { label: 'other' } }));
+    const saveTwice = () => Promise.all(times(2, () => app.of(Shelf).save(shelves(12)))).then(refuse);
+    await expect(app.nest.get(Serializers).transaction(saveTwice)).rejects.toThrow(ValidationError);
+    await other;
+    expect(await labels()).toContain('other');
+  });
+
+  test.runIf(provider === 'sqlite')("a transaction of the app's waits beyond its maxWait", async () => {
+    let own;
+    const send = async () => {
+      own = db.prisma.$transaction((tx) => tx.shelf.count(), { maxWait: 100 });
+      await sleep(300);
+    };
+    await beside(post, send);
+    expect(await own).toBe(ROWS);
+  });
+
   test.each(seedsIn(process.env.TEST_SEEDS ?? '1-2'))(
     'no read sees half a write, and none is lost (seed %i)',
     async (seed) => {
@@ -186,6 +245,14 @@ export function describeBystanders(adapterFor, { sharesConnection = false } = {}
         async (at) => {
           const { id } = await db.prisma.tag.create({ data: { label: `own ${at}` } });
           expect(await db.prisma.tag.count({ where: { id, label: `own ${at}` } })).toBe(1);
+          expected.tags++;
+        },
+        async (at) => {
+          const creates = [`undone ${at}`, 'red'].map((label) => db.prisma.tag.create({ data: { label } }));
+          await expect(db.prisma.$transaction(creates)).rejects.toMatchObject({ code: 'P2002' });
+        },
+        async (at) => {
+          await db.prisma.$transaction((tx) => tx.tag.create({ data: { label: `in one ${at}` } }));
           expected.tags++;
         },
         async (at) => {
@@ -227,14 +294,30 @@ export function describeBystanders(adapterFor, { sharesConnection = false } = {}
       expect(await failing).toContain('no such table');
     });
 
-    /** An app on a copy of the tables that the tests use, which is not in WAL mode. */
-    async function withOtherDatabase(url, work) {
-      const prisma = new PrismaClient({ adapter: adapterFor(url) });
-      const tables = await db.prisma.$queryRaw`SELECT sql FROM sqlite_master WHERE name IN ('Shelf', 'Tag')`;
-      for (const { sql } of tables) await prisma.$executeRawUnsafe(sql);
-      const other = await startApp({ prisma, controllers });
-      await work(other, prisma).finally(() => other.close().then(() => prisma.$disconnect()));
-    }
+    test('stays read-only after reads that Prisma would gather into a transaction', async () => {
+      const find = (id) => db.prisma.tag.findUnique({ where: { id, books: { none: {} } } });
+      const [, settings] = await beside(post, async () => {
+        await Promise.all([find(1), find(2)]);
+        return db.prisma.$queryRaw`SELECT query_only, timeout FROM pragma_query_only, pragma_busy_timeout`;
+      });
+      expect(Object.values(settings[0]).map(Number)).toEqual([1, 0]);
+    });
+
+    test.each([
+      ['the same file keeps the write from giving way', (url) => url, false],
+      ['another file does not', (url) => `${url}.other`, true],
+    ])('a provider with a second client of %s', async (_, urlOf, givesWay) => {
+      const client = new PrismaClient({ adapter: adapterFor(urlOf(db.url)) });
+      const providers = [{ provide: 'OTHER', useValue: { client } }];
+      const other = await startApp({ db, controllers, providers });
+      let [saved, savedAtTurn] = [0];
+      onSave = () => {
+        compute(20);
+        if (++saved === 15) savedAtTurn = nextTurn().then(() => saved);
+      };
+      await other.of(Shelf).save(shelves(20)).finally(other.close);
+      expect((await savedAtTurn) < 20).toBe(givesWay);
+    });
 
     test('serves a database that is not in WAL mode, until the write locks readers out', () =>
       withOtherDatabase(`${db.url}.journal`, async (other) => {
@@ -262,6 +345,22 @@ export function describeBystanders(adapterFor, { sharesConnection = false } = {}
       }),
     );
   });
+
+  test.runIf(sharesConnection)("a write on a second database lets nothing into the first's transaction", () =>
+    withOtherDatabase(`${db.url}.second`, async (other) => {
+      onSave = async (_, { name }) => {
+        if (name !== 'outer') return compute(20);
+        await other.of(Shelf).save(shelves(20));
+        refuse();
+      };
+      const send = () => db.prisma.tag.create({ data: { label: 'own' } });
+      await Promise.all([
+        expect(app.of(Shelf).save({ name: 'outer' })).rejects.toThrow(),
+        sleep(100).then(send),
+      ]);
+      expect(await labels()).toContain('own');
+    }),
+  );
 
   test.runIf(sharesConnection)('a hook may wait for the write of another request', async () => {
     let own;

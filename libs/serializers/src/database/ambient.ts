@@ -16,6 +16,13 @@ export class Ambient<T> {
     return this.running ? this.find(() => true) : undefined;
   }
 
+  /** The values of all the enclosing work, innermost first. */
+  get all(): T[] {
+    const values: T[] = [];
+    this.find((value) => !values.push(value));
+    return values;
+  }
+
   /** The innermost value that passes a test. Code that nobody waited for may outlive its work, which then no longer counts. */
   find(test: (value: T) => boolean): T | undefined {
     let entry = this.running ? this.storage.getStore() : undefined;

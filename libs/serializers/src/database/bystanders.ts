@@ -1,52 +1,17 @@
-import { performance } from 'node:perf_hooks';
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import { cached } from '../common/cache.js';
 import type { Client } from './client.js';
 import { identityOf, interceptRequests, interceptStarts, type PrismaRequest } from './internals.js';
-import { isRead, SecondConnection } from './second-connection.js';
+import { OpenWrite } from './open-write.js';
+import { isRead } from './second-connection.js';
 
-/** The milliseconds after which a write counts as long. To wait for a shorter one costs less than a second connection. */
-const LONG = 200;
-
-/** One write of ours, for as long as it keeps the client's only connection in a transaction. */
-class OpenWrite {
-  readonly second: SecondConnection;
-  /** How many of its steps are giving way to other requests at this moment. */
-  rests = 0;
-  private readonly start = performance.now();
-  private waiting: Promise<void> | undefined;
-  private stopWaiting: (() => void) | undefined;
-
-  constructor(
-    client: Client,
-    readonly transaction: object,
-    /** Whether the code that is running was called by this write. */
-    readonly isCaller: () => boolean,
-  ) {
-    this.second = new SecondConnection(client);
-  }
-
-  get isLong(): boolean {
-    return performance.now() - this.start >= LONG;
-  }
-
-  untilLongOrOver(): Promise<void> {
-    return (this.waiting ??= new Promise((resolve) => {
-      const timer = setTimeout(resolve, Math.max(0, this.start + LONG - performance.now()));
-      this.stopWaiting = () => {
-        clearTimeout(timer);
-        resolve();
-      };
-    }));
-  }
-
-  end(): void {
-    this.second.retire();
-    this.stopWaiting?.();
-  }
-}
+type Send = (request: PrismaRequest) => Promise<unknown>;
 
 const byClient = new WeakMap<object, Bystanders>();
+
+/** The queries in an array for `$transaction` have to stay together, and the write's own are to see its rows. */
+const maySeeCommitted = (open: OpenWrite, request: PrismaRequest): boolean =>
+  !request.transaction && isRead(request) && !open.isCaller();
 
 /**
  * Serves the queries of other requests while a long write has SQLite's connection. Reads go to a second connection,
@@ -54,21 +19,21 @@ const byClient = new WeakMap<object, Bystanders>();
  */
 export class Bystanders {
   private open: OpenWrite | undefined;
-  private resting: Promise<void> | undefined;
+  /** The longest that the open write may keep a transaction of the app's from beginning. */
+  private patience = 0;
+  /** What the queries of each array for `$transaction` wait for. Prisma has to get them all in one turn. */
+  private readonly heldArrays = new Map<string | number, Promise<void>>();
 
   private constructor(
     private readonly client: Client,
-    /** Whether the adapter runs any query inside the open transaction. Otherwise it holds the query back, as libsql does. */
-    private readonly sharesConnection: boolean,
+    sharesConnection: boolean,
   ) {
     interceptRequests(client, (request, send) => {
       const { open } = this;
-      return !open || request.transaction?.kind === 'itx' || open.isCaller()
-        ? send(request)
-        : this.serve(open, request, send);
+      if (!open || request.transaction?.kind === 'itx') return send(request);
+      return sharesConnection ? this.keepOut(open, request, send) : this.readAside(open, request, send);
     });
-    // Prisma gives up on a transaction that cannot begin within two seconds.
-    if (sharesConnection) interceptStarts(client, (start) => this.afterRests().then(start));
+    interceptStarts(client, (start) => (this.open ? this.beforeStart().then(start) : start()));
   }
 
   /** Those of a client, which the apps that use it share. */
@@ -76,11 +41,19 @@ export class Bystanders {
     return cached(byClient, identityOf(client), () => new Bystanders(client, sharesConnection));
   }
 
-  /** Runs a write in a transaction that has begun. */
-  async during<T>(transaction: object, isCaller: () => boolean, write: () => Promise<T>): Promise<T> {
+  get isWriteLong(): boolean {
+    return this.open?.isLong ?? false;
+  }
+
+  /** Runs a write in a transaction that has begun. `isCaller` says whether the code that is running is part of it. */
+  async during<T>(
+    { transaction, isCaller, patience }: { transaction: object; isCaller: () => boolean; patience: number },
+    write: () => Promise<T>,
+  ): Promise<T> {
     if (this.open?.transaction === transaction) return write();
     this.open?.end();
     const open = (this.open = new OpenWrite(this.client, transaction, isCaller));
+    this.patience = patience;
     try {
       return await write();
     } finally {
@@ -89,41 +62,46 @@ export class Bystanders {
     }
   }
 
-  /** Has work in a transaction `rest`, unless the queries of other requests would land in that transaction. */
-  async giveWay(transaction: object, rest: () => Promise<void>): Promise<void> {
-    if (!this.sharesConnection) return rest();
-    const { open } = this;
-    if (open?.transaction !== transaction || !open.isLong) return;
-    open.rests++;
-    await rest();
-    open.rests--;
+  /** For libsql, which by itself holds back every query until the transaction ends. */
+  private async readAside(open: OpenWrite, request: PrismaRequest, send: Send): Promise<unknown> {
+    if (!maySeeCommitted(open, request)) return send(request);
+    await open.untilOverOr();
+    const read = await open.second.tryRead(request);
+    return read ? read.result : send(request);
   }
 
-  private async serve(
-    open: OpenWrite,
-    request: PrismaRequest,
-    send: (request: PrismaRequest) => Promise<unknown>,
-  ): Promise<unknown> {
-    // The queries in an array for `$transaction` have to stay together.
-    const reads = !request.transaction && isRead(request);
-    if (reads && !this.sharesConnection) await open.untilLongOrOver();
-    const read = reads && (open.rests || !this.sharesConnection) && (await open.second.tryRead(request));
+  /** For better-sqlite3, which would run the query inside the transaction. */
+  private async keepOut(open: OpenWrite, request: PrismaRequest, send: Send): Promise<unknown> {
+    const read = open.isResting && maySeeCommitted(open, request) && (await open.second.tryRead(request));
     if (read) return read.result;
-    await this.afterRests();
-    // A write that lands in the transaction could not be read back on the second connection.
-    if (!reads && this.sharesConnection) this.open?.second.retire();
+    await (request.transaction ? this.holdArray(request.transaction.id) : this.afterRests());
+    // Another request's write that lands in the transaction could not be read back on the second connection.
+    if (!isRead(request) && !this.open?.isCaller()) this.open?.second.retire();
     return send(request);
   }
 
+  private holdArray(id: string | number): Promise<void> {
+    return cached(this.heldArrays, id, () => this.afterRests().finally(() => this.heldArrays.delete(id)));
+  }
+
+  /** The adapter would have it wait too, but Prisma gives up on a transaction that has not begun after two seconds. */
+  private async beforeStart(): Promise<void> {
+    await this.afterRests();
+    let awaited: OpenWrite | undefined;
+    // A transaction that waited before this one may have begun another write.
+    while (this.open && this.open !== awaited && !this.open.isCaller()) {
+      awaited = this.open;
+      await awaited.untilOverOr(this.patience);
+      await nextTurn();
+    }
+  }
+
   /**
-   * Waits for as long as the write stops only to give way. If it waits for something else, that may be this very
-   * query, which then runs as the adapter would have run it. All go on in one turn, as Prisma needs for an array of them.
+   * Waits for as long as the write stops only to give way, so that a query goes on just when it would have come had
+   * the write not given way. That includes a time when the write waits for something else, which may be this very query.
+   * Each goes on in a turn of its own, or it could land in the transaction of another.
    */
   private async afterRests(): Promise<void> {
-    const watch = async (): Promise<void> => {
-      while (this.open?.rests) await nextTurn();
-      this.resting = undefined;
-    };
-    if (this.open?.rests) await (this.resting ??= watch());
+    while (this.open?.isResting) await nextTurn();
   }
 }

@@ -2,7 +2,7 @@ import { performance } from 'node:perf_hooks';
 import { TimeIsUp } from './errors.js';
 
 /** The longest delay that a timer takes. */
-const MAX_DELAY = 2 ** 31 - 1;
+export const MAX_DELAY = 2 ** 31 - 1;
 /** The milliseconds for which the caller of a transaction that has run out of time still waits for its rollback. */
 const GRACE = 250;
 

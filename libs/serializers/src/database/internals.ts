@@ -19,7 +19,7 @@ export interface Adapter {
 export interface Connection {
   getConnectionInfo?(): { readonly schemaName?: string };
   executeScript(sql: string): Promise<void>;
-  queryRaw(query: { sql: string; args: []; argTypes: [] }): Promise<{ readonly rows: readonly unknown[] }>;
+  queryRaw(query: { sql: string; args: []; argTypes: [] }): Promise<{ readonly rows: readonly unknown[][] }>;
   dispose(): Promise<void>;
 }
 
@@ -223,7 +223,7 @@ export function interceptEnds(
       : send(action, headers, info);
 }
 
-/** The same for the start of each transaction that the app asks for. */
+/** The same for the start of each transaction, but not of a savepoint. */
 export function interceptStarts(
   client: Client,
   observer: (send: () => Promise<unknown>) => Promise<unknown>,
@@ -232,7 +232,9 @@ export function interceptStarts(
   if (!engine) return;
   const send = engine.transaction.bind(engine);
   engine.transaction = (action, headers, info) =>
-    action === 'start' ? observer(() => send(action, headers, info)) : send(action, headers, info);
+    action === 'start' && !(info as { newTxId?: string }).newTxId
+      ? observer(() => send(action, headers, info))
+      : send(action, headers, info);
 }
 
 /** Answers a client's queries through a connection of its own. */
@@ -262,6 +264,9 @@ export function secondEngine(
   const adapter = { provider: first.provider, adapterName: first.adapterName, connect };
   const engine = anotherOf(original._engine, { ...original._engineConfig, adapter });
   const owner = Object.create(original, { _engine: { value: engine } }) as object;
-  const handler = anotherOf(original._requestHandler, owner);
-  return { request: (request) => handler.request(request), stop: () => engine.stop() };
+  // One handler would gather the queries of a tick into a transaction, after which libsql has an unprepared connection.
+  return {
+    request: (request) => anotherOf(original._requestHandler, owner).request(request),
+    stop: () => engine.stop(),
+  };
 }

@@ -1,3 +1,4 @@
+import { lazy } from '../common/cache.js';
 import type { Limits } from '../common/limits.js';
 import type { Model } from '../schema/model.js';
 import { Bystanders } from './bystanders.js';
@@ -5,6 +6,8 @@ import type { Client } from './client.js';
 import { adapterOf } from './internals.js';
 import { ConnectionSweeper, LIBSQL } from './libsql.js';
 import { Queue } from './queue.js';
+import { opensMoreConnections, sharesFile } from './sqlite-file.js';
+import type { TransactionState } from './transaction-state.js';
 
 /**
  * What we keep for one `new PrismaClient()`, which is one pool of connections to one database.
@@ -17,18 +20,32 @@ export class Pool {
   readonly writeQueue: Queue | undefined;
   /** Only libsql has one. */
   readonly sweeper: ConnectionSweeper | undefined;
-  /** Only SQLite has them, since it has one connection. */
+  /** Whether a query outside the open transaction would run inside it, as with SQLite's adapters but libsql. */
+  readonly sharesConnection: boolean;
+  /** Only libsql and better-sqlite3 have them. */
   readonly bystanders: Bystanders | undefined;
   /** The models for which an extension has been seen to send a query outside its transaction. */
   readonly escaping = new Set<Model>();
   /** The models that the client has been found fit to serve, each with the number of models planned by then. */
   readonly checked = new Map<Model, number>();
+  private readonly hasRival: () => Promise<boolean>;
 
-  constructor(client: Client, limits: Limits) {
+  constructor(client: Client, limits: Limits, providedClients: () => readonly Client[]) {
     const adapter = adapterOf(client);
     this.provider = adapter?.provider;
-    this.writeQueue = this.provider === 'sqlite' ? new Queue(limits.transactionTime) : undefined;
+    // SQLite's drivers never yield, so a long line of writes would keep every other request waiting.
+    this.writeQueue = this.provider === 'sqlite' ? new Queue(limits.transactionTime, true) : undefined;
     this.sweeper = adapter?.adapterName === LIBSQL ? new ConnectionSweeper() : undefined;
-    this.bystanders = this.writeQueue && Bystanders.of(client, !this.sweeper);
+    this.sharesConnection = !!this.writeQueue && !this.sweeper;
+    this.bystanders = opensMoreConnections(client) ? Bystanders.of(client, this.sharesConnection) : undefined;
+    this.hasRival = lazy(() => sharesFile(client, providedClients()));
+  }
+
+  /** Whether other requests may run in the middle of a transaction on this client. */
+  async mayGiveWay({ isOurs }: TransactionState): Promise<boolean> {
+    // What has landed in a transaction of the app's before we joined it is unknown.
+    if (this.sharesConnection && !(isOurs && this.bystanders?.isWriteLong)) return false;
+    // A write of another client in this process would wait for the file's lock on the thread that has to give it up.
+    return !this.bystanders || !(await this.hasRival());
   }
 }

@@ -2,8 +2,14 @@
 export class Queue {
   private last: Promise<void> | undefined;
 
-  /** A task that has run for `patience` milliseconds no longer holds up the next. By default it always does. */
-  constructor(private readonly patience?: number) {}
+  /**
+   * A task that has run for `patience` milliseconds no longer holds up the next. By default it always does.
+   * With `givesWay`, other requests get a turn between two tasks, which inside a transaction is not safe on every adapter.
+   */
+  constructor(
+    private readonly patience?: number,
+    private readonly givesWay = false,
+  ) {}
 
   async run<T>(task: () => PromiseLike<T>): Promise<T> {
     const before = this.last;
@@ -16,8 +22,8 @@ export class Queue {
     } finally {
       clearTimeout(timer);
       if (this.last === turn) this.last = undefined;
-      // SQLite's drivers never yield, so a long line would otherwise keep every other request waiting.
-      else setImmediate(release);
+      else if (this.givesWay) setImmediate(release);
+      else release();
     }
   }
 

@@ -1,9 +1,7 @@
 import type { Client } from './client.js';
 import { databaseErrorOf } from './errors.js';
 import { type Connection, type PrismaRequest, secondEngine, type SecondEngine } from './internals.js';
-
-/** It must never write, nor wait for a lock: SQLite would wait on the one thread that could give that lock up. */
-const SETTINGS = 'PRAGMA busy_timeout = 0; PRAGMA query_only = ON';
+import { prepareToRead } from './sqlite-file.js';
 
 /** Whether a query only reads. Raw SQL that looks as if it did, but writes, is refused by the second connection. */
 export function isRead({ action, args }: PrismaRequest): boolean {
@@ -12,10 +10,7 @@ export function isRead({ action, args }: PrismaRequest): boolean {
 }
 
 async function prepare(connection: Connection): Promise<void> {
-  await connection.executeScript(SETTINGS);
-  const sql = "SELECT 1 FROM pragma_database_list WHERE name = 'main' AND file <> ''";
-  const { rows } = await connection.queryRaw({ sql, args: [], argTypes: [] });
-  if (!rows.length) throw new Error('A database in memory has only one connection.');
+  if (!(await prepareToRead(connection))) throw new Error('A database in memory has only one connection.');
 }
 
 /** One more connection to the SQLite file of a client, which reads what has been committed. It opens when first used. */

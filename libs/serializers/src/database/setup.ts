@@ -19,6 +19,7 @@ import {
   type Opener,
 } from './frame.js';
 import { identityOf, omittedBy, outsideTransaction, withExtensionsOf } from './internals.js';
+import { OpenWrite } from './open-write.js';
 import { Pool } from './pool.js';
 import { TransactionState } from './transaction-state.js';
 
@@ -27,6 +28,8 @@ export interface PrismaOptions {
   readonly limits: Limits;
   /** Gives the module's `prisma`. If there is none, the error names `place`. */
   readonly client: (place?: string) => Client;
+  /** Gives every Prisma client among the app's providers. */
+  readonly providedClients: () => readonly Client[];
   readonly prismaFor: ((ctx: SerializerContext) => unknown) | undefined;
   readonly onBegin: ((db: Db, ctx: SerializerContext) => unknown) | undefined;
   readonly report: Report;
@@ -43,7 +46,15 @@ export class PrismaSetup {
   constructor(readonly options: PrismaOptions) {}
 
   poolOf(client: Client): Pool {
-    return cached(this.pools, identityOf(client), () => new Pool(client, this.options.limits));
+    const { limits, providedClients } = this.options;
+    return cached(this.pools, identityOf(client), () => new Pool(client, limits, providedClients));
+  }
+
+  /** Has the running code `rest`, unless a transaction that it is in cannot give way. `own` is its caller's frame. */
+  async giveWay(rest: () => Promise<void>, own: Frame | undefined): Promise<void> {
+    for (const { client, state } of [own, ...this.frames.all].filter(isInTransaction))
+      if (!(await this.poolOf(client).mayGiveWay(state))) return;
+    await OpenWrite.resting(rest);
   }
 
   /** The columns in the global `omit` of the module's `prisma`. An explicit `select` would override it without a word. */

@@ -82,10 +82,7 @@ export class Transactions {
   /** Notes that the app's code is about to run, after which the write is not tried again. */
   markAppCode(): void {
     // The code may have been called from a write on another database, which must not be repeated either.
-    this.setup.frames.find((frame) => {
-      frame.ranAppCode = true;
-      return false;
-    });
+    for (const frame of this.setup.frames.all) frame.ranAppCode = true;
   }
 
   /** Whether a query cannot simply be sent to the destination's client, and has to go through `run`. */
@@ -93,13 +90,6 @@ export class Transactions {
     if (this.setup.options.onBegin) return true;
     if (isInTransaction(frame) || !hasReplicas(client)) return false;
     return this.readsPrimary || !/^(?:GET|HEAD|OPTIONS)$/.test(this.caller.ctx.request?.method ?? 'GET');
-  }
-
-  /** Has this caller's work `rest`, unless other requests' queries would run inside its transaction meanwhile. */
-  giveWay(rest: () => Promise<void>): Promise<void> {
-    const frame = this.current;
-    if (!isInTransaction(frame)) return rest();
-    return this.setup.poolOf(frame.client).bystanders?.giveWay(frame.state, rest) ?? rest();
   }
 
   /** Sends one query. Where it needs `onBegin` or the primary, and no transaction is open, it gets a short one. */
@@ -164,11 +154,11 @@ export class Transactions {
     options: WriteOptions,
   ): Promise<T> {
     const { client, opener } = destination;
-    const { provider, writeQueue, sweeper } = this.setup.poolOf(client);
+    const { provider, writeQueue, sweeper, sharesConnection } = this.setup.poolOf(client);
     const { transactionTime, retries } = this.setup.options.limits;
     const timeout = Number(options.prisma?.timeout ?? transactionTime);
     // SQLite's other adapters would run a lone statement inside whichever transaction is open.
-    const isAlone = options.singleStatement && (!writeQueue || !!sweeper) && !this.needsRouting(destination);
+    const isAlone = options.singleStatement && !sharesConnection && !this.needsRouting(destination);
     for (let attempt = 0; ; attempt++) {
       let frame: Frame | undefined;
       const run = async (): Promise<T> => {
@@ -243,7 +233,10 @@ export class Transactions {
     const { setup } = this;
     const isCaller = (): boolean =>
       !!setup.frames.find((frame) => isInTransaction(frame) && frame.state === state);
-    return setup.poolOf(client).bystanders?.during(state, isCaller, write) ?? write();
+    const patience = state.deadline?.milliseconds ?? setup.options.limits.transactionTime;
+    return (
+      setup.poolOf(client).bystanders?.during({ transaction: state, isCaller, patience }, write) ?? write()
+    );
   }
 
   private enter<T>(frame: Frame, work: () => Promise<T>, { callbacks = [] }: WriteOptions): Promise<T> {

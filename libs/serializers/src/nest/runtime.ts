@@ -31,6 +31,7 @@ import { rawResponse } from './http.js';
 import { Injector } from './injector.js';
 import { MOUNTED, SERIALIZE } from './metadata-keys.js';
 import type { CommonOptions } from './options.js';
+import { providedClients } from './provided-clients.js';
 import { Links, signatureOf } from './routing/links.js';
 import { RouteTable } from './routing/route-table.js';
 
@@ -85,6 +86,7 @@ export class NestRuntime implements Runtime {
     this.prisma = new PrismaSetup({
       limits: this.limits,
       client: (place) => this.defaultClient(place),
+      providedClients: () => providedClients(modules),
       prismaFor: options.prismaFor,
       onBegin: options.onBegin,
       report,

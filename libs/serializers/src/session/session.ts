@@ -80,10 +80,9 @@ export class Session {
     return results;
   }
 
-  /** Lets other requests run, unless their queries would land in this session's transaction. */
+  /** Lets other requests run, unless a transaction on SQLite forbids it. */
   giveWay(): Promise<void> {
-    const rest = (): Promise<void> => this.pace.rest();
-    return this.knownDatabase?.transactions.giveWay(rest) ?? rest();
+    return this.runtime.prisma.giveWay(() => this.pace.rest(), this.knownDatabase?.transactions.current);
   }
 
   /** What `create` gave the first time that this session was asked for `key`. Each key must have one type of value. */
