@@ -1,8 +1,7 @@
 import { describe, expect, test } from 'vitest';
 import { PrismaBetterSqlite3 } from '@prisma/adapter-better-sqlite3';
-import { setTimeout as sleep } from 'node:timers/promises';
-import { OnCreate, ValidationError } from 'nest-serializers';
-import { describeBystanders } from '../cost/bystanders.js';
+import { setImmediate, setTimeout as sleep } from 'node:timers/promises';
+import { OnCreate, Serializers, ValidationError } from 'nest-serializers';
 import { useApp } from '../support/app.js';
 import { models, provider } from '../support/database.js';
 import { BookDto, column, dto, outcome, statuses, times, useLibrary, viewset } from '../writes/support.js';
@@ -23,6 +22,7 @@ describe(provider === 'sqlite' ? 'on better-sqlite3' : `on ${provider}`, () => {
     provider === 'sqlite' ? { adapter: new PrismaBetterSqlite3({ url }) } : {},
   );
   const Tag = dto(models.Tag, ['id', 'label']);
+  const Shelf = dto(models.Shelf, ['name']);
   const app = useApp({
     db,
     controllers: [
@@ -62,6 +62,17 @@ describe(provider === 'sqlite' ? 'on better-sqlite3' : `on ${provider}`, () => {
     expect([await db.prisma.tag.count(), await db.prisma.shelf.count()]).toEqual([52, 0]);
   });
 
+  test('a plain write does not land between two saves of a transaction', async () => {
+    const other = setImmediate().then(() => db.prisma.tag.create({ data: { label: 'other' } }));
+    const saveTwice = async () => {
+      await Promise.all(['a', 'b'].map((name) => app.of(Shelf).save({ name })));
+      throw new Error('Rolled back');
+    };
+    await expect(app.nest.get(Serializers).transaction(saveTwice)).rejects.toThrow('Rolled back');
+    await other;
+    expect(await labels()).toEqual(['red', 'blue', 'other']);
+  });
+
   test('nested writes, trades and If-Match work', async () => {
     const chapters = [1, 2].map((position) => ({ position, title: 'x' }));
     const { headers } = await app.post('/books', { title: 'Dune', author: 1, chapters });
@@ -90,7 +101,3 @@ describe(provider === 'sqlite' ? 'on better-sqlite3' : `on ${provider}`, () => {
     expect(await labels()).toEqual(['red', 'blue']);
   });
 });
-
-describe.runIf(provider === 'sqlite')('during a long write on better-sqlite3', () =>
-  describeBystanders((url) => new PrismaBetterSqlite3({ url }), { sharesConnection: true }),
-);

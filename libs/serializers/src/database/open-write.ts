@@ -3,47 +3,31 @@ import type { Client } from './client.js';
 import { MAX_DELAY } from './deadline.js';
 import { SecondConnection } from './second-connection.js';
 
-/** The milliseconds after which a write counts as long. To wait for a shorter one costs less than a second connection. */
-const LONG = 200;
+/** What a write says of itself as it begins. */
+export interface WriteInfo {
+  /** Stands for its transaction. */
+  readonly transaction: object;
+  /** Whether the code that is running was called by the write. */
+  readonly isCaller: () => boolean;
+  /** The milliseconds that it may take. */
+  readonly timeLimit: number;
+}
 
-const openWrites = new Set<OpenWrite>();
-
-/** One write of ours on SQLite, for as long as it keeps the client's only connection in a transaction. */
+/** One write of ours on libsql, for as long as it keeps the client's only connection in a transaction. */
 export class OpenWrite {
   readonly second: SecondConnection;
-  private rests = 0;
   private readonly start = performance.now();
   private readonly wakers = new Set<() => void>();
 
   constructor(
     client: Client,
-    readonly transaction: object,
-    /** Whether the code that is running was called by this write. */
-    readonly isCaller: () => boolean,
+    readonly info: WriteInfo,
   ) {
     this.second = new SecondConnection(client);
-    openWrites.add(this);
-  }
-
-  /** Runs `rest`, and has it count for each write that the running code is part of. They may be on several databases. */
-  static async resting(rest: () => Promise<void>): Promise<void> {
-    const enclosing = [...openWrites].filter((write) => write.isCaller());
-    for (const write of enclosing) write.rests++;
-    await rest();
-    for (const write of enclosing) write.rests--;
-  }
-
-  /** Whether it is giving way to other requests at this moment. */
-  get isResting(): boolean {
-    return this.rests > 0;
-  }
-
-  get isLong(): boolean {
-    return performance.now() - this.start >= LONG;
   }
 
   /** Waits until the write is over, or has taken this many milliseconds. */
-  untilOverOr(age = LONG): Promise<void> {
+  untilOverOr(age: number): Promise<void> {
     const left = this.start + age - performance.now();
     if (left <= 0) return Promise.resolve();
     return new Promise((resolve) => {
@@ -58,8 +42,7 @@ export class OpenWrite {
   }
 
   end(): void {
-    openWrites.delete(this);
-    this.second.retire();
+    this.second.close();
     for (const wake of this.wakers) wake();
   }
 }

@@ -6,8 +6,7 @@ import type { Client } from './client.js';
 import { adapterOf } from './internals.js';
 import { ConnectionSweeper, LIBSQL } from './libsql.js';
 import { Queue } from './queue.js';
-import { opensMoreConnections, sharesFile } from './sqlite-file.js';
-import type { TransactionState } from './transaction-state.js';
+import { sharesFile } from './sqlite-file.js';
 
 /**
  * What we keep for one `new PrismaClient()`, which is one pool of connections to one database.
@@ -22,7 +21,7 @@ export class Pool {
   readonly sweeper: ConnectionSweeper | undefined;
   /** Whether a query outside the open transaction would run inside it, as with SQLite's adapters but libsql. */
   readonly sharesConnection: boolean;
-  /** Only libsql and better-sqlite3 have them. */
+  /** Only libsql has them. */
   readonly bystanders: Bystanders | undefined;
   /** The models for which an extension has been seen to send a query outside its transaction. */
   readonly escaping = new Set<Model>();
@@ -37,15 +36,14 @@ export class Pool {
     this.writeQueue = this.provider === 'sqlite' ? new Queue(limits.transactionTime, true) : undefined;
     this.sweeper = adapter?.adapterName === LIBSQL ? new ConnectionSweeper() : undefined;
     this.sharesConnection = !!this.writeQueue && !this.sweeper;
-    this.bystanders = opensMoreConnections(client) ? Bystanders.of(client, this.sharesConnection) : undefined;
+    this.bystanders = this.sweeper && Bystanders.of(client);
     this.hasRival = lazy(() => sharesFile(client, providedClients()));
   }
 
   /** Whether other requests may run in the middle of a transaction on this client. */
-  async mayGiveWay({ isOurs }: TransactionState): Promise<boolean> {
-    // What has landed in a transaction of the app's before we joined it is unknown.
-    if (this.sharesConnection && !(isOurs && this.bystanders?.isWriteLong)) return false;
+  async mayGiveWay(): Promise<boolean> {
+    if (!this.writeQueue) return true;
     // A write of another client in this process would wait for the file's lock on the thread that has to give it up.
-    return !this.bystanders || !(await this.hasRival());
+    return !this.sharesConnection && !(await this.hasRival());
   }
 }

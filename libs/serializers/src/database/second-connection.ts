@@ -16,17 +16,17 @@ async function prepare(connection: Connection): Promise<void> {
 /** One more connection to the SQLite file of a client, which reads what has been committed. It opens when first used. */
 export class SecondConnection {
   private engine: SecondEngine | undefined;
-  private isRetired = false;
+  private isClosed = false;
   private readonly underWay = new Set<Promise<unknown>>();
 
   constructor(private readonly client: Client) {}
 
   /** The result of a read. If there is none, the read is for the client's own connection. */
   async tryRead(request: PrismaRequest): Promise<{ readonly result: unknown } | undefined> {
-    if (this.isRetired) return undefined;
+    if (this.isClosed) return undefined;
     this.engine ??= secondEngine(this.client, (connection) =>
       prepare(connection).catch((error: unknown) => {
-        this.isRetired = true;
+        this.isClosed = true;
         throw error;
       }),
     );
@@ -38,7 +38,7 @@ export class SecondConnection {
       const kind = databaseErrorOf(error)?.kind;
       if (kind === 'missing') throw error;
       // Outside WAL mode a large write locks readers out until it ends, and libsql's connection is unsound after that.
-      if (kind === 'busy') this.isRetired = true;
+      if (kind === 'busy') this.isClosed = true;
       return undefined;
     } finally {
       this.underWay.delete(sent);
@@ -46,9 +46,9 @@ export class SecondConnection {
   }
 
   /** Takes no further read, and closes once those that it has are done. */
-  retire(): void {
+  close(): void {
     const { engine } = this;
-    this.isRetired = true;
+    this.isClosed = true;
     this.engine = undefined;
     if (engine) void Promise.allSettled(this.underWay).then(() => engine.stop().catch(() => undefined));
   }

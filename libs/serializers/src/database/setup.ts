@@ -3,6 +3,7 @@ import type { Db, SerializerContext } from '../common/context.js';
 import { DeclarationError } from '../common/declaration-error.js';
 import type { Limits } from '../common/limits.js';
 import { groupBy } from '../common/lists.js';
+import type { Pace } from '../common/pace.js';
 import type { Report } from '../common/report.js';
 import { isThenable } from '../common/type-checks.js';
 import type { Model } from '../schema/model.js';
@@ -19,7 +20,6 @@ import {
   type Opener,
 } from './frame.js';
 import { identityOf, omittedBy, outsideTransaction, withExtensionsOf } from './internals.js';
-import { OpenWrite } from './open-write.js';
 import { Pool } from './pool.js';
 import { TransactionState } from './transaction-state.js';
 
@@ -50,11 +50,12 @@ export class PrismaSetup {
     return cached(this.pools, identityOf(client), () => new Pool(client, limits, providedClients));
   }
 
-  /** Has the running code `rest`, unless a transaction that it is in cannot give way. `own` is its caller's frame. */
-  async giveWay(rest: () => Promise<void>, own: Frame | undefined): Promise<void> {
-    for (const { client, state } of [own, ...this.frames.all].filter(isInTransaction))
-      if (!(await this.poolOf(client).mayGiveWay(state))) return;
-    await OpenWrite.resting(rest);
+  /** Has the running code rest, unless a transaction that it is in cannot give way. `own` is its caller's frame. */
+  async giveWay(pace: Pace, own: Frame | undefined): Promise<void> {
+    const pools = [own, ...this.frames.all].filter(isInTransaction).map(({ client }) => this.poolOf(client));
+    for (const pool of pools) if (!(await pool.mayGiveWay())) return;
+    // Every other write waits for one on SQLite, so a stream of reads must not draw it out.
+    await pace.rest(pools.some(({ writeQueue }) => writeQueue));
   }
 
   /** The columns in the global `omit` of the module's `prisma`. An explicit `select` would override it without a word. */

@@ -3,10 +3,6 @@ import type { Client } from './client.js';
 import { adapterOf, type Connection, identityOf } from './internals.js';
 import { LIBSQL } from './libsql.js';
 
-/** Whether the client's adapter is one of SQLite's that is known to open a new connection each time that it is asked to. */
-export const opensMoreConnections = (client: Client): boolean =>
-  [LIBSQL, '@prisma/adapter-better-sqlite3'].includes(adapterOf(client)?.adapterName ?? '');
-
 /**
  * Prepares a further connection, and gives the path of its file, which is empty for a database in memory. It must
  * never write, nor wait for a lock: SQLite would wait on the one thread that could give that lock up.
@@ -22,16 +18,16 @@ async function fileOf(client: Client): Promise<string> {
   return prepareToRead(connection).finally(() => connection.dispose());
 }
 
+/** A client that cannot connect has no file open. Of a file that is locked, it is known only that it is. */
+const fileIfKnown = (client: Client): Promise<string | undefined> =>
+  fileOf(client).catch((error: unknown) => (/SQLITE_BUSY|locked/.test(String(error)) ? undefined : ''));
+
 /** Whether another of these clients may have the same file open, as when two modules each provide a `PrismaService`. */
 export async function sharesFile(client: Client, clients: readonly Client[]): Promise<boolean> {
   const others = clients.filter(
-    (other) => opensMoreConnections(other) && identityOf(other) !== identityOf(client),
+    (other) => adapterOf(other)?.adapterName === LIBSQL && identityOf(other) !== identityOf(client),
   );
   if (!others.length) return false;
-  try {
-    const [own, ...theirs] = await Promise.all([client, ...others].map(fileOf));
-    return !!own && theirs.includes(own);
-  } catch {
-    return true;
-  }
+  const [own, ...theirs] = await Promise.all([client, ...others].map(fileIfKnown));
+  return own !== '' && theirs.includes(own);
 }

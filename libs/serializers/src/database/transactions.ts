@@ -228,14 +228,14 @@ export class Transactions {
     return result;
   }
 
-  /** Runs a write in its frame's transaction, while on SQLite other requests go on reading. */
+  /** Runs a write in its frame's transaction, while on libsql other requests go on reading. */
   private besideOthers<T>({ client, state }: Frame, write: () => Promise<T>): Promise<T> {
     const { setup } = this;
     const isCaller = (): boolean =>
       !!setup.frames.find((frame) => isInTransaction(frame) && frame.state === state);
-    const patience = state.deadline?.milliseconds ?? setup.options.limits.transactionTime;
+    const timeLimit = state.deadline?.milliseconds ?? setup.options.limits.transactionTime;
     return (
-      setup.poolOf(client).bystanders?.during({ transaction: state, isCaller, patience }, write) ?? write()
+      setup.poolOf(client).bystanders?.during({ transaction: state, isCaller, timeLimit }, write) ?? write()
     );
   }
 

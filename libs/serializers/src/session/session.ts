@@ -82,7 +82,7 @@ export class Session {
 
   /** Lets other requests run, unless a transaction on SQLite forbids it. */
   giveWay(): Promise<void> {
-    return this.runtime.prisma.giveWay(() => this.pace.rest(), this.knownDatabase?.transactions.current);
+    return this.runtime.prisma.giveWay(this.pace, this.knownDatabase?.transactions.current);
   }
 
   /** What `create` gave the first time that this session was asked for `key`. Each key must have one type of value. */
