@@ -19,13 +19,14 @@ export class Ambient<T> {
   /** The values of all the enclosing work, innermost first. */
   get all(): T[] {
     const values: T[] = [];
-    this.find((value) => !values.push(value));
+    for (let entry = this.innermost; entry; entry = entry.enclosing)
+      if (!entry.ended) values.push(entry.value);
     return values;
   }
 
   /** The innermost value that passes a test. Code that nobody waited for may outlive its work, which then no longer counts. */
   find(test: (value: T) => boolean): T | undefined {
-    let entry = this.running ? this.storage.getStore() : undefined;
+    let entry = this.innermost;
     while (entry && (entry.ended || !test(entry.value))) entry = entry.enclosing;
     return entry?.value;
   }
@@ -44,5 +45,9 @@ export class Ambient<T> {
       // Before Node 24, an enabled storage slows every promise in the process.
       if (--this.running === 0) this.storage.disable();
     }
+  }
+
+  private get innermost(): Entry<T> | undefined {
+    return this.running ? this.storage.getStore() : undefined;
   }
 }

@@ -209,32 +209,37 @@ export function interceptRequests(
   handler.request = (request) => observer(request, send);
 }
 
-/** The same for the end of each interactive transaction, and of each savepoint that Prisma has made in one. */
+/** The same for each step of a transaction or a savepoint: its start, its commit or its rollback. */
+function interceptSteps(
+  client: Client,
+  observer: (action: string, info: unknown, send: () => Promise<unknown>) => Promise<unknown>,
+): void {
+  const engine = internalsOf(client)?._engine;
+  if (!engine) return;
+  const send = engine.transaction.bind(engine);
+  engine.transaction = (action, headers, info) => observer(action, info, () => send(action, headers, info));
+}
+
+/** Has `observer` stand around the end of each interactive transaction, and of each savepoint that Prisma has made in one. */
 export function interceptEnds(
   client: Client,
   observer: (action: 'commit' | 'rollback', id: string, send: () => Promise<unknown>) => Promise<unknown>,
 ): void {
-  const engine = internalsOf(client)?._engine;
-  if (!engine) return;
-  const send = engine.transaction.bind(engine);
-  engine.transaction = (action, headers, info) =>
+  interceptSteps(client, (action, info, send) =>
     action === 'commit' || action === 'rollback'
-      ? observer(action, (info as { id: string }).id, () => send(action, headers, info))
-      : send(action, headers, info);
+      ? observer(action, (info as { id: string }).id, send)
+      : send(),
+  );
 }
 
-/** The same for the start of each transaction, but not of a savepoint. */
+/** Has `observer` stand around the start of each transaction, but not of a savepoint. */
 export function interceptStarts(
   client: Client,
   observer: (send: () => Promise<unknown>) => Promise<unknown>,
 ): void {
-  const engine = internalsOf(client)?._engine;
-  if (!engine) return;
-  const send = engine.transaction.bind(engine);
-  engine.transaction = (action, headers, info) =>
-    action === 'start' && !(info as { newTxId?: string }).newTxId
-      ? observer(() => send(action, headers, info))
-      : send(action, headers, info);
+  interceptSteps(client, (action, info, send) =>
+    action === 'start' && !(info as { newTxId?: string }).newTxId ? observer(send) : send(),
+  );
 }
 
 /** Answers a client's queries through a connection of its own. */
