@@ -6,8 +6,8 @@ import { codes } from '../support/client.js';
 import { loadSchema, provider } from '../support/schema.js';
 import { dto, nested, times } from '../writes/support.js';
 
-// Many rows share their statements, in SQL of our own. A client with an extension never gets that SQL, so what it
-// stores for the same input is the reference.
+// Many rows share their statements, in SQL of our own. A client whose extension sees every call never gets that
+// SQL, so what it stores for the same input is the reference.
 
 const { models, useDatabase } = await loadSchema(`
   model Board {

@@ -4,6 +4,7 @@ import type { RouteInput } from '../nest/inputs.js';
 import type { Route } from '../nest/routing/route-table.js';
 import type { Resource } from '../viewsets/resource.js';
 import type { Resources } from '../viewsets/resources.js';
+import { warnOfLongWrites } from './cost-warnings.js';
 import { AccessGraph, pickingMethods } from './graph.js';
 import { warnOfNestedWrites, warnOfOpenInput } from './input-warnings.js';
 import { warnOfImplicitOutput } from './output-warnings.js';
@@ -32,11 +33,12 @@ function watchPickedDtos(resources: Resources, inputs: Inputs, picker: Resource)
   };
 }
 
-/** Warns of all in an app that is less guarded than it looks. */
+/** Warns of all in an app that is less guarded than it looks, against a caller or against one large request. */
 export function warnOfAccess(resources: Resources, inputs: Inputs): void {
   const graph = new AccessGraph(resources, inputs);
   warnOfOpenViewSets(graph);
   warnOfDtos(graph);
+  warnOfLongWrites(graph);
   for (const resource of graph.byResource.keys()) {
     if (pickingMethods(resource).length) watchPickedDtos(resources, inputs, resource);
   }

@@ -3,12 +3,12 @@ import { pick } from '../common/properties.js';
 import { must } from '../common/type-checks.js';
 import type { ColumnValues, Row } from '../common/types.js';
 import type { Model, Relation } from '../schema/model.js';
-import { selectOf } from './client.js';
+import { CREATE_METHODS, selectOf, UPDATE_METHODS } from './client.js';
 import { dialectOf } from './dialect.js';
 import { databaseErrorOf, INPUT_MESSAGES } from './errors.js';
 import { lost, manyInserter, RowsLost } from './insert-many.js';
 import { type Insert, insertStatements, returnedKey } from './insert-sql.js';
-import { isIntercepted } from './internals.js';
+import { goesStraightToPrisma, isIntercepted } from './internals.js';
 import { keyOf, readConditions } from './keys.js';
 import { type LinkTable, linkTableOf } from './link-counts.js';
 import { hasPlainEnds, linkStatements, type Pair } from './link-sql.js';
@@ -33,6 +33,8 @@ export interface RowLinks extends ManyToManyChange {
   readonly row: ColumnValues;
 }
 
+const isSqliteTable = ({ provider, isView }: Model): boolean => provider === 'sqlite' && !isView;
+
 function isFaultOfRow(error: unknown): boolean {
   const refusal = databaseErrorOf(error);
   return !!refusal && !!INPUT_MESSAGES[refusal.kind];
@@ -54,18 +56,19 @@ export class Batches {
     given: readonly ColumnValues[],
     returning: Returning,
   ): Promise<ColumnValues[] | undefined> {
-    const rows = this.isOwnSqlite(model) ? await evenOut(this.query, model, given) : given;
+    const mayUseSql = this.mayUseSql(model, CREATE_METHODS);
+    const rows = mayUseSql && isSqliteTable(model) ? await evenOut(this.query, model, given) : given;
     const { client } = this.transactions.destination;
     const { returnsRows } = dialectOf(model);
     const seesBatch = isIntercepted(client, model, returnsRows ? 'createManyAndReturn' : 'createMany');
     // Rows that have to be read back may not be found, and would then be sent a second time.
     if (seesBatch) return returnsRows ? this.createOnce(model, rows) : undefined;
     if (isIntercepted(client, model, 'create')) return undefined;
-    const table = rows.length > MAX_PRISMA_INSERT && (await this.tableOf(model));
+    const table = mayUseSql && rows.length > MAX_PRISMA_INSERT && (await tableOf(client, model));
     const statements = table && insertStatements(model, table, rows);
     if (statements) return this.attempt(() => this.insert(model, statements, returning));
     const ask = (sql: string): PromiseLike<Row[]> => this.query({ sql, values: [] });
-    const insert = manyInserter(model, rows, this.mayUseSql ? ask : undefined);
+    const insert = manyInserter(model, rows, mayUseSql ? ask : undefined);
     return insert && this.attempt(() => insert(this.sender.send));
   }
 
@@ -75,7 +78,8 @@ export class Batches {
     updates: readonly RowUpdate[],
     returning: Returning,
   ): Promise<ColumnValues[] | undefined> {
-    const table = await this.tableOf(model);
+    const { client } = this.transactions.destination;
+    const table = this.mayUseSql(model, UPDATE_METHODS) && (await tableOf(client, model));
     const rows = updates.map(({ row }) => row);
     if (!table || new Set(rows.map((row) => keyOf(row, model.key))).size < rows.length) return undefined;
     return this.attempt(async () => {
@@ -87,7 +91,9 @@ export class Batches {
 
   /** Whether this is a table of SQLite's whose rows may be updated in any way that ends alike, since nothing observes it. */
   async mayRearrange(model: Model): Promise<boolean> {
-    return this.isOwnSqlite(model) && !(await isObserved(this.query, model));
+    return (
+      isSqliteTable(model) && this.mayUseSql(model, UPDATE_METHODS) && !(await isObserved(this.query, model))
+    );
   }
 
   /** Whether `tryLink` can change the links of this many-to-many. */
@@ -169,21 +175,15 @@ export class Batches {
     return this.sender.raw((client) => client.$executeRawUnsafe(sql, ...values));
   }
 
-  private async tableOf(model: Model): Promise<string | undefined> {
-    return this.mayUseSql ? tableOf(this.transactions.destination.client, model) : undefined;
-  }
-
   private async linkTableOf(relation: Relation): Promise<LinkTable | undefined> {
-    if (!this.mayUseSql || !hasPlainEnds(relation)) return undefined;
+    // Otherwise the links go in the call that creates or updates their row.
+    const mayUseSql = this.mayUseSql(relation.model, [...CREATE_METHODS, ...UPDATE_METHODS]);
+    if (!mayUseSql || !hasPlainEnds(relation)) return undefined;
     return linkTableOf(this.transactions.destination.client, relation);
   }
 
-  private isOwnSqlite({ provider, isView }: Model): boolean {
-    return provider === 'sqlite' && !isView && this.mayUseSql;
-  }
-
-  /** An extension has to see every write, and may do anything with one. */
-  private get mayUseSql(): boolean {
-    return !!this.transactions.destination.opener.base.$on;
+  /** Whether SQL of our own may take the place of these methods. The app's code around one has to see every call. */
+  private mayUseSql(model: Model, methods: readonly string[]): boolean {
+    return goesStraightToPrisma(this.transactions.destination.client, model, methods);
   }
 }

@@ -20,6 +20,11 @@ export interface Delegate {
   deleteMany(args: Row): PromiseLike<{ count: number }>;
 }
 
+/** The methods with which the library creates rows. */
+export const CREATE_METHODS = ['create', 'createMany', 'createManyAndReturn'] as const;
+/** The methods with which it changes them. */
+export const UPDATE_METHODS = ['update', 'updateMany'] as const;
+
 /** A Prisma client, extended or not, or the client of a transaction. */
 export interface Client {
   $transaction<T>(work: (client: Client) => Promise<T>, options?: Row): Promise<T>;

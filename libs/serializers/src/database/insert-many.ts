@@ -104,7 +104,7 @@ export function lost(): never {
 
 /**
  * How to create these rows in few statements and have them back in order, if the database has a way. There is no
- * `ask` for an extended client, whose `createMany` could do anything.
+ * `ask` where the app's code stands around `createMany`, and could do anything.
  */
 export function manyInserter(
   model: Model,

@@ -128,6 +128,23 @@ export function isUntouched(client: Client, model: Model): boolean {
   return !!delegate && ['findMany', 'count'].every((method) => delegate[method] !== delegate[method]);
 }
 
+/**
+ * Whether calls of these methods on a transaction's client go straight to Prisma: no extension runs around one or in
+ * its place, and no proxy has wrapped it. Only that client can tell, since the one it came from may look plain.
+ */
+export function goesStraightToPrisma(transaction: Client, model: Model, methods: readonly string[]): boolean {
+  const original = originalOf(transaction);
+  if (!original || !levelOf(transaction)) return false;
+  if (methods.some((method) => isIntercepted(transaction, model, method))) return false;
+  const [given, plain] = [transaction, withExtensionsOf(original, transaction)].map(
+    (client) => delegateOf(client, model) as Row | undefined,
+  );
+  // Prisma makes each of its own methods anew whenever it is asked for, and always from the same source.
+  return methods.every(
+    (method) => given?.[method] !== given?.[method] && String(given?.[method]) === String(plain?.[method]),
+  );
+}
+
 /** The fields that result extensions compute for one model, each with the columns that it needs. */
 export type ComputedByName = Readonly<Record<string, { readonly needs: readonly string[] }>>;
 

@@ -1,5 +1,7 @@
 /** Runs tasks one at a time, in the order in which they came. */
 export class Queue {
+  /** How many tasks are waiting for their turn. */
+  waiting = 0;
   private last: Promise<void> | undefined;
 
   /**
@@ -15,7 +17,11 @@ export class Queue {
     const before = this.last;
     let release = (): void => undefined;
     const turn = (this.last = new Promise<void>((resolve) => (release = resolve)));
-    if (before) await before;
+    if (before) {
+      this.waiting++;
+      await before;
+      this.waiting--;
+    }
     const timer = this.patience === undefined ? undefined : setTimeout(release, this.patience).unref();
     try {
       return await task();

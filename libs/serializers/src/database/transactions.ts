@@ -11,6 +11,7 @@ import { boundStatements } from './long-statements.js';
 import { clientBehind } from './routed-client.js';
 import type { PrismaSetup } from './setup.js';
 import type { CommitCallback } from './transaction-state.js';
+import { writeInTurn } from './write-turn.js';
 
 /** How a write differs from the usual. */
 export interface WriteOptions {
@@ -155,7 +156,8 @@ export class Transactions {
   ): Promise<T> {
     const { client, opener } = destination;
     const { provider, writeQueue, sweeper, sharesConnection } = this.setup.poolOf(client);
-    const { transactionTime, retries } = this.setup.options.limits;
+    const { limits, report } = this.setup.options;
+    const { transactionTime, retries } = limits;
     const timeout = Number(options.prisma?.timeout ?? transactionTime);
     // SQLite's other adapters would run a lone statement inside whichever transaction is open.
     const isAlone = options.singleStatement && !sharesConnection && !this.needsRouting(destination);
@@ -188,7 +190,7 @@ export class Transactions {
         );
       };
       try {
-        const result = await (writeQueue ? writeQueue.run(run) : run());
+        const result = await (writeQueue ? writeInTurn(writeQueue, run, opener.ctx, report) : run());
         if (frame) await frame.state.runCallbacks();
         else for (const callback of options.callbacks ?? []) await callback();
         return result;

@@ -25,19 +25,20 @@ interface Update extends Statement {
 /** A CASE is searched from its top for each row, so a longer one would cost more than it saves. */
 const ROWS_PER_STATEMENT = 200;
 
+/** Whether a model has a key, and of types by which SQL of our own is sure to find a row again. */
+export const hasBatchableKey = (model: Model): boolean =>
+  model.key.length > 0 &&
+  model.key.every((name) => !/^(?:DateTime|Float|Json)$/.test(columnOf(model, name).type));
+
 /** Whether an update can share a statement with others: its key and its values are plain, and the key stays. */
 export function isBatchable(model: Model, { row, values, goesAlone }: RowUpdate): boolean {
-  const key = model.key.map((name) => columnOf(model, name));
-  const isExact = key.every(
-    (column) => !/^(?:DateTime|Float|Json)$/.test(column.type) && isPlain(column, row[column.name]),
-  );
   // Without foreign keys it is Prisma that carries a change on to the rows which refer to the column.
   const mayBeSet = (column: Column): boolean =>
     !model.key.includes(column.name) && (model.relationMode === 'foreignKeys' || !referrersOf(column).length);
   return (
     !goesAlone &&
-    key.length > 0 &&
-    isExact &&
+    hasBatchableKey(model) &&
+    model.key.every((name) => isPlain(columnOf(model, name), row[name])) &&
     Object.entries(values).every(
       ([name, value]) => mayBeSet(columnOf(model, name)) && isPlain(columnOf(model, name), value),
     )
