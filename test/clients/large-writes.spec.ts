@@ -116,3 +116,45 @@ describe.each(Object.entries(BYSTANDERS))('%s', (_, setUp) => {
     expect((await writeBooks(db, setUp(db.prisma))).length).toBeLessThan(CHANGED / 2);
   }, 60_000);
 });
+
+describe('rows that share their statements', () => {
+  const db = useLibrary();
+  const Title = dto(models.Book, ['title']);
+  const oldTitles = times(CHANGED, (index) => `old ${index}`);
+  const titles = times(CHANGED, (index) => ({ title: `new ${index}` }));
+
+  /** Has `work` retitle some books, and gives its result. */
+  async function retitle(prisma, work) {
+    await db.prisma.book.createMany({ data: oldTitles.map((title) => ({ title, authorId: 1 })) });
+    const instance = await db.prisma.book.findMany({ orderBy: { id: 'asc' } });
+    const app = await startApp({ prisma });
+    let result;
+    const save = (options) => app.of(Title).save(titles, { instance, ...options });
+    const queries = await db.queriesOf(async () => (result = await work(save))).finally(() => app.close());
+    expect(queries.length).toBeLessThan(CHANGED / 2);
+    return result;
+  }
+
+  test('come back with what a result extension computes', async () => {
+    const rows = await retitle(BYSTANDERS['a result extension'](db.prisma), (save) => save());
+    expect(rows.map(({ loud }) => ({ title: loud }))).toEqual(titles);
+  });
+
+  test('do not come back as an extension of reads would show them', async () => {
+    const findMany = async ({ args, query }) => (await query(args)).map((row) => ({ ...row, title: '***' }));
+    const rows = await retitle(db.prisma.$extends({ query: { book: { findMany } } }), (save) => save());
+    expect(rows.map(({ title }) => ({ title }))).toEqual(titles);
+  });
+
+  test('are undone with the transaction of the app that they were saved in', async () => {
+    const saveAndFail = (save) => async (tx) => {
+      await save({ db: tx });
+      throw new Error(`Saw ${await tx.book.count({ where: { title: { startsWith: 'new' } } })}`);
+    };
+    const error = await retitle(db.prisma, (save) =>
+      db.prisma.$transaction(saveAndFail(save)).catch((thrown) => thrown),
+    );
+    expect(error.message).toBe(`Saw ${CHANGED}`);
+    expect(await column(db.prisma.book, 'title')).toEqual(oldTitles);
+  });
+});

@@ -13,6 +13,11 @@ const { models, useDatabase } = await loadSchema(`
     name     String
     items    Item[]
     readings Reading[]
+    labels   Label[]
+  }
+  model Label {
+    id    Int    @id
+    lists List[]
   }
   model Item {
     id       Int    @id @default(autoincrement())
@@ -119,6 +124,22 @@ describe.runIf(provider === 'sqlite')('on SQLite', () => {
     },
   );
 
+  test.each([
+    ['a hook', { hasHook: true }, true],
+    ['an extension', { extension: { query: { list: { update: passOn } } } }, true],
+    ['neither', {}, false],
+    ['a hook and few links', { hasHook: true, maxLength: 5 }, false],
+    ['a hook and no bulk', { hasHook: true, bulk: false }, false],
+  ])(
+    'the links of rows with %s',
+    async (_, { hasHook, extension = {}, maxLength, bulk = true }, isWarned) => {
+      const List = dto(models.List, ['id', 'name', 'labels'], { labels: { maxLength } });
+      const controllers = [viewset('lists', hasHook ? withHook(List) : List, { bulk })];
+      const { text } = await startupReport({ prisma: db.prisma.$extends(extension), controllers });
+      expect(text).toEqual(isWarned ? expect.stringMatching(/\.labels: .* more than 5000 links/) : '');
+    },
+  );
+
   test('a DTO that nests itself is warned of once', async () => {
     const Tree = withHook(
       dto(models.Item, ['id', 'text', 'children'], { children: { serializer: () => Tree } }),
@@ -132,7 +153,7 @@ describe.runIf(provider === 'sqlite')('on SQLite', () => {
     let next;
     const List = withHook(dto(models.List, ['id', 'name']), async (data, _, save) => {
       next = app.post('/lists', { name: 'Next' });
-      await sleep(3100);
+      await sleep(2100);
       return save(data);
     });
     await db.prisma.list.create({ data: { name: 'L' } });
@@ -145,7 +166,7 @@ describe.runIf(provider === 'sqlite')('on SQLite', () => {
       expect((await app.patch('/lists/1', { name: 'M' })).status).toBe(200);
       expect((await next).status).toBe(201);
       expect(app.logs.map(({ message }) => message)).toEqual([
-        expect.stringMatching(/^Resource\.partialUpdate: a write took more than 3 seconds/),
+        expect.stringMatching(/^Resource\.partialUpdate: a write took more than 2 seconds/),
       ]);
     } finally {
       await app.close();

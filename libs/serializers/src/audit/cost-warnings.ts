@@ -4,7 +4,7 @@ import { goesStraightToPrisma, isIntercepted, pretendTransaction } from '../data
 import { hasBatchableKey } from '../database/update-sql.js';
 import type { NestRuntime } from '../nest/runtime.js';
 import { createsRows } from '../plan/creatable.js';
-import { isSentByClient, type Plan } from '../plan/plan.js';
+import { type Field, isSentByClient, type Plan, type RelationField } from '../plan/plan.js';
 import { MIN_BATCH } from '../saving/batched-updates.js';
 import type { Model } from '../schema/model.js';
 import { overrides } from '../viewsets/overrides.js';
@@ -16,6 +16,11 @@ import type { AccessGraph } from './graph.js';
 
 /** The calls to Prisma that take about a second. */
 const MAX_CALLS = 2000;
+/** The many-to-many links that take as long, if they go in the calls of their rows. */
+const MAX_LINKS = 5000;
+
+const BY_HOOK = 'a save hook or a perform method';
+const BY_CLIENT = 'an extension of the Prisma client';
 
 /** The rows of one DTO, at one level of the largest input that a route admits. */
 interface Level {
@@ -34,84 +39,96 @@ interface Level {
 const callsApp = ({ plan: { hooks }, creates, updates, isPerformed }: Level): boolean =>
   !!isPerformed || (creates && hooks.create.length > 0) || (updates && hooks.update.length > 0);
 
-/** Whether the app's code around the Prisma client has to see these rows one by one. */
-function clientSeesEach({ prisma }: NestRuntime, model: Model, { creates, updates }: Level): boolean {
-  const transaction = pretendTransaction(prisma.options.client());
-  if (!transaction) return false;
-  if (updates && !goesStraightToPrisma(transaction, model, UPDATE_METHODS)) return true;
-  const seen = CREATE_METHODS.filter((method) => isIntercepted(transaction, model, method));
-  return creates && seen.includes('create') && !seen.includes('createManyAndReturn');
-}
+const takesRelation = (field: Field): field is RelationField =>
+  field.kind === 'relation' && isSentByClient(field);
 
-/** Why the rows of a level take more than `MAX_CALLS`, if they do. */
-function whySlow(runtime: NestRuntime, level: Level): string | undefined {
-  const { model } = level.plan;
-  if (!model || level.rows <= MAX_CALLS) return undefined;
-  if (callsApp(level)) return 'a save hook or a perform method takes them one by one';
-  if (level.saves * MIN_BATCH > MAX_CALLS)
-    return 'a save hook or a perform method takes their parents one by one';
-  if (level.updates && !hasBatchableKey(model)) return 'their key is a time or a float';
-  return clientSeesEach(runtime, model, level)
-    ? 'an extension of the Prisma client takes them one by one'
-    : undefined;
-}
+/** Follows the largest input of each route down its levels. */
+class LongWrites {
+  private readonly visited = new Map<Plan, Set<string>>();
+  private readonly told = new Set<string>();
 
-/** The levels that the nested fields of a level write. */
-function levelsBelow({ limits }: NestRuntime, level: Level): Level[] {
-  return level.plan.fields.flatMap((field) => {
-    if (field.kind !== 'relation' || !field.nested || !isSentByClient(field)) return [];
-    const [creates, updates] = [createsRows(field), updatesRows(field, level.updates)];
-    if (!creates && !updates) return [];
-    const each = field.many ? (field.options.maxLength ?? limits.listItems) : 1;
+  constructor(private readonly runtime: NestRuntime) {}
+
+  visit(level: Level): void {
+    const { plan, place, rows, saves, creates, updates } = level;
+    const relations = plan.fields.filter(takesRelation);
+    if (!plan.model || (rows <= MAX_CALLS && !relations.some((field) => field.many || field.nested))) return;
+    const known = cached(this.visited, plan, () => new Set());
+    const state = [place, rows, saves, creates, updates].join();
+    if (known.has(state)) return;
+    known.add(state);
+    const cause = rows > MAX_CALLS && this.whyRowsGoAlone(plan.model, level);
+    if (cause) this.warn(place, `${MAX_CALLS} rows`, cause);
+    else for (const field of relations) this.visitRelation(field, level);
+  }
+
+  private visitRelation(field: RelationField, parents: Level): void {
+    const { place, relation, nested, options } = field;
+    const count = parents.rows * (field.many ? (options.maxLength ?? this.runtime.limits.listItems) : 1);
+    const saves = callsApp(parents) ? parents.rows : parents.saves;
+    if (relation.side === 'manyToMany' && count > MAX_LINKS && parents.rows >= MIN_BATCH) {
+      const isSeen = !this.goesStraight(relation.model, [...CREATE_METHODS, ...UPDATE_METHODS]);
+      const who = saves >= MIN_BATCH ? BY_HOOK : isSeen && BY_CLIENT;
+      if (who) this.warn(place, `${MAX_LINKS} links`, `${who} takes their rows one by one`);
+    }
+    const [creates, updates] = [createsRows(field), updatesRows(field, parents.updates)];
     // Counting no further is what ends a DTO that nests itself.
-    const rows = Math.min(level.rows * each, MAX_CALLS + 1);
-    const saves = callsApp(level) ? level.rows : level.saves;
-    return [{ plan: field.nested(), place: field.place, rows, saves, creates, updates }];
-  });
-}
+    const rows = Math.min(count, MAX_LINKS + 1);
+    if (nested && (creates || updates)) this.visit({ plan: nested(), place, rows, saves, creates, updates });
+  }
 
-/** The top level of each route at which a viewset saves to SQLite. */
-function topLevels({ entrances, runtime }: AccessGraph): Level[] {
-  return entrances.flatMap(({ resource, endpoint, intakes }) => {
-    if (!endpoint || resource?.model.provider !== 'sqlite') return [];
-    const isBulk = endpoint.bulk || (endpoint.action === 'create' && !!resource.options.bulk);
-    return intakes.map(({ plan, use }) => ({
-      plan,
-      place: resource.controller.name,
-      rows: isBulk ? runtime.limits.listItems : 1,
-      saves: 1,
-      creates: use === 'create',
-      updates: use !== 'create',
-      isPerformed: overrides(resource.methods, use === 'create' ? 'performCreate' : 'performUpdate'),
-    }));
-  });
+  private whyRowsGoAlone(model: Model, level: Level): string | undefined {
+    if (callsApp(level)) return `${BY_HOOK} takes them one by one`;
+    if (level.saves * MIN_BATCH > MAX_CALLS) return `${BY_HOOK} takes their parents one by one`;
+    if (level.updates && !hasBatchableKey(model)) return 'their key is a time or a float';
+    const isSeenAlone =
+      (level.updates && !this.goesStraight(model, UPDATE_METHODS)) ||
+      (level.creates && this.intercepts(model, 'create') && !this.intercepts(model, 'createManyAndReturn'));
+    return isSeenAlone ? `${BY_CLIENT} takes them one by one` : undefined;
+  }
+
+  private goesStraight(model: Model, methods: readonly string[]): boolean {
+    const transaction = pretendTransaction(this.runtime.prisma.options.client());
+    // A model that the module's client lacks is served by one from `prismaFor`, of which nothing is known yet.
+    return (
+      !transaction || !(model.delegate in transaction) || goesStraightToPrisma(transaction, model, methods)
+    );
+  }
+
+  private intercepts(model: Model, method: string): boolean {
+    const transaction = pretendTransaction(this.runtime.prisma.options.client());
+    return !!transaction && isIntercepted(transaction, model, method);
+  }
+
+  private warn(place: string, amount: string, cause: string): void {
+    if (this.told.has(place)) return;
+    this.told.add(place);
+    this.runtime.report.warn({
+      kind: 'Writes that keep others waiting',
+      place,
+      risk: `lets one request write more than ${amount}, and ${cause}. That takes seconds, in which SQLite lets nobody else write.`,
+      fix: 'Admit fewer with maxLength, limits.listItems or limits.inputObjects, or set limits.transactionTime to the longest wait that you accept.',
+    });
+  }
 }
 
 /** Warns where one request within the limits can keep the other writes to SQLite waiting for seconds. */
-export function warnOfLongWrites(graph: AccessGraph): void {
-  const { runtime } = graph;
-  if (!runtime.hasDatabase || runtime.setsLimit('transactionTime')) return;
-  if (runtime.limits.inputObjects <= MAX_CALLS) return;
-  const visited = new Map<Plan, Set<string>>();
-  const told = new Set<string>();
-  const visit = (level: Level): void => {
-    const { plan, place, rows, saves, creates, updates } = level;
-    const known = cached(visited, plan, () => new Set());
-    const state = [place, rows, saves, creates, updates].join();
-    if (known.has(state) || told.has(place)) return;
-    known.add(state);
-    const cause = whySlow(runtime, level);
-    if (!cause) {
-      levelsBelow(runtime, level).forEach(visit);
-      return;
-    }
-    told.add(place);
-    runtime.report.warn({
-      kind: 'Writes that keep others waiting',
-      place,
-      risk: `lets one request write more than ${MAX_CALLS} rows, and ${cause}. That takes seconds, in which SQLite lets nobody else write.`,
-      fix: 'Admit fewer rows with maxLength, limits.listItems or limits.inputObjects, or set limits.transactionTime to the longest wait that you accept.',
-    });
-  };
-  topLevels(graph).forEach(visit);
+export function warnOfLongWrites({ runtime, entrances }: AccessGraph): void {
+  const { inputObjects, listItems } = runtime.limits;
+  if (!runtime.hasDatabase || runtime.setsLimit('transactionTime') || inputObjects <= MAX_CALLS) return;
+  const longWrites = new LongWrites(runtime);
+  for (const { resource, endpoint, intakes } of entrances) {
+    if (!endpoint || resource?.model.provider !== 'sqlite') continue;
+    const isBulk = endpoint.bulk || (endpoint.action === 'create' && !!resource.options.bulk);
+    for (const { plan, use } of intakes)
+      longWrites.visit({
+        plan,
+        place: resource.controller.name,
+        rows: isBulk ? listItems : 1,
+        saves: 1,
+        creates: use === 'create',
+        updates: use !== 'create',
+        isPerformed: overrides(resource.methods, use === 'create' ? 'performCreate' : 'performUpdate'),
+      });
+  }
 }

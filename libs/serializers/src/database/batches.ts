@@ -3,12 +3,12 @@ import { pick } from '../common/properties.js';
 import { must } from '../common/type-checks.js';
 import type { ColumnValues, Row } from '../common/types.js';
 import type { Model, Relation } from '../schema/model.js';
-import { CREATE_METHODS, selectOf, UPDATE_METHODS } from './client.js';
+import { CREATE_METHODS, delegateOf, selectOf, UPDATE_METHODS } from './client.js';
 import { dialectOf } from './dialect.js';
 import { databaseErrorOf, INPUT_MESSAGES } from './errors.js';
 import { lost, manyInserter, RowsLost } from './insert-many.js';
 import { type Insert, insertStatements, returnedKey } from './insert-sql.js';
-import { goesStraightToPrisma, isIntercepted } from './internals.js';
+import { computedBy, goesStraightToPrisma, isIntercepted } from './internals.js';
 import { keyOf, readConditions } from './keys.js';
 import { type LinkTable, linkTableOf } from './link-counts.js';
 import { hasPlainEnds, linkStatements, type Pair } from './link-sql.js';
@@ -163,9 +163,16 @@ export class Batches {
     const stored = new Map<unknown, ColumnValues>();
     const parts = chunks(keys, ROWS_PER_READ);
     for (const where of parts.flatMap((part) => readConditions(model, model.key, part, {})))
-      for (const row of await this.sender.send(model, 'findMany', { where, select }))
+      for (const row of await this.readAsWritten(model, { where, ...(select && { select }) }))
         stored.set(keyOf(row, model.key), row);
     return keys.map((key) => stored.get(keyOf(key, model.key)) ?? lost());
+  }
+
+  /** Reads rows as a write of Prisma's gives them back: with what result extensions compute, and else as they are stored. */
+  private readAsWritten(model: Model, args: Row): PromiseLike<ColumnValues[]> {
+    return computedBy(this.transactions.destination.client, model)
+      ? this.sender.send(model, 'findMany', args)
+      : this.sender.raw((client) => must(delegateOf(client, model)).findMany(args));
   }
 
   private readonly query = ({ sql, values }: Statement): PromiseLike<Row[]> =>

@@ -3,6 +3,7 @@ import { must } from '../common/type-checks.js';
 import type { ColumnValues, Row } from '../common/types.js';
 import { type Column, columnOf, type Model } from '../schema/model.js';
 import { dialectOf } from './dialect.js';
+import { idMakerOf } from './new-ids.js';
 import { isPlain, plainDefault } from './plain-values.js';
 import { columnName, SqlValues, type Statement } from './sql.js';
 
@@ -17,14 +18,26 @@ export interface Insert extends Statement {
 /** The defaults that Prisma leaves to the database. */
 const MADE_BY_DATABASE = ['autoincrement', 'dbgenerated'];
 
-/** The row with the defaults that Prisma would send. It gives nothing if one of them, such as a cuid, is not ours to make. */
-function withDefaults(model: Model, row: ColumnValues, now: Date): ColumnValues | undefined {
+/** Gives what Prisma would send for a column that the row at this place leaves out, if that is known. */
+type DefaultOf = (place: number) => unknown;
+
+function defaultOf(column: Column, now: Date): DefaultOf {
+  const makeId = idMakerOf(column);
+  if (makeId) return (place) => makeId(now.getTime(), place);
+  const value = column.generated === 'now' || column.generated === 'updatedAt' ? now : plainDefault(column);
+  return () => value;
+}
+
+/** The row with the defaults that Prisma would send, in the order of the columns. It gives nothing if one is not known. */
+function withDefaults(
+  defaults: ReadonlyMap<Column, DefaultOf>,
+  row: ColumnValues,
+  place: number,
+): ColumnValues | undefined {
   const whole: ColumnValues = {};
-  for (const column of model.columns) {
+  for (const [column, defaultAt] of defaults) {
     const { name, generated, nullable } = column;
-    let value = row[name];
-    if (value === undefined)
-      value = generated === 'now' || generated === 'updatedAt' ? now : plainDefault(column);
+    const value = row[name] === undefined ? defaultAt(place) : row[name];
     const mayStayUnsent = generated
       ? MADE_BY_DATABASE.includes(generated)
       : nullable && column.default === undefined;
@@ -48,7 +61,10 @@ export function insertStatements(
   const hasReadableKey = model.key.length > 0 && model.key.every((name) => isReadable(columnOf(model, name)));
   if (!dialectOf(model).returnsRows || model.isView || !hasReadableKey) return undefined;
   const now = new Date();
-  const wholes = rows.map((row) => withDefaults(model, row, now)).filter((row) => row !== undefined);
+  const defaults = new Map(model.columns.map((column) => [column, defaultOf(column, now)]));
+  const wholes = rows
+    .map((row, place) => withDefaults(defaults, row, place))
+    .filter((row) => row !== undefined);
   return wholes.length === rows.length ? statementsFor(model, table, wholes) : undefined;
 }
 

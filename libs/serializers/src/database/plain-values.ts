@@ -19,9 +19,21 @@ function isPlainOnSqlite({ type }: Column, value: unknown): boolean {
 export const withAllDigits = (value: unknown): unknown =>
   typeof value === 'number' && Math.abs(value) > Number.MAX_SAFE_INTEGER ? new Decimal(value) : value;
 
-/** A column's literal default, if that is plain. The schema gives that of a Json column as its text. */
+/** The value of a default that the schema gives as text, as it does for these types. */
+function parseDefault({ type }: Column, text: string): unknown {
+  if (type === 'BigInt') return BigInt(text);
+  if (type === 'DateTime') return new Date(text);
+  if (type === 'Bytes') return new Uint8Array(Buffer.from(text, 'base64'));
+  if (type !== 'Json') return text;
+  const value: unknown = JSON.parse(text);
+  // Parsing may have lost digits, and a null would be taken for the database's own.
+  return value !== null && JSON.stringify(value) === text ? value : undefined;
+}
+
+/** A column's literal default, if that is plain. */
 export function plainDefault(column: Column): unknown {
-  return column.type !== 'Json' && isPlain(column, column.default) ? column.default : undefined;
+  const value = typeof column.default === 'string' ? parseDefault(column, column.default) : column.default;
+  return isPlain(column, value) ? value : undefined;
 }
 
 /** Whether a parameter in SQL of our own stores the value just as Prisma would. */

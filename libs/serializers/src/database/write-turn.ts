@@ -3,8 +3,8 @@ import type { SerializerContext } from '../common/context.js';
 import type { Report } from '../common/report.js';
 import type { Queue } from './queue.js';
 
-/** Rows that share their statements are written in less than this many seconds, even as many as the limits admit. */
-const LONG_TURN = 3;
+/** The seconds after which a write counts as long. It is twice what the largest one should take. */
+const LONG_TURN = 2;
 
 /**
  * Runs a write to SQLite once those before it are done. If it keeps others waiting for long, the log says whose it was,

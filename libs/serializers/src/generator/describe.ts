@@ -11,6 +11,9 @@ import type {
 import { readComment } from './annotation.js';
 import type { ModelText, SchemaText, UniqueText } from './schema-text.js';
 
+/** The defaults whose values Prisma's client makes, in a format that depends on their arguments. */
+const ID_FUNCTIONS = ['uuid', 'cuid', 'ulid', 'nanoid'];
+
 function describeColumn(field: DMMF.Field, datamodel: DMMF.Datamodel): Omit<ColumnDescription, 'name'> {
   const values = datamodel.enums.find(({ name }) => name === field.type)?.values;
   const given: unknown = field.default;
@@ -21,6 +24,8 @@ function describeColumn(field: DMMF.Field, datamodel: DMMF.Datamodel): Omit<Colu
     ...(field.nativeType && { native: [field.nativeType[0], ...field.nativeType[1]] }),
     ...(values && { values: values.map(({ name, dbName }) => [name, dbName ?? name] as const) }),
     ...(generated ? { generated } : given !== undefined && { default: given }),
+    ...(isRecord(given) &&
+      ID_FUNCTIONS.includes(String(generated)) && { generatedWith: given.args as number[] }),
   };
 }
 

@@ -26,6 +26,8 @@ export interface ColumnDescription extends FieldDescription {
   readonly default?: unknown;
   /** The function that makes the default, such as `autoincrement`, or `updatedAt`. */
   readonly generated?: string;
+  /** Its arguments, if it makes an id, as `uuid(7)` does. A file of format 1 does not say. */
+  readonly generatedWith?: readonly number[];
   /** Whether the generator's option `readOnly` names it. */
   readonly readOnly?: boolean;
 }
